@@ -1,0 +1,34 @@
+"""Rerun, verify and migrate legacy pipe-network card decks.
+
+The names in `__all__` are the whole public interface; every submodule is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from hytran.case import Case, load, run
+    from hytran.errors import DeckError
+    from hytran.result import Result
+
+__version__ = "0.1.0"
+__all__ = ["Case", "DeckError", "Result", "load", "run"]
+
+# Loaded on first use, so that commands which need no numpy do not wait for it.
+_HOMES = {
+    "Case": "hytran.case",
+    "DeckError": "hytran.errors",
+    "Result": "hytran.result",
+    "load": "hytran.case",
+    "run": "hytran.case",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'hytran' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

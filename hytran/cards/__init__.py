@@ -1,0 +1,1 @@
+"""Card images, and the Fortran rules for reading and printing their fields."""

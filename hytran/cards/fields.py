@@ -1,0 +1,70 @@
+"""Fortran's rules for reading E, F and I fields, and for cutting a record into fields."""
+
+import re
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+_REAL = re.compile(r"([+-]?)(\d*)(?:\.(\d*))?(?:[EDQ]([+-]?\d+)|([+-]\d+))?", re.ASCII | re.IGNORECASE)
+_INTEGER = re.compile(r"[+-]?\d+", re.ASCII)
+_NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity)", re.IGNORECASE)
+_LARGEST_EXPONENT = 9999
+
+
+class Field(NamedTuple):
+    """One field of a card, from its 1-based first column.
+
+    `type` is the edit descriptor's letter; E and F read alike. `decimals` are implied where no point is
+    punched. A `required` field is never left blank, which helps to place retyped values.
+    """
+
+    name: str
+    column: int
+    width: int
+    type: Literal["E", "F", "I", "A"]
+    decimals: int = 0
+    unit: str = ""
+    required: bool = False
+
+    @property
+    def span(self) -> tuple[int, int]:
+        return self.column - 1, self.column - 1 + self.width
+
+
+def read_real(text: str, decimals: int, blanks_are_zeros: bool) -> float:
+    """The value of an E or F field. Raises ValueError if a compiler would refuse it."""
+    packed = _packed(text, blanks_are_zeros)
+    if packed == "-":
+        return 0.0
+    match = _REAL.fullmatch(packed)
+    if match is None:
+        if _NOT_FINITE.fullmatch(text.strip(" ")):
+            return float(text)
+        raise ValueError(text)
+    sign, whole, fraction, lettered, bare = match.groups()
+    exponent = int(lettered or bare or 0)
+    if abs(exponent) > _LARGEST_EXPONENT:
+        raise ValueError(text)
+    if fraction is None:
+        exponent -= decimals
+    return float(f"{sign}0{whole}.{fraction or ''}e{exponent}")
+
+
+def read_integer(text: str, blanks_are_zeros: bool) -> int:
+    packed = _packed(text, blanks_are_zeros) or "0"
+    if not _INTEGER.fullmatch(packed):
+        raise ValueError(text)
+    return int(packed)
+
+
+def _packed(text: str, blanks_are_zeros: bool) -> str:
+    return text.lstrip(" ").replace(" ", "0" if blanks_are_zeros else "")
+
+
+def comma_ended_spans(record: str, widths: Sequence[int]) -> list[tuple[int, int]]:
+    """Where adjoining fields lie when a comma may end one early, as on the VAX."""
+    spans, start = [], 0
+    for width in widths:
+        comma = record.find(",", start, start + width)
+        spans.append((start, start + width if comma < 0 else comma))
+        start = start + width if comma < 0 else comma + 1
+    return spans

@@ -1,0 +1,62 @@
+"""From a file's lines to the cards of its deck."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+from hytran.text import PLAIN_PUNCTUATION, Source
+
+SEQUENCE_START = 72
+
+_JOB_CONTROL = re.compile(r" ?(//|/[*&](\s|$)|\$(JOB|DATA|ENTRY|EOD|EOF|EOJ|STOP)\b)")
+_WORD = re.compile(r"[^\s,]+")
+_NUMBER_LIKE = re.compile(r"[-+.\d][-+.\dEeDdOo]*")
+
+
+class Card(NamedTuple):
+    line: int
+    text: str
+
+
+def cards_of(source: Source) -> list[Card]:
+    """The file's lines, less any job control round the deck."""
+    if not source.text.isascii():
+        # A combining accent would take a column of its own.
+        source = source._replace(text=unicodedata.normalize("NFC", source.text))
+    blocks: list[list[Card]] = [[]]
+    for number, text in enumerate(source.lines(), 1):
+        if _JOB_CONTROL.match(text):
+            blocks.append([])
+        else:
+            blocks[-1].append(Card(number, text.rstrip(" ")))
+    filled = [block for block in blocks if any(card.text.strip() for card in block)]
+    if not filled:
+        return []
+    # In a whole job the program's own source comes first, and the data last.
+    return filled[0] if filled[0] is blocks[0] else filled[-1]
+
+
+def framings(cards: list[Card]) -> list[list[Card]]:
+    """The ways to take blank lines at the start: as cards, as nothing, or as one blank first card."""
+    blanks = next((index for index, card in enumerate(cards) if card.text.strip()), 0)
+    return [cards[start:] for start in dict.fromkeys([0, blanks, max(blanks - 1, 0)])]
+
+
+def without_sequence_number(text: str) -> str:
+    """The card less columns 73 onward, unless a retyped value runs on into them."""
+    columns = text.expandtabs(8)
+    if len(columns) <= SEQUENCE_START or columns[SEQUENCE_START - 8 : SEQUENCE_START].strip():
+        return text
+    while len(text.expandtabs(8)) > SEQUENCE_START:
+        text = text[: min(len(text) - 1, SEQUENCE_START)]
+    return text.rstrip()
+
+
+def words_of(card: Card) -> list[str]:
+    """A rough cut of a card into values, good enough to tell the kinds of deck apart."""
+    text = without_sequence_number(card.text[:200]).translate(PLAIN_PUNCTUATION)
+    return _WORD.findall(text)
+
+
+def looks_numeric(words: list[str]) -> bool:
+    return all(_NUMBER_LIKE.fullmatch(word) for word in words)

@@ -1,0 +1,52 @@
+"""Fortran's rules for printing E, F, I and A fields, and carriage control.
+
+Zero is printed without a sign, as the old machines did.
+"""
+
+import math
+
+_MOVEMENTS = {"1": "\f", "0": "\n", "-": "\n\n"}
+
+
+def e_field(value: float, width: int, decimals: int) -> str:
+    """Ew.d, as in ` 0.1234567E+03`. A three-digit exponent takes the place of the E."""
+    if not math.isfinite(value):
+        return _not_finite(value, width)
+    mantissa, _, power = f"{abs(value):.{decimals - 1}e}".partition("e")
+    exponent = int(power) + 1 if value else 0
+    letter = "E" if -100 < exponent < 100 else ""
+    return _fitted(f"{'-0.' if value < 0 else '0.'}{mantissa[0]}{mantissa[2:]}{letter}{exponent:+03d}", width)
+
+
+def f_field(value: float, width: int, decimals: int) -> str:
+    if not math.isfinite(value):
+        return _not_finite(value, width)
+    return _fitted(f"{value:z#.{decimals}f}", width)
+
+
+def i_field(value: int, width: int) -> str:
+    return _fitted(str(value), width)
+
+
+def a_field(text: str, width: int) -> str:
+    return text[:width].ljust(width)
+
+
+def _fitted(text: str, width: int) -> str:
+    if len(text) <= width:
+        return text.rjust(width)
+    if len(text) == width + 1 and text.startswith(("0.", "-0.")) and not text.endswith("."):
+        return text.replace("0.", ".", 1)
+    return "*" * width
+
+
+def _not_finite(value: float, width: int) -> str:
+    if math.isnan(value):
+        return _fitted("NaN", width)
+    word = "-Infinity" if value < 0 else "Infinity"
+    return _fitted(word if len(word) <= width else word[:-5], width)
+
+
+def rendered(text: str) -> str:
+    """Whole lines with their column-1 carriage control carried out: 1 is a form feed, 0 a blank line."""
+    return "".join(f"{_MOVEMENTS.get(line[:1], '')}{line[1:]}\n" for line in text.split("\n")[:-1])

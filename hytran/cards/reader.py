@@ -1,0 +1,277 @@
+"""The card reader that all the legacy programs share."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from typing import Any, NamedTuple, NoReturn, TypeVar
+
+from hytran.cards.columns import AmbiguousCardError, Cut, cut_card, cut_comma_ended, has_decimal_comma
+from hytran.cards.fields import Field, read_integer, read_real
+from hytran.cards.images import SEQUENCE_START, Card, cards_of, framings, without_sequence_number
+from hytran.cards.remarks import Remarks
+from hytran.cards.retyped import SEPARATOR_NAMES
+from hytran.errors import DeckError, Problem, printable, quoted
+from hytran.text import PLAIN_PUNCTUATION, Source
+
+Deck = TypeVar("Deck")
+Label = Callable[[int], str]
+
+_MOST_PROBLEMS = 1000
+
+
+class Dialect(NamedTuple):
+    """How one program's compiler and card stock behaved."""
+
+    blanks_are_zeros: bool
+    comma_ends_field: bool
+    sequence_numbers: bool
+
+
+FORTRAN_IV = Dialect(blanks_are_zeros=True, comma_ends_field=False, sequence_numbers=True)
+VAX_FORTRAN = Dialect(blanks_are_zeros=False, comma_ends_field=True, sequence_numbers=False)
+
+
+class Reading(NamedTuple):
+    """A card as read. A number that could not be read is NaN, and has been reported."""
+
+    line: int
+    cut: Cut
+    fields: Sequence[Field]
+    values: list[Any]
+    label: Label
+
+    def place(self, index: int) -> str:
+        start, end = self.cut.spans[index]
+        return f"columns {start + 1}-{end}" if end > start else f"field {index + 1}"
+
+
+class CardReader:
+    """Hands out a deck's cards in order, gathering every fault and every surprising value."""
+
+    def __init__(self, path: str, cards: list[Card], dialect: Dialect, separator: str = "") -> None:
+        self.path = path
+        self.position = 0
+        self.problems: list[Problem] = []
+        self.readings: list[Reading] = []
+        self.remarks = Remarks(path)
+        self.separator_found = ""
+        self._cards = cards
+        self._dialect = dialect
+        self._separator = separator
+
+    def at_end(self) -> bool:
+        return self.position >= len(self._cards)
+
+    def at_blank(self) -> bool:
+        """Whether the next card is blank. The end of the file stands for a missing final blank."""
+        return self.at_end() or not self.peek().replace(",", "").strip()
+
+    def peek(self) -> str:
+        return self._body(self._cards[self.position])
+
+    def skip(self) -> None:
+        self.position += 1
+
+    def read_title(self, width: int) -> str:
+        card = self._next("the title")
+        text = card.text.expandtabs(8)
+        if self._dialect.sequence_numbers and not self.at_end():
+            following = self._cards[self.position].text.expandtabs(8)
+            if following[SEQUENCE_START:width].strip() and len(self.peek()) <= SEQUENCE_START:
+                width = SEQUENCE_START
+        title = printable(text[:width]).rstrip()
+        field = Field("title", 1, width, "A")
+        self.readings.append(
+            Reading(card.line, Cut(text, (field.span,)), [field], [title], lambda _: "title")
+        )
+        return title
+
+    def read(self, fields: Sequence[Field], what: str, label: Label | None = None) -> Reading:
+        """Read the next card, which holds `what`. `label` names a field by its index, for messages."""
+        card = self._next(what)
+        label = label or (lambda index: fields[index].name)
+        try:
+            cut = self._cut(card, fields)
+        except AmbiguousCardError:
+            self.report(
+                f"the values for {what} are not in their columns, and fit the fields in more than one way; "
+                f"put them in their columns, or give all {len(fields)} with commas between them",
+                card,
+            )
+            blanks = ["" if field.type == "A" else math.nan for field in fields]
+            return Reading(card.line, Cut(card.text, ((0, 0),) * len(fields)), fields, blanks, label)
+        reading = Reading(card.line, cut, fields, [], label)
+        for index, (field, (start, end)) in enumerate(zip(fields, cut.spans, strict=True)):
+            cell = cut.text[start:end]
+            if field.type == "A":
+                reading.values.append(printable(cell).strip())
+            else:
+                reading.values.append(self._number(reading, index, cell.ljust(end - start)))
+        self.readings.append(reading)
+        return reading
+
+    def require(self, reading: Reading, index: int, convert: Callable[[Any], Any]) -> None:
+        """Report a value for which `convert` raises ValueError, unless it is reported already."""
+        value = reading.values[index]
+        try:
+            convert(value)
+        except ValueError as error:
+            if not math.isnan(value):
+                self.fault(reading, index, str(error))
+
+    def fault(self, reading: Reading, index: int, message: str) -> None:
+        start, end = reading.cut.spans[index]
+        message = f"{reading.place(index)} ({reading.label(index)}): {message}"
+        self._add(Problem(self.path, message, reading.line, reading.cut.text, (start, end) if end else None))
+
+    def report(self, message: str, card: Card | Reading) -> None:
+        self._add(
+            Problem(self.path, message, card.line, card.text if isinstance(card, Card) else card.cut.text)
+        )
+
+    def check(self) -> None:
+        if self.problems:
+            self.stop()
+
+    def stop(self) -> NoReturn:
+        """Give up with the faults found, and the Fortran rules that may explain them."""
+        problems = sorted(self.problems, key=lambda problem: problem.line or 0)
+        lines = {problem.line for problem in problems}
+        raise DeckError([*problems, *(Problem("", f"note: {note}") for note in self.remarks.notes(lines))])
+
+    def note_leftovers(self) -> None:
+        left = [card for card in self._cards[self.position :] if self._body(card).strip()]
+        if left:
+            self.remarks.add(
+                "the deck has ended, so these are not read", left[0].line, f"{len(left)} more cards"
+            )
+
+    def _add(self, problem: Problem) -> None:
+        self.problems.append(problem)
+        if len(self.problems) >= _MOST_PROBLEMS:
+            self.stop()
+
+    def _next(self, what: str) -> Card:
+        if self.at_end():
+            line = self._cards[-1].line if self._cards else 1
+            self.problems.append(Problem(self.path, f"the deck ends here; expected a card with {what}", line))
+            self.stop()
+        self.position += 1
+        return self._cards[self.position - 1]
+
+    def _body(self, card: Card) -> str:
+        return without_sequence_number(card.text) if self._dialect.sequence_numbers else card.text
+
+    def _cut(self, card: Card, fields: Sequence[Field]) -> Cut:
+        typed = self._body(card)[:1000]
+        text = typed if typed.isascii() else _plain_numbers(typed, fields)
+        if text != typed:
+            self.remarks.add("typographic minus signs and blanks are read as plain ones", card.line)
+        if self._dialect.comma_ends_field and "," in text:
+            cut, shifted = cut_comma_ended(text.replace("\t", " "), fields)
+            if shifted:
+                self.remarks.add("values too long for their fields are read up to their commas", card.line)
+            if text[cut.spans[-1][1] :].strip(", \t")[:1].isdigit():
+                self.remarks.add(
+                    "a comma ends a field, and values past the last field are not read", card.line
+                )
+            return cut
+        cut = cut_card(text, fields, self._separator)
+        if cut.separator:
+            self.separator_found = self.separator_found or cut.separator
+            between = SEPARATOR_NAMES[cut.separator]
+            self.remarks.add(
+                f"values with {between} between them are read as written, not by column", card.line
+            )
+        elif "\t" in text:
+            self.remarks.add("tabs are read as stops of eight columns", card.line)
+        return cut
+
+    def _number(self, reading: Reading, index: int, cell: str) -> float:
+        field, word = reading.fields[index], cell.strip(" ")
+        if not word:
+            return 0 if field.type == "I" else 0.0
+        by_column = not reading.cut.separator
+        zeros = by_column and self._dialect.blanks_are_zeros
+        if field.type != "I" and has_decimal_comma(word):
+            cell = cell.replace(",", ".")
+            self._remark("a comma is read as a decimal point", reading, index, word, _as_written(cell))
+        try:
+            if field.type == "I":
+                value: float = read_integer(cell, zeros)
+            else:
+                value = read_real(cell, field.decimals if by_column else 0, zeros)
+            if not math.isfinite(value) or (value == 0 and "0" not in word):
+                raise ValueError(cell)
+        except ValueError:
+            self.fault(reading, index, f"cannot read {quoted(word)}{_hint(cell, field, zeros)}")
+            return math.nan
+        if value != _as_written(cell) or " " in word:
+            self._remark(_rule_behind(cell, field, zeros), reading, index, word, value)
+        return value
+
+    def _remark(self, rule: str, reading: Reading, index: int, word: str, value: float) -> None:
+        self.remarks.add(rule, reading.line, f"{reading.label(index)} {quoted(word)} is {value:.10g}")
+
+
+def _plain_numbers(text: str, fields: Sequence[Field]) -> str:
+    """Typographic signs and blanks made plain, except for dashes among the words of a text field."""
+    plain = text.translate(PLAIN_PUNCTUATION)
+    if all(field.type != "A" for field in fields):
+        return plain
+    return "".join(
+        old if new == "-" and plain[at + 1 : at + 2] not in tuple("0123456789.") else new
+        for at, (old, new) in enumerate(zip(text, plain, strict=True))
+    )
+
+
+def _as_written(cell: str) -> float:
+    with suppress(ValueError):
+        return float(cell)
+    with suppress(ValueError):
+        return read_real(cell, 0, blanks_are_zeros=False)
+    return math.nan
+
+
+def _rule_behind(cell: str, field: Field, blanks_are_zeros: bool) -> str:
+    if " " in (cell.lstrip(" ") if blanks_are_zeros else cell.strip(" ")):
+        if blanks_are_zeros:
+            implied = f", with {field.decimals} decimals where there is no point" * bool(field.decimals)
+            return f"blanks inside or after a number are zeros{implied}"
+        return "blanks inside a number are ignored"
+    return f"with no decimal point, the last {field.decimals} digits are decimals"
+
+
+def _hint(cell: str, field: Field, blanks_are_zeros: bool) -> str:
+    if not math.isnan(_as_written(cell.upper().replace("O", "0"))) and "O" in cell.upper():
+        return " (the letter O for a zero?)"
+    if field.type == "I" and math.isfinite(_as_written(cell)):
+        return " (it must be a whole number, with no point)"
+    if blanks_are_zeros and cell.endswith(" ") and _as_written(cell):
+        return " (blanks after an exponent are zeros; end it in the field's last column)"
+    return ""
+
+
+def read_deck(
+    source: Source, dialect: Dialect, parse: Callable[[CardReader], Deck]
+) -> tuple[Deck, CardReader]:
+    """Run a program's `parse` over the file, trying each meaning of any blank lines at its start."""
+    failures: list[tuple[int, DeckError]] = []
+    for cards in framings(cards_of(source)):
+        for reader in _readers(source.path, cards, dialect):
+            try:
+                outcome: Deck | DeckError = parse(reader)
+            except DeckError as error:
+                outcome = error
+        if not isinstance(outcome, DeckError):
+            return outcome, reader
+        failures.append((reader.position - len(cards) - len(reader.problems), outcome))
+    raise max(failures, key=lambda failure: failure[0])[1]
+
+
+def _readers(path: str, cards: list[Card], dialect: Dialect) -> Iterator[CardReader]:
+    """A reader, then a second if the first met retyped cards, since they settle how others read."""
+    first = CardReader(path, cards, dialect)
+    yield first
+    if first.separator_found:
+        yield CardReader(path, cards, dialect, first.separator_found)

@@ -1,0 +1,81 @@
+"""Bad input, located in the file that holds it."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+_MOST_SHOWN = 100
+_WIDEST_LINE = 120
+
+
+class Problem(NamedTuple):
+    """One fault. `span` holds the 0-based start and end of the part of `card` to mark."""
+
+    path: str
+    message: str
+    line: int | None = None
+    card: str | None = None
+    span: tuple[int, int] | None = None
+
+    def __str__(self) -> str:
+        place = self.path if self.line is None else f"{self.path}:{self.line}"
+        lines = [f"{place}: {self.message}" if place else self.message]
+        if self.card and self.card.strip():
+            lines.append("    " + printable(self.card[:_WIDEST_LINE]).rstrip())
+            if self.span and self.span[0] < _WIDEST_LINE:
+                start, end = self.span
+                lines.append("    " + " " * start + "^" * max(min(end, _WIDEST_LINE) - start, 1))
+        return "\n".join(lines)
+
+
+class DeckError(ValueError):
+    """A deck, setting or other input that cannot be used. `problems` lists every fault found."""
+
+    def __init__(self, problems: Iterable[Problem]) -> None:
+        self.problems = tuple(problems)
+        super().__init__(self.problems)
+
+    @classmethod
+    def at(cls, path: str, message: str, line: int | None = None) -> "DeckError":
+        return cls([Problem(path, message, line)])
+
+    def __str__(self) -> str:
+        lines = [str(problem) for problem in self.problems[:_MOST_SHOWN]]
+        if len(self.problems) > _MOST_SHOWN:
+            lines.append(f"and {len(self.problems) - _MOST_SHOWN} more faults")
+        return "\n".join(lines)
+
+
+def printable(text: str) -> str:
+    """The text with each control character made a blank, so that it cannot steer a terminal."""
+    return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)
+
+
+def quoted(value: object) -> str:
+    """A user's text, in quotes and short enough for a message."""
+    text = printable(str(value))
+    return f'"{text}"' if len(text) <= 60 else f'"{text[:57]}..."'
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """A clause that offers the nearest known name, or lists them when none is near."""
+    from difflib import get_close_matches
+
+    by_lower = {candidate.lower(): candidate for candidate in known}
+    nearest = get_close_matches(name[:80].lower(), by_lower, n=1, cutoff=0.5)
+    if nearest:
+        return f'did you mean "{by_lower[nearest[0]]}"?'
+    return f"the choices are {listed(list(by_lower.values()), most=40)}"
+
+
+def listed(items: Sequence[object], most: int = 8) -> str:
+    """Items as in a sentence: "1, 2 and 3", or "1, 2 and 40 more"."""
+    words = [str(item) for item in items[:most]]
+    if len(items) > most:
+        words.append(f"{len(items) - most} more")
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def named(noun: str, items: Sequence[object]) -> str:
+    """Items after their noun: "node 3", or "nodes 3 and 4"."""
+    ending = "" if len(items) == 1 else "es" if noun.endswith("ch") else "s"
+    return f"{noun}{ending} {listed(items)}"

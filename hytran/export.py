@@ -1,0 +1,77 @@
+"""A result as JSON or CSV, streamed a time at a time."""
+
+import json
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from hytran.arrays import Floats
+from hytran.result import LABEL_KEYS, Result, quantities
+
+FORMAT_VERSION = 1
+
+_PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+
+
+def json_text(result: Result) -> Iterator[str]:
+    head = {
+        "version": FORMAT_VERSION,
+        "kind": result.kind,
+        "title": result.title,
+        "status": result.status,
+        "iterations": result.iterations,
+        "message": result.message,
+        "notes": result.notes,
+        "units": dict(result.units),
+        "time": _plain(result.time),
+    }
+    yield "{\n" + "".join(f' "{key}": {json.dumps(value)},\n' for key, value in head.items())
+    yield from _json_table("nodes", result.nodes)
+    yield ",\n"
+    yield from _json_table("links", result.links)
+    yield "\n}\n"
+
+
+def _json_table(name: str, table: Mapping[str, Any]) -> Iterator[str]:
+    labels = (f'  "{key}": {json.dumps(table[key])}' for key in LABEL_KEYS if key in table)
+    yield f' "{name}": {{\n' + ",\n".join(labels)
+    for quantity, history in quantities(table).items():
+        yield f',\n  "{quantity}": ['
+        for index, row in enumerate(history):
+            yield ",\n   " * (index > 0) + json.dumps(_plain(row))
+        yield "]"
+    yield "\n }"
+
+
+def csv_text(result: Result) -> Iterator[str]:
+    yield "time,table,id,quantity,value,unit\n"
+    tables = [
+        (name, [csv_cell(element) for element in table["id"]], quantities(table))
+        for name, table in (("nodes", result.nodes), ("links", result.links))
+    ]
+    for index, time in enumerate(result.time.tolist()):
+        for name, ids, histories in tables:
+            for quantity, history in histories.items():
+                unit = result.units[quantity]
+                yield "".join(
+                    f"{time},{name},{element},{quantity},{'' if value is None else value},{unit}\n"
+                    for element, value in zip(ids, _plain(history[index]), strict=True)
+                )
+
+
+def csv_cell(text: str) -> str:
+    """Text for one cell. A leading apostrophe keeps a spreadsheet from running it as a formula."""
+    if text.lstrip().startswith(("=", "+", "-", "@")) and not _PLAIN_NUMBER.fullmatch(text):
+        text = "'" + text
+    if any(mark in text for mark in ',"\n\r'):
+        return '"' + text.replace('"', '""') + '"'
+    return text
+
+
+def _plain(row: Floats) -> list[float | None]:
+    values: list[float | None] = (row + 0.0).tolist()  # adding zero unsigns -0.0
+    for index in np.flatnonzero(~np.isfinite(row)):
+        values[index] = None
+    return values

@@ -1,0 +1,22 @@
+"""The stated limits, each checked before the memory is taken."""
+
+from hytran.errors import DeckError
+
+MAX_FILE_BYTES = 200_000_000
+MAX_LINKS = 2_000_000
+MAX_RESULT_VALUES = 200_000_000
+MAX_PRINTED_MATRIX_NODES = 1_000
+
+
+def check_links(path: str, count: int, line: int | None = None) -> None:
+    if count > MAX_LINKS:
+        raise DeckError.at(path, f"{count:,} links exceed the limit of {MAX_LINKS:,} links", line)
+
+
+def check_result_values(path: str, count: float, remedy: str) -> None:
+    if count > MAX_RESULT_VALUES:
+        raise DeckError.at(
+            path,
+            f"the run could store {count:.3g} values, and the limit is 200 million stored result values; "
+            + remedy,
+        )

@@ -1,0 +1,1 @@
+"""Graph walks and linear algebra."""

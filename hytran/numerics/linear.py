@@ -1,0 +1,118 @@
+"""The one linear solver: dense when the system is small, sparse LDL' when it is large."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hytran.arrays import Floats, Ints
+from hytran.numerics.graph import sum_at
+
+# Below this size a dense solve costs less than importing scipy.
+LARGEST_DENSE = 150
+
+
+class SingularMatrixError(ArithmeticError):
+    pass
+
+
+class SparseMatrix(NamedTuple):
+    """A matrix as its entries, at most one for each place."""
+
+    shape: tuple[int, int]
+    rows: Ints
+    columns: Ints
+    values: Floats
+
+    @classmethod
+    def incidence(cls, column_count: int, starts: Ints, ends: Ints) -> "SparseMatrix":
+        """A row for each link: +1 at its start and -1 at its end. A negative node has no column."""
+        columns = np.stack([starts, ends], axis=1).ravel()
+        kept = np.flatnonzero((columns >= 0) & np.repeat(starts != ends, 2))
+        return cls((len(starts), column_count), kept // 2, columns[kept], 1.0 - 2.0 * (kept % 2))
+
+    def times(self, vector: Floats) -> Floats:
+        return sum_at(self.rows, self.values * vector[self.columns], self.shape[0])
+
+    def transposed_times(self, vector: Floats) -> Floats:
+        return sum_at(self.columns, self.values * vector[self.rows], self.shape[1])
+
+    def dense(self) -> Floats:
+        matrix = np.zeros(self.shape)
+        matrix[self.rows, self.columns] = self.values
+        return matrix
+
+
+class NormalSystem:
+    """Solves (A' diag(weights) A + diag(extra)) x = b for a fixed A and changing weights.
+
+    The pattern and the fill-reducing order are found once. A sparse refactorisation does not notice a
+    singular matrix, so callers check their residuals.
+    """
+
+    def __init__(self, matrix: SparseMatrix) -> None:
+        self.size = size = matrix.shape[1]
+        first, second = _pairs_within_rows(matrix.rows)
+        self._weight_of = matrix.rows[first]
+        self._products = matrix.values[first] * matrix.values[second]
+        low = np.minimum(matrix.columns[first], matrix.columns[second])
+        high = np.maximum(matrix.columns[first], matrix.columns[second])
+        self._is_dense = size <= LARGEST_DENSE
+        self._factors: Any = None
+        places, diagonal = high * size + low, np.arange(size) * (size + 1)
+        if self._is_dense:
+            self._slots, self._diagonal_slots, self._slot_count = places, diagonal, size * size
+            return
+        from scipy.sparse import csc_matrix
+
+        filled, slots = np.unique(np.concatenate([places, diagonal]), return_inverse=True)
+        self._slots, self._diagonal_slots, self._slot_count = slots[:-size], slots[-size:], len(filled)
+        column_starts = np.concatenate([[0], self._diagonal_slots + 1])
+        self._upper = csc_matrix((np.ones(len(filled)), filled % size, column_starts), shape=(size, size))
+
+    def factor(self, weights: Floats, extra: Floats | None = None, *, reused: bool = False) -> None:
+        """Set the weights. `reused` says that many solves will follow."""
+        entries = sum_at(self._slots, self._products * weights[self._weight_of], self._slot_count)
+        if extra is not None:
+            entries[self._diagonal_slots] += extra
+        try:
+            if self._is_dense:
+                lower = entries.reshape(self.size, self.size)
+                full = lower + lower.T
+                full.flat[self._diagonal_slots] = entries[self._diagonal_slots]
+                self._factors, self._inverted = np.linalg.inv(full) if reused else full, reused
+            else:
+                self._factor_sparse(entries)
+        except (np.linalg.LinAlgError, ValueError, RuntimeError) as error:
+            raise SingularMatrixError from error
+
+    def solve(self, right_side: Floats) -> Floats:
+        solution: Floats
+        if not self._is_dense:
+            solution = self._factors.solve(right_side)
+        elif self._inverted:
+            solution = self._factors @ right_side
+        else:
+            try:
+                solution = np.linalg.solve(self._factors, right_side)
+            except np.linalg.LinAlgError as error:
+                raise SingularMatrixError from error
+        return solution
+
+    def _factor_sparse(self, entries: Floats) -> None:
+        import qdldl
+
+        self._upper.data = entries
+        if self._factors is None:
+            self._factors = qdldl.Solver(self._upper, upper=True)
+        else:
+            self._factors.update(self._upper, upper=True)
+
+
+def _pairs_within_rows(rows: Ints) -> tuple[Ints, Ints]:
+    """Every pair of entries that share a row, each entry with itself included, once."""
+    order = np.argsort(rows, kind="stable")
+    positions = np.arange(len(rows))
+    partners = np.cumsum(np.bincount(rows))[rows[order]] - positions
+    first = np.repeat(positions, partners)
+    offsets = np.arange(len(first)) - np.repeat(np.cumsum(partners) - partners, partners)
+    return order[first], order[first + offsets]

@@ -1,0 +1,221 @@
+"""Settings: what the cards cannot hold, from a run file, the command line or Python."""
+
+import math
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+
+from hytran.errors import DeckError, Problem, listed, quoted, suggestion
+from hytran.text import PLAIN_PUNCTUATION, FilePath, read_source
+from hytran.tomlfile import line_of_key, parse_toml
+
+RUN_FILE_ENDING = ".run.toml"
+
+Model = TypeVar("Model")
+Converter = Callable[[Any], Any]
+
+_TARGET = re.compile(r"\s*([A-Za-z_]\w*)\s*(?:\[(.+)\]\s*)?(\*?)\s*")
+_ASSIGNMENT = re.compile(r"([^=\[]*(?:\[.*?\])?[\s*]*)=(.*)", re.DOTALL)
+_FORMS = "write NAME=VALUE, NAME[ID]=VALUE or NAME*=FACTOR"
+
+
+class Setting(NamedTuple):
+    """`name[element] = value`, or `*= value` if it `scales`; `path` and `line` say where it was given."""
+
+    name: str
+    element: str | None
+    scales: bool
+    value: Any
+    path: str
+    line: int | None = None
+
+    @property
+    def target(self) -> str:
+        return self.name + (f"[{self.element}]" if self.element is not None else "") + "*" * self.scales
+
+    def problem(self, message: str) -> Problem:
+        return Problem(self.path, f"{self.target}: {message}", self.line)
+
+
+Settings = Mapping[str, Any] | Iterable[str | Setting] | None
+
+
+class Option(NamedTuple):
+    """What a setting's name means to one kind of model.
+
+    `field` is the attribute that it sets. For an array, `ids` is the attribute that names its elements,
+    and `noun` says what they are. `convert` raises ValueError, saying what the value must be.
+    """
+
+    field: str
+    convert: Converter
+    ids: str | None = None
+    noun: str = ""
+
+
+def parse_setting(target: str, value: Any, path: str, line: int | None = None) -> Setting:
+    match = _TARGET.fullmatch(str(target))
+    if not match:
+        raise DeckError.at(path, f"{quoted(target)} is not the name of a setting; {_FORMS}", line)
+    return Setting(match[1], match[2] and match[2].strip(), bool(match[3]), value, path, line)
+
+
+def parse_assignment(text: str, path: str) -> Setting:
+    match = _ASSIGNMENT.fullmatch(text)
+    if not match:
+        raise DeckError.at(path, f"{quoted(text)} has no value; {_FORMS}")
+    return parse_setting(match[1], match[2].strip(), path)
+
+
+def as_settings(given: Settings, path: str = "settings") -> tuple[Setting, ...]:
+    """Settings from a mapping such as {"D[12]": 10}, or from strings such as "D[12]=10"."""
+    if isinstance(given, Mapping):
+        return tuple(item for key, value in given.items() for item in _from_entry(key, value, path, None))
+    items = [given] if isinstance(given, str) else given or ()
+    return tuple(item if isinstance(item, Setting) else parse_assignment(item, path) for item in items)
+
+
+def run_file_of(deck_path: FilePath) -> Path:
+    path = Path(deck_path)
+    return path.parent / (path.stem + RUN_FILE_ENDING)
+
+
+def read_run_file(path: FilePath) -> tuple[Setting, ...]:
+    source = read_source(path)
+    return tuple(
+        setting
+        for key, value in parse_toml(source).items()
+        for setting in _from_entry(key, value, source.path, line_of_key(source, key))
+    )
+
+
+def _from_entry(key: str, value: Any, path: str, line: int | None, depth: int = 0) -> Iterable[Setting]:
+    """A table under a name sets its elements: D = {12 = 10} is D[12] = 10, and {5.2 = 1} is [5.2]."""
+    setting = parse_setting(key, value, path, line)
+    if not isinstance(value, Mapping) or depth > 1:
+        return [setting]
+    prefix, star = f"{setting.element}." if setting.element else "", "*" * setting.scales
+    return [
+        item
+        for element, inner in value.items()
+        for item in _from_entry(f"{setting.name}[{prefix}{element}]{star}", inner, path, line, depth + 1)
+    ]
+
+
+def apply_settings(model: Model, settings: Sequence[Setting], options: Mapping[str, Option]) -> Model:
+    """A copy of a frozen dataclass with the settings applied in order. Reports every bad one."""
+    if not settings:
+        return model
+    by_lower = {name.lower(): option for name, option in options.items()}
+    changes: dict[str, Any] = {}
+    problems = []
+    for setting in settings:
+        option = by_lower.get(setting.name.lower())
+        if option is None:
+            problems.append(setting.problem(f"no such setting; {suggestion(setting.name, options)}"))
+            continue
+        current = changes[option.field] if option.field in changes else getattr(model, option.field)
+        try:
+            if option.ids is None:
+                changes[option.field] = _new_scalar(current, setting, option)
+            else:
+                changes[option.field] = _new_elements(current, setting, option, getattr(model, option.ids))
+        except ValueError as error:
+            problems.append(setting.problem(str(error)))
+    if problems:
+        raise DeckError(problems)
+    return replace(model, **changes)  # type: ignore[type-var]
+
+
+def _new_scalar(current: Any, setting: Setting, option: Option) -> Any:
+    if setting.element is not None:
+        raise ValueError(f"this is one value for the whole run; write {setting.name}=VALUE")
+    return _new_value(current, setting, option)
+
+
+def _new_value(current: Any, setting: Setting, option: Option) -> Any:
+    if not setting.scales:
+        return option.convert(setting.value)
+    if isinstance(current, bool) or not isinstance(current, int | float) or math.isnan(current):
+        raise ValueError("there is no number here to multiply")
+    return option.convert(float(current) * number(setting.value))
+
+
+def _new_elements(current: Any, setting: Setting, option: Option, ids: Sequence[str]) -> Any:
+    values = current.copy()
+    if setting.element is not None:
+        index = find_id(ids, setting.element, option.noun)
+        values[index] = _new_value(values[index], setting, option)
+    elif not len(ids):
+        raise ValueError(f"this model has no {option.noun}")
+    elif not setting.scales:
+        values[:] = option.convert(setting.value)
+    elif values.dtype == object:
+        values[:] = [_new_value(value, setting, option) for value in values]
+    else:
+        # NaN marks an element that has no such value. The ranges are intervals, so the extremes decide.
+        present = values[values == values].tolist()
+        for extreme in (min(present), max(present)) if present else (math.nan,):
+            _new_value(extreme, setting, option)
+        values = values * number(setting.value)
+    return values
+
+
+def find_id(ids: Sequence[str], element: str, noun: str) -> int:
+    """The position of an id, which may be typed in another letter case if that leaves no doubt."""
+    if element in ids:
+        return ids.index(element)
+    matches = [index for index, name in enumerate(ids) if name.lower() == element.lower()]
+    if len(matches) != 1:
+        others = f"; there are {listed(ids)}" if ids else ""
+        raise ValueError(f"there is no {noun} {quoted(element)}{others}")
+    return matches[0]
+
+
+def number(value: Any) -> float:
+    try:
+        if isinstance(value, bool) or (isinstance(value, str) and "_" in value):
+            raise TypeError
+        result = float(value.translate(PLAIN_PUNCTUATION) if isinstance(value, str) else value)
+    except (TypeError, ValueError, OverflowError):
+        raise ValueError(f"must be a number, not {quoted(value)}") from None
+    if not math.isfinite(result):
+        raise ValueError(f"must be a finite number, not {quoted(value)}")
+    return result
+
+
+def positive(value: Any) -> float:
+    if (result := number(value)) <= 0:
+        raise ValueError(f"must be greater than zero, not {result:g}")
+    return result
+
+
+def not_negative(value: Any) -> float:
+    if (result := number(value)) < 0:
+        raise ValueError(f"must be zero or more, not {result:g}")
+    return result
+
+
+def count(value: Any) -> int:
+    if (result := number(value)) < 1 or result != int(result):
+        raise ValueError(f"must be a whole number of 1 or more, not {result:g}")
+    return int(result)
+
+
+def switch(value: Any) -> bool:
+    word = str(value).lower()
+    if word not in ("true", "yes", "on", "1", "false", "no", "off", "0"):
+        raise ValueError(f"must be true or false, not {quoted(value)}")
+    return word in ("true", "yes", "on", "1")
+
+
+def one_of(*choices: str) -> Callable[[Any], str]:
+    def convert(value: Any) -> str:
+        word = str(value).lower().replace("_", "-")
+        if word not in choices:
+            raise ValueError(f"cannot be {quoted(value)}; {suggestion(word, choices)}")
+        return word
+
+    return convert

@@ -1,0 +1,119 @@
+"""Bytes to text, for every file that hytran reads, however it was saved."""
+
+import codecs
+import os
+import re
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
+
+from hytran.errors import DeckError
+from hytran.limits import MAX_FILE_BYTES
+
+FilePath = str | os.PathLike[str]
+
+# Word processors put these in place of a minus sign and a blank.
+PLAIN_PUNCTUATION = str.maketrans(
+    dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014", "-") | dict.fromkeys("\xa0\u2007\u2009\u202f", " ")
+)
+
+_RECORD_LENGTH = 80
+_PADDING = "\0\x1a"
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_EBCDIC_BLANK_AND_DIGITS = b"\x40" + bytes(range(0xF0, 0xFA))
+_ASCII_BLANK_AND_DIGITS = b" 0123456789"
+
+
+class Source(NamedTuple):
+    """A decoded file, its lines ended by LF, and the name that messages give it."""
+
+    path: str
+    text: str
+
+    def lines(self) -> list[str]:
+        lines = self.text.split("\n")
+        return lines if lines[-1] else lines[:-1]
+
+
+def read_source(path: FilePath) -> Source:
+    name = os.fspath(path)
+    try:
+        with Path(name).open("rb") as stream:
+            _check_size(name, os.fstat(stream.fileno()).st_size)
+            return read_stream(name, stream)
+    except OSError as error:
+        raise DeckError.at(name, f"cannot read the file: {error.strerror}") from None
+
+
+def read_stream(name: str, stream: BinaryIO) -> Source:
+    data = bytearray()
+    while block := stream.read(1 << 22):
+        data += block
+        _check_size(name, len(data))
+    return Source(name, decode(data))
+
+
+def decode(data: bytes | bytearray) -> str:
+    """Text with LF line ends, from UTF-8, -16 or -32, Windows-1252 or EBCDIC, less any end padding."""
+    encoding = _encoding(bytes(data[:4096]))
+    if encoding != "utf-8":
+        if encoding == "cp037" or (encoding.startswith("utf-16") and len(data) % 2):
+            data = data.rstrip(b"\x1a")
+        text = data.decode(encoding, errors="replace")
+    else:
+        try:
+            text = data.decode("utf-8")
+        except UnicodeDecodeError:
+            text = data.decode("cp1252", errors="replace")
+    if encoding == "cp037":
+        text = text.replace("\x85", "\n")
+    if "\r" in text:
+        text = re.sub(r"\r\r?\n", "\n", text) if "\r\r" in text else text.replace("\r\n", "\n")
+        text = text.replace("\r", "\n")
+    return _split_records(_drop_padding(text))
+
+
+def _check_size(name: str, size_bytes: int) -> None:
+    if size_bytes > MAX_FILE_BYTES:
+        raise DeckError.at(name, f"the file is larger than the limit of {MAX_FILE_BYTES // 10**6} MB")
+
+
+def _encoding(head: bytes) -> str:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if head.startswith(mark):
+            return encoding
+    head = head.rstrip(b"\0")
+    even_nuls, odd_nuls = head[0::2].count(0), head[1::2].count(0)
+    if abs(even_nuls - odd_nuls) > len(head) / 4:
+        return "utf-16-be" if even_nuls > odd_nuls else "utf-16-le"
+    as_ebcdic = len(head) - len(head.translate(None, _EBCDIC_BLANK_AND_DIGITS))
+    as_ascii = len(head) - len(head.translate(None, _ASCII_BLANK_AND_DIGITS))
+    return "cp037" if as_ebcdic > 4 * as_ascii + len(head) / 8 else "utf-8"
+
+
+def _drop_padding(text: str) -> str:
+    body_length = len(text.rstrip(_PADDING + " \n"))
+    marks = [at for mark in _PADDING if (at := text.find(mark, body_length)) >= 0]
+    return text[: min(marks)] if marks else text
+
+
+def _split_records(text: str) -> str:
+    """Tape holds fixed records with no line ends."""
+    if text.find("\n", 0, len(text) - 1) >= 0:
+        return text
+    body = text.rstrip("\n")
+    if len(body) < 2 * _RECORD_LENGTH:
+        return text
+    starts = range(0, len(body), _RECORD_LENGTH)
+    if len(body) % _RECORD_LENGTH == 0:
+        return "".join(body[at : at + _RECORD_LENGTH] + "\n" for at in starts)
+    data = body.encode()
+    if len(data) % _RECORD_LENGTH:
+        return text
+    starts = range(0, len(data), _RECORD_LENGTH)
+    return "".join(data[at : at + _RECORD_LENGTH].decode(errors="replace") + "\n" for at in starts)

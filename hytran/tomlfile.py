@@ -1,0 +1,47 @@
+"""Reading TOML, with faults located by line."""
+
+import re
+from typing import Any
+
+from hytran.errors import DeckError, Problem
+from hytran.text import PLAIN_PUNCTUATION, Source
+
+
+def parse_toml(source: Source) -> dict[str, Any]:
+    import tomllib
+
+    try:
+        try:
+            return tomllib.loads(source.text)
+        except tomllib.TOMLDecodeError:
+            if source.text.isascii():
+                raise
+            return tomllib.loads(_with_plain_punctuation(source.text))
+    except RecursionError:
+        raise DeckError.at(source.path, "not valid TOML: it is nested too deeply") from None
+    except ValueError as error:
+        raise DeckError([_located(source, str(error))]) from None
+
+
+def line_of_key(source: Source, key: str) -> int | None:
+    """The first line on which a key or a table of that name is written."""
+    pattern = rf"""(?:^|[\[{{,.])[ \t]*["']?{re.escape(key)}["']?[ \t]*[=\].]"""
+    match = re.search(pattern, source.text, re.MULTILINE)
+    return source.text.count("\n", 0, match.end()) + 1 if match else None
+
+
+def _with_plain_punctuation(text: str) -> str:
+    """Typographic minus signs and blanks made plain, except inside strings."""
+    parts = re.split(r"""("[^"\n]*"|'[^'\n]*')""", text)
+    parts[0::2] = [part.translate(PLAIN_PUNCTUATION) for part in parts[0::2]]
+    return "".join(parts)
+
+
+def _located(source: Source, complaint: str) -> Problem:
+    lines = source.text.split("\n")
+    match = re.search(r" \(at line (\d+), column (\d+)\)$", complaint)
+    if not match:
+        return Problem(source.path, f"not valid TOML: {complaint}", len(source.lines()))
+    line, column = int(match[1]), int(match[2])
+    message = f"column {column}: not valid TOML: {complaint[: match.start()]}"
+    return Problem(source.path, message, line, lines[line - 1], (column - 1, column))

@@ -1,0 +1,53 @@
+"""Paths and small helpers that several test files use."""
+
+import csv
+from pathlib import Path
+
+from hytran.case import case_from
+from hytran.text import Source
+
+ROOT = Path(__file__).resolve().parents[1]
+DECKS = ROOT / "decks"
+GOLDEN = ROOT / "golden"
+
+
+def run_text(text, settings=None):
+    return case_from(Source("deck", text)).run(settings)
+
+
+def final(result, table, quantity):
+    """The last values of a quantity, by id."""
+    columns = getattr(result, table)
+    return dict(zip(columns["id"], columns[quantity][-1].tolist(), strict=True))
+
+
+def table_rows(path):
+    with path.open(newline="") as stream:
+        return list(csv.DictReader(stream))
+
+
+def punch(text, line, column, field):
+    """The deck with `field` typed over a line from a column, both counted from 1."""
+    lines = text.split("\n")
+    card = lines[line - 1].ljust(column - 1)
+    lines[line - 1] = card[: column - 1] + field + card[column - 1 + len(field) :]
+    return "\n".join(lines)
+
+
+def hytran_deck(
+    branches, demands, *, elevations=None, control=(5000, 1e-6, 0.1, 1000), pumps=(), viscosity=7.5e-4
+):
+    """Branches are (from, to, length ft, diameter in, starting gpm); pumps are (branch, heads, flows)."""
+
+    def cards(values):
+        fields = [
+            f"{float(value):#10.5g}"[-10:] if abs(value) < 1e5 else f"{value:10.0f}"[1:] + "."
+            for value in values
+        ]
+        return ["".join(fields[at : at + 6]) for at in range(0, len(fields), 6)]
+
+    starts, ends, lengths, diameters, flows = zip(*branches, strict=True)
+    groups = [[1], [len(demands), len(branches), len(pumps)], control, [62.4, viscosity, 0.0018, 32.2], [0]]
+    groups += [lengths, lengths, diameters, flows, starts, ends, elevations or [0] * len(demands), demands]
+    groups += [[pump[0] for pump in pumps] or [0], *(pump[1] for pump in pumps), *(pump[2] for pump in pumps)]
+    return "".join(card + "\n" for group in groups for card in cards(group))
