@@ -1,0 +1,92 @@
+"""A deck that has been read, and running it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from hytran.errors import DeckError
+from hytran.kinds import detect_kind, kind_named
+from hytran.program import Program
+from hytran.result import Listing, Result
+from hytran.settings import Setting, Settings, as_settings, read_run_file, run_file_of
+from hytran.text import FilePath, Source, read_source
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Case:
+    """A deck with the settings of its run file. It never changes, so it can be run any number of times."""
+
+    path: str
+    kind: str
+    _deck: Any
+    _notes: tuple[str, ...]
+    _settings: tuple[Setting, ...]
+
+    def run(self, settings: Settings = None) -> Result:
+        """Solve the case, with `settings` applied after those of the run file.
+
+        Bad input raises DeckError. A run with no solution returns a result whose `ok` is false.
+        """
+        return prepare(self, settings).result()
+
+    def __repr__(self) -> str:
+        return f"<Case of {self.kind}: {self.path}>"
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """A case with all its settings applied."""
+
+    program: Program[Any]
+    deck: Any
+    notes: tuple[str, ...]
+
+    def result(self) -> Result:
+        # Solvers test for values that are not finite, and say more than numpy's warnings would.
+        with np.errstate(all="ignore"):
+            result = self.program.solve(self.deck)
+        return replace(result, notes=self.notes + result.notes, _printer=self.listing)
+
+    def listing(self, corrected: bool = False) -> Listing:
+        with np.errstate(all="ignore"):
+            verdict = yield from self.program.listing(self.deck, corrected)
+        return verdict._replace(notes=self.notes + verdict.notes)
+
+
+def prepare(case: Case, settings: Settings = None) -> Job:
+    program = kind_named(case.kind).program()
+    with np.errstate(all="ignore"):
+        deck = program.configure(case._deck, case._settings + as_settings(settings))
+    return Job(program, deck, case._notes)
+
+
+def inspect(case: Case) -> tuple[Program[Any], Sequence[str], tuple[str, ...]]:
+    """The case's program, its description and the notes on its cards, once its settings are checked."""
+    job = prepare(case)
+    return job.program, job.program.describe(job.deck), job.notes
+
+
+def case_from(source: Source, kind: str | None = None, settings: tuple[Setting, ...] = ()) -> Case:
+    if not source.text or source.text.isspace():
+        raise DeckError.at(source.path, "the file is empty")
+    found = detect_kind(source) if kind is None else kind_named(kind)
+    with np.errstate(all="ignore"):
+        deck, notes = found.program().read(source)
+    return Case(source.path, found.name, deck, notes, settings)
+
+
+def settings_beside(path: FilePath) -> tuple[Setting, ...]:
+    run_file = run_file_of(path)
+    return read_run_file(run_file) if run_file.is_file() else ()
+
+
+def load(path: FilePath, kind: str | None = None) -> Case:
+    """Read a deck, and NAME.run.toml if it lies beside it. The kind is told from the content."""
+    return case_from(read_source(path), kind, settings_beside(path))
+
+
+def run(path: FilePath, settings: Settings = None) -> Result:
+    """Short for `load(path).run(settings)`."""
+    return load(path).run(settings)

@@ -1,0 +1,39 @@
+"""What the commands share: exit statuses, and the streams they write to."""
+
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import IO, NoReturn
+
+import click
+
+DIFFERENT = 1
+BAD_INPUT = 2
+NO_SOLUTION = 3
+INTERRUPTED = 130
+CLOSED_PIPE = 141
+
+
+def tell(message: str) -> None:
+    click.echo(message, err=True)
+
+
+def tell_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        tell(f"note: {note}")
+
+
+def finish(status: int) -> NoReturn:
+    raise click.exceptions.Exit(status)
+
+
+@contextmanager
+def output_stream(path: str | None, inputs: Iterable[str]) -> Iterator[IO[str]]:
+    if path is None or path == "-":
+        yield sys.stdout
+        sys.stdout.flush()
+        return
+    from hytran.files import written_whole
+
+    with written_whole(path, inputs) as stream:
+        yield stream

@@ -1,0 +1,39 @@
+"""`hytran examples`."""
+
+from pathlib import Path
+
+import click
+
+from hytran.errors import DeckError, Problem
+
+
+@click.command()
+@click.argument("folder", metavar="DIR", type=click.Path(file_okay=False, path_type=Path))
+def examples(folder: Path) -> None:
+    """Write the sample decks into a folder.
+
+    A file that is already there and differs from its sample is never overwritten.
+
+    \b
+    Example:
+      hytran examples decks
+    """
+    from hytran.files import written_whole
+
+    package = Path(__file__).resolve().parents[1]
+    # A wheel carries the decks inside the package; a checkout has them beside it.
+    samples = package / "samples" if (package / "samples").is_dir() else package.parent / "decks"
+    contents = {
+        folder / path.relative_to(samples): path.read_bytes()
+        for path in sorted(samples.rglob("*"))
+        if path.is_file()
+    }
+    edited = [path for path, data in contents.items() if path.exists() and path.read_bytes() != data]
+    if edited:
+        message = "this file differs from the sample, so nothing was written; choose another folder"
+        raise DeckError(Problem(str(path), message) for path in edited)
+    for path, data in contents.items():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with written_whole(path, binary=True) as stream:
+            stream.write(data)
+        click.echo(path)

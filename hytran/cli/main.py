@@ -1,0 +1,98 @@
+"""The `hytran` command: dispatch, and the one place where exceptions become exit statuses."""
+
+import os
+import sys
+from contextlib import suppress
+from importlib import import_module
+
+import click
+
+from hytran import __version__
+from hytran.cli.console import BAD_INPUT, CLOSED_PIPE, INTERRUPTED, tell
+from hytran.errors import DeckError, suggestion
+
+_COMMANDS = ("run", "check", "examples")
+
+
+class _Commands(click.Group):
+    """Imports only the command that is asked for, and takes `hytran DECK` as `hytran run DECK`."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        command: click.Command = getattr(import_module(f"hytran.cli.{cmd_name}"), cmd_name)
+        return command
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        if args and args[0] not in (*_COMMANDS, "-h", "--help", "--version"):
+            if args[0].isalpha() and len(args) > 1 and not os.path.lexists(args[0]):
+                raise click.UsageError(
+                    f'"{args[0]}" is no command or file; {suggestion(args[0], _COMMANDS)}', ctx
+                )
+            args = ["run", *args]
+        return super().parse_args(ctx, args)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="hytran")
+def cli() -> None:
+    """Rerun, verify and migrate legacy pipe-network decks.
+
+    `hytran DECK` is short for `hytran run DECK`.
+
+    \b
+    Example:
+      hytran examples decks
+      hytran decks/hytran71/city45_steady.dat
+
+    Exit status: 0 done; 1 a difference, or failed cases; 2 bad input or usage; 3 no solution.
+    """
+
+
+def main() -> None:
+    # The matrices are small or sparse: BLAS threads would only slow the start and crowd --jobs.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(AttributeError):
+            encoding = None if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="replace")  # type: ignore[union-attr]
+    sys.exit(run_command(sys.argv[1:]))
+
+
+def run_command(args: list[str]) -> int:
+    try:
+        try:
+            with cli.make_context("hytran", list(args)) as context:
+                cli.invoke(context)
+        finally:
+            sys.stdout.flush()
+    except click.exceptions.Exit as stop:
+        return stop.exit_code
+    except click.ClickException as error:
+        error.show()
+        return BAD_INPUT
+    except DeckError as error:
+        tell(str(error))
+        return BAD_INPUT
+    except (KeyboardInterrupt, click.Abort):
+        tell("interrupted")
+        return INTERRUPTED
+    except MemoryError:
+        tell("there is not enough memory for this run")
+        return BAD_INPUT
+    except OSError as error:
+        _abandon_stdout()
+        if isinstance(error, BrokenPipeError):
+            return CLOSED_PIPE
+        tell(f"{error.filename or 'cannot write the output'}: {error.strerror or error}")
+        return BAD_INPUT
+    return 0
+
+
+def _abandon_stdout() -> None:
+    """Python flushes again as it exits, and would complain a second time."""
+    with suppress(OSError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,0 +1,1 @@
+"""The ports of the legacy programs. None imports another."""

@@ -1,0 +1,32 @@
+"""HYTRAN's row in the table of kinds."""
+
+from collections.abc import Iterator
+
+from hytran.cards.explain import explain_cards, outgrown
+from hytran.program import Program
+from hytran.programs.hytran71 import reader
+from hytran.programs.hytran71.deck import Deck
+from hytran.programs.hytran71.listing import listing
+from hytran.programs.hytran71.options import configure
+from hytran.programs.hytran71.results import solve
+from hytran.text import Source
+
+
+def _read(source: Source) -> tuple[Deck, tuple[str, ...]]:
+    deck, cards = reader.read(source)
+    return deck, cards.remarks.notes()
+
+
+def _explain(source: Source) -> Iterator[str]:
+    return explain_cards(reader.read(source)[1])
+
+
+def _describe(deck: Deck) -> list[str]:
+    nodes, branches, pumps = len(deck.node_ids), len(deck.branch_ids), len(deck.pump_ids)
+    return [
+        f"{nodes} nodes and node 0, {branches} branches, {pumps} pumps",
+        *outgrown({"nodes": (nodes, 40), "branches": (branches, 50), "pumps": (pumps, 5)}),
+    ]
+
+
+PROGRAM = Program(_read, configure, solve, listing, _describe, _explain, carriage_control=True)

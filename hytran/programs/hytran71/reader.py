@@ -1,0 +1,122 @@
+"""Reading a HYTRAN deck's cards."""
+
+import math
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from hytran.arrays import Floats
+from hytran.cards.fields import Field
+from hytran.cards.reader import FORTRAN_IV, CardReader, Reading, read_deck
+from hytran.limits import check_links
+from hytran.programs.hytran71.deck import (
+    BRANCH_ARRAYS,
+    NODE_ARRAYS,
+    PUMP_BRANCHES,
+    PUMP_TABLE_POINTS,
+    PUMP_TABLES,
+    SCALAR_CARDS,
+    SIZE_CARD,
+    Deck,
+    Variable,
+    layout_faults,
+)
+from hytran.text import Source
+
+FIELDS_PER_CARD = 6
+FIELD_WIDTH = 10
+
+_WHOLE_NUMBERS = {"XIMAX", "XJMAX", "XNMAX", "COUNT", "CONP", "CONN", "PB"}
+
+Places = dict[str, list[Reading]]
+
+
+def read(source: Source) -> tuple[Deck, CardReader]:
+    return read_deck(source, FORTRAN_IV, _parse)
+
+
+def _parse(reader: CardReader) -> Deck:
+    values: dict[str, Any] = {}
+    for variables in SCALAR_CARDS:
+        reading = reader.read(_fields(variables), ", ".join(variable.name for variable in variables))
+        faults_before = len(reader.problems)
+        for index, variable in enumerate(variables):
+            _check(reader, reading, index, variable)
+            values[variable.field] = reading.values[index]
+        if variables is SIZE_CARD:
+            sizes_known = len(reader.problems) == faults_before and not any(map(math.isnan, reading.values))
+            if sizes_known:
+                check_links(reader.path, int(values["branch_count"]), reading.line)
+    if not sizes_known:
+        reader.stop()
+    nodes, branches, pumps = (int(values[variable.field]) for variable in SIZE_CARD)
+
+    places: Places = {}
+    for variable in BRANCH_ARRAYS:
+        values[variable.field] = _read_array(reader, variable, branches, "branch", places)
+    for variable in NODE_ARRAYS:
+        values[variable.field] = _read_array(reader, variable, nodes, "node", places)
+    values[PUMP_BRANCHES.field] = _read_array(reader, PUMP_BRANCHES, pumps, "pump", places)
+    if not pumps:
+        reader.skip()  # the PB card, which the program read and the manual lets go
+    for variable in PUMP_TABLES:
+        tables = [
+            _read_array(reader, variable, PUMP_TABLE_POINTS, f"pump {pump + 1}, point", places)
+            for pump in range(pumps)
+        ]
+        values[variable.field] = np.reshape(tables, (pumps, PUMP_TABLE_POINTS))
+    reader.note_leftovers()
+
+    deck = Deck(
+        path=reader.path,
+        branch_ids=_numbers(branches),
+        node_ids=_numbers(nodes),
+        pump_ids=_numbers(pumps),
+        reverse_length_ft=np.full(branches, np.nan),
+        hazen_williams_c=np.full(branches, np.nan),
+        **values,
+    )
+    for name, index, fault in layout_faults(deck):
+        card, field = divmod(index, FIELDS_PER_CARD)
+        if name == "GPM":
+            card, field = 2 * (index // PUMP_TABLE_POINTS), 0
+        reader.fault(places[name][card], field, fault)
+    reader.check()
+    return deck
+
+
+def _read_array(reader: CardReader, variable: Variable, size: int, noun: str, places: Places) -> Floats:
+    values: list[float] = []
+    for first in range(0, size, FIELDS_PER_CARD):
+        on_card = min(FIELDS_PER_CARD, size - first)
+
+        def label(index: int, first: int = first) -> str:
+            return f"{variable.name} of {noun} {first + index + 1}"
+
+        reading = reader.read(_fields((variable,) * on_card), label(0), label)
+        for index in range(on_card):
+            _check(reader, reading, index, variable)
+        places.setdefault(variable.name, []).append(reading)
+        values += reading.values
+    return np.array(values)
+
+
+def _check(reader: CardReader, reading: Reading, index: int, variable: Variable) -> None:
+    reader.require(reading, index, variable.check)
+    value = reading.values[index]
+    if variable.name in _WHOLE_NUMBERS and value % 1 > 0:
+        example = f"{reading.label(index)}, {value:g}, is {int(value)}"
+        reader.remarks.add("counts and element numbers lose their fractions", reading.line, example)
+
+
+@cache
+def _fields(variables: tuple[Variable, ...]) -> tuple[Field, ...]:
+    return tuple(
+        Field(variable.name, 1 + index * FIELD_WIDTH, FIELD_WIDTH, "E", 3, variable.unit)
+        for index, variable in enumerate(variables)
+    )
+
+
+def _numbers(count: int) -> tuple[str, ...]:
+    return tuple(map(str, range(1, count + 1)))
