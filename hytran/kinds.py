@@ -29,7 +29,10 @@ class Kind(NamedTuple):
         return score
 
 
-KINDS = (Kind("hytran", "hytran.programs.hytran71", "a HYTRAN deck (opens with five cards of numbers)"),)
+KINDS = (
+    Kind("loop", "hytran.programs.loop", "a loop deck (title, parameters, junctions, a blank, lines)"),
+    Kind("hytran", "hytran.programs.hytran71", "a HYTRAN deck (opens with five cards of numbers)"),
+)
 
 
 def kind_named(name: str) -> Kind:

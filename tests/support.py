@@ -51,3 +51,32 @@ def hytran_deck(
     groups += [lengths, lengths, diameters, flows, starts, ends, elevations or [0] * len(demands), demands]
     groups += [[pump[0] for pump in pumps] or [0], *(pump[1] for pump in pumps), *(pump[2] for pump in pumps)]
     return "".join(card + "\n" for group in groups for card in cards(group))
+
+
+def loop_deck(junctions, lines, sources, devices=(), *, units=0, limit=50, tolerance=0.01):
+    """Junctions are (number, ground, demand, set point); lines (from, to, length, diameter, C);
+    sources (junction, head); devices (line, pumps, a0, a1, a2, a3).
+    """
+
+    def real(value, width):
+        texts = (f"{float(value):#.{digits}g}".replace("e-0", "E-") for digits in range(9, 0, -1))
+        return next(text for text in texts if len(text) <= width).rjust(width)
+
+    cards = ["TEST", f"{real(tolerance, 6)}    1.{limit:4d} 1{units:2d}"]
+    cards += [
+        f"{number:5d}{'':20}" + "".join(real(value, 7) for value in rest) for number, *rest in junctions
+    ]
+    cards += [""] + [
+        f"{n:5d}{a:5d}{b:5d}" + "".join(real(v, 6) for v in rest) for n, (a, b, *rest) in enumerate(lines, 1)
+    ]
+    cards += [""] + [f"{junction:5d}     {real(head, 10)}" for junction, head in sources]
+    cards += [""] + [
+        f"{line:5d}{pumps:5d}" + "".join(real(a, 10) for a in curve) for line, pumps, *curve in devices
+    ]
+    return "\n".join(cards) + "\n\n"
+
+
+def random_links(rng, node_count, extra):
+    """A random tree on nodes 0 to node_count - 1, pointing outward, and some more links."""
+    tree = [(int(rng.integers(max(0, node - 6), node)), node) for node in range(1, node_count)]
+    return tree + [tuple(rng.choice(node_count, 2, replace=False).tolist()) for _ in range(extra)]

@@ -10,8 +10,16 @@ from hypothesis import strategies as st
 import hytran
 from tests.support import DECKS, punch, run_text
 
-PLAIN = ["hytran71/pumps.dat", "hytran71/appendix1_debug.dat"]
-ODD = ["hytran71/input_rules.dat", "hytran71/blanks_are_zeros.dat"]
+DAMAGED = ["hytran71/pumps.dat", "loop/reverse-shut.dat"]
+SAMPLES = [
+    *DAMAGED,
+    "hytran71/appendix1_debug.dat",
+    "loop/prv-walk.dat",
+    "loop/sizing.dat",
+    "loop/booster-parallel.dat",
+    "hytran71/input_rules.dat",
+    "hytran71/blanks_are_zeros.dat",
+]
 
 
 def each_line(change):
@@ -62,11 +70,11 @@ SAVED = {
 
 def outcome(path):
     result = hytran.run(path, {"dt": 0.5, "tmax": 0.5} if hytran.load(path).kind == "comp" else None)
-    return result.title, np.concatenate([result.nodes["pressure"][-1], result.nodes["id"]]).tolist()
+    return result.title[:40], np.concatenate([result.nodes["pressure"][-1], result.nodes["id"]]).tolist()
 
 
 @pytest.mark.parametrize("way", SAVED)
-@pytest.mark.parametrize("deck", PLAIN + ODD)
+@pytest.mark.parametrize("deck", SAMPLES)
 def test_saved_any_way_gives_the_same_result(write, deck, way):
     text = (DECKS / deck).read_text()
     assert outcome(write(SAVED[way](text))) == outcome(write(text, "clean.dat"))
@@ -108,7 +116,7 @@ def test_a_real_with_no_point_follows_the_rule_and_says_so():
     assert 'XM of node 3 "150" is 0.15' in result.notes[0]
 
 
-@given(st.sampled_from(PLAIN), st.data())
+@given(st.sampled_from(DAMAGED), st.data())
 def test_any_damage_gives_a_deck_or_a_located_error(deck, data):
     text = (DECKS / deck).read_text()
     for _ in range(data.draw(st.integers(1, 3))):

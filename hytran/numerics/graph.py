@@ -31,3 +31,27 @@ def sum_at(indices: Ints, values: Floats, size: int) -> Floats:
 
 def net_inflow(node_count: int, starts: Ints, ends: Ints, flows: Floats) -> Floats:
     return sum_at(ends, flows, node_count) - sum_at(starts, flows, node_count)
+
+
+def holdable(fixed: Bools, starts: Ints, ends: Ints, held_nodes: Ints, far_nodes: Ints) -> Bools:
+    """Which valves can hold the head at their `held_nodes`. `starts` and `ends` are the other links.
+
+    A valve needs its far side to reach a fixed head without passing through the node that it holds.
+    That may be by way of a node held by another valve, provided that valve can hold it.
+    """
+    held = np.zeros(len(fixed), dtype=bool)
+    held[held_nodes] = True
+    held &= ~fixed
+    inner = ~held[starts] & ~held[ends]
+    zone = components(len(fixed), starts[inner], ends[inner])
+    near = np.concatenate([starts[~inner], ends[~inner]])
+    beyond = np.concatenate([ends[~inner], starts[~inner]])
+    near, beyond = near[~held[beyond]], beyond[~held[beyond]]
+    anchored = np.zeros(len(fixed), dtype=bool)
+    anchored[zone[fixed]] = True
+    able = np.zeros(len(held_nodes), dtype=bool)
+    while (found := held[held_nodes] & anchored[zone[far_nodes]] & ~able).any():
+        able |= found
+        anchored[held_nodes[found]] = True
+        anchored[zone[beyond[anchored[near]]]] = True
+    return able

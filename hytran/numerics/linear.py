@@ -98,6 +98,12 @@ class NormalSystem:
                 raise SingularMatrixError from error
         return solution
 
+    def solve_each(self, right_sides: Floats) -> Floats:
+        """A solution for each row of `right_sides`."""
+        if self._is_dense:
+            return self.solve(right_sides.T).T
+        return np.array([self.solve(row) for row in right_sides])
+
     def _factor_sparse(self, entries: Floats) -> None:
         import qdldl
 
@@ -116,3 +122,8 @@ def _pairs_within_rows(rows: Ints) -> tuple[Ints, Ints]:
     first = np.repeat(positions, partners)
     offsets = np.arange(len(first)) - np.repeat(np.cumsum(partners) - partners, partners)
     return order[first], order[first + offsets]
+
+
+def floored(weights: Floats) -> Floats:
+    """The weights, raised where they are so far below the largest that round-off would lose them."""
+    return np.maximum(weights, 1e-13 * float(weights.max(initial=0.0)))

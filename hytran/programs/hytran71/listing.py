@@ -7,11 +7,12 @@ import numpy as np
 from hytran.errors import DeckError
 from hytran.limits import MAX_PRINTED_MATRIX_NODES
 from hytran.numerics.linear import SingularMatrixError
+from hytran.physics.units import SQUARE_INCHES_PER_FT2
 from hytran.programs.hytran71 import pages
 from hytran.programs.hytran71.deck import Deck
 from hytran.programs.hytran71.equations import branches_misfiled
 from hytran.programs.hytran71.quirks import differ, misfiled_note, quirk_notes
-from hytran.programs.hytran71.results import SINGULAR, SQUARE_INCHES_PER_FT2, checked_verdict
+from hytran.programs.hytran71.results import SINGULAR, checked_verdict
 from hytran.programs.hytran71.solver import March, Page
 from hytran.result import Listing, Verdict
 

@@ -7,12 +7,12 @@ from hytran.errors import named
 from hytran.limits import check_result_values
 from hytran.numerics.graph import net_inflow
 from hytran.numerics.linear import SingularMatrixError
+from hytran.physics.units import SQUARE_INCHES_PER_FT2
 from hytran.programs.hytran71.deck import Deck
 from hytran.programs.hytran71.equations import Step
 from hytran.programs.hytran71.solver import March, Page
 from hytran.result import Result, Verdict
 
-SQUARE_INCHES_PER_FT2 = 144.0
 SINGULAR = "the network's matrix cannot be inverted; check the lengths and diameters"
 
 _CONTINUITY_TOLERANCE = 1e-6

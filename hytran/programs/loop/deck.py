@@ -1,0 +1,130 @@
+"""A loop deck. Its values stay in the deck's own units, which `units` names."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from hytran.arrays import Bools, Floats, Ints
+from hytran.physics.units import LENGTHS_M, PSI_PER_FOOT_OF_WATER, VOLUME_FLOWS_M3_S
+
+FLOW_POWER = 1.8518
+DIAMETER_POWER = 2.63
+LENGTH_POWER = 0.54
+
+
+class Units(NamedTuple):
+    length: str
+    diameter: str
+    flow: str
+    pressure: str
+    pressure_per_head: float
+    hazen_williams_k: float
+    set_point_step: float
+
+
+UNITS_BY_CODE = (
+    Units("ft", "in", "gpm", "psi", PSI_PER_FOOT_OF_WATER, 0.28154, 2.0),
+    Units("m", "mm", "m3/h", "m", 1.0, 1.2915e-5, 0.6),
+    Units("ft", "in", "igpm", "psi", PSI_PER_FOOT_OF_WATER, 0.23443, 2.0),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Deck:
+    path: str
+    title: str
+    units: Units
+    flow_tolerance: float
+    demand_factor: float
+    iteration_limit: int
+    echo: bool
+    sizing: bool
+    least_unit_loss: float
+    greatest_unit_loss: float
+    small_step: float
+    large_step: float
+    dividing_diameter: float
+    largest_diameter: float
+    smallest_diameter: float
+
+    junction_ids: tuple[str, ...]
+    addresses: tuple[str, ...]
+    ground_level: Floats
+    demand: Floats
+    set_point: Floats  # zero where there is none
+
+    line_ids: tuple[str, ...]
+    starts: Ints
+    ends: Ints
+    length: Floats
+    diameter: Floats
+    hazen_williams_c: Floats
+    equivalent_length: Floats
+    is_new: Bools
+
+    source_ids: tuple[str, ...]
+    source_junctions: Ints
+    source_head: Floats
+
+    device_ids: tuple[str, ...]
+    device_lines: Ints
+    pumps: Floats
+    a0: Floats
+    a1: Floats
+    a2: Floats
+    a3: Floats
+
+    prv: str = "walk"
+
+    @cached_property
+    def is_prv(self) -> Bools:
+        """For each device."""
+        return (self.a0 <= 0) & self.set_point[self.ends[self.device_lines]].astype(np.bool_)
+
+    @cached_property
+    def fixed_heads(self) -> Floats:
+        """For each junction: a source's head, or NaN."""
+        heads = np.full(len(self.junction_ids), np.nan)
+        heads[self.source_junctions] = self.source_head
+        return heads
+
+    @cached_property
+    def is_source(self) -> Bools:
+        return ~np.isnan(self.fixed_heads)
+
+    @cached_property
+    def drawn(self) -> Floats:
+        """The demands with their factor. A source's is computed, so its card's is dropped."""
+        return np.where(self.is_source, 0.0, self.demand * self.demand_factor)
+
+    def resistance(self, diameter: Floats) -> Floats:
+        """r in h = r Q^1.8518, from the guide's h = (Q/X)^1.8518 with X = K C D^2.63 / (L + Leq)^0.54.
+
+        Hazen and Williams's formula, for water in turbulent flow.
+        """
+        capacity = self.units.hazen_williams_k * self.hazen_williams_c * diameter**DIAMETER_POWER
+        resistance: Floats = ((self.length + self.equivalent_length) ** LENGTH_POWER / capacity) ** FLOW_POWER
+        return resistance
+
+    def velocity(self, flow: Floats, diameter: Floats) -> Floats:
+        area_m2 = np.pi / 4 * (diameter * LENGTHS_M[self.units.diameter]) ** 2
+        return flow * VOLUME_FLOWS_M3_S[self.units.flow] / area_m2 / LENGTHS_M[self.units.length]
+
+    def per_thousand(self, loss: Floats) -> Floats:
+        return 1000.0 * loss / (self.length + self.equivalent_length)
+
+    def device_gain(self, line_flow: Floats) -> tuple[Floats, Floats]:
+        """Each device's a0 + a1 q + a2 q^2 + a3 q^3 and its slope, for q the flow through one pump.
+
+        In reverse the gain is a0. A PRV's loss is not on a curve, so it has none.
+        """
+        q = np.maximum(line_flow, 0.0) / self.pumps
+        gain = self.a0 + q * (self.a1 + q * (self.a2 + q * self.a3))
+        slope = (self.a1 + q * (2 * self.a2 + 3 * q * self.a3)) / self.pumps
+        return np.where(self.is_prv, 0.0, gain), np.where(self.is_prv | (line_flow < 0), 0.0, slope)
+
+
+def friction_loss(resistance: Floats, flow: Floats) -> Floats:
+    return resistance * flow * np.abs(flow) ** (FLOW_POWER - 1)

@@ -1,0 +1,53 @@
+"""The settings that a loop deck takes."""
+
+from collections.abc import Sequence
+
+from hytran.errors import DeckError
+from hytran.programs.loop.deck import Deck
+from hytran.settings import (
+    Option,
+    Setting,
+    apply_settings,
+    count,
+    not_negative,
+    number,
+    one_of,
+    positive,
+    switch,
+)
+
+_OPTIONS = {
+    "tolerance": Option("flow_tolerance", positive),
+    "demand_factor": Option("demand_factor", not_negative),
+    "max_iterations": Option("iteration_limit", count),
+    "echo": Option("echo", switch),
+    "prv": Option("prv", one_of("walk", "hold")),
+    "sizing": Option("sizing", switch),
+    "least_loss": Option("least_unit_loss", not_negative),
+    "greatest_loss": Option("greatest_unit_loss", not_negative),
+    **{
+        name: Option(name, not_negative)
+        for name in ("small_step", "large_step", "dividing_diameter", "largest_diameter", "smallest_diameter")
+    },
+    "elevation": Option("ground_level", number, "junction_ids", "junction"),
+    "demand": Option("demand", number, "junction_ids", "junction"),
+    "set_point": Option("set_point", number, "junction_ids", "junction"),
+    "length": Option("length", positive, "line_ids", "line"),
+    "diameter": Option("diameter", positive, "line_ids", "line"),
+    "C": Option("hazen_williams_c", positive, "line_ids", "line"),
+    "equivalent_length": Option("equivalent_length", not_negative, "line_ids", "line"),
+    "head": Option("source_head", number, "source_ids", "source"),
+    "pumps": Option("pumps", count, "device_ids", "device on line"),
+    **{name: Option(name, number, "device_ids", "device on line") for name in ("a0", "a1", "a2", "a3")},
+}
+
+
+def configure(deck: Deck, settings: Sequence[Setting]) -> Deck:
+    deck = apply_settings(deck, settings, _OPTIONS)
+    if deck.sizing and deck.least_unit_loss > deck.greatest_unit_loss:
+        raise DeckError.at(deck.path, "sizing is on, but the least loss per 1000 is above the greatest")
+    if deck.sizing and not (deck.greatest_unit_loss or deck.largest_diameter):
+        raise DeckError.at(
+            deck.path, "sizing is on, but neither a greatest loss nor a largest diameter is given"
+        )
+    return deck

@@ -1,0 +1,47 @@
+"""The loop program's row in the table of kinds."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hytran.cards.explain import explain_cards, outgrown
+from hytran.program import Program
+from hytran.programs.loop import reader
+from hytran.programs.loop.balance import Loops
+from hytran.programs.loop.deck import Deck
+from hytran.programs.loop.devices import all_open
+from hytran.programs.loop.listing import listing
+from hytran.programs.loop.options import configure
+from hytran.programs.loop.results import solve
+from hytran.text import Source
+
+
+def _read(source: Source) -> tuple[Deck, tuple[str, ...]]:
+    deck, cards = reader.read(source)
+    return deck, cards.remarks.notes()
+
+
+def _explain(source: Source) -> Iterator[str]:
+    deck, cards = reader.read(source)
+    units = deck.units
+    return explain_cards(cards, {"length": units.length, "diameter": units.diameter, "flow": units.flow})
+
+
+def _describe(deck: Deck) -> list[str]:
+    junctions, lines, sources = len(deck.junction_ids), len(deck.line_ids), len(deck.source_ids)
+    valves = int(deck.is_prv.sum())
+    boosters = len(deck.device_ids) - valves
+    states = all_open(deck)
+    sizes = {
+        "junctions": (junctions, 400),
+        "lines": (lines, 400),
+        "lines at one junction": (int(np.bincount(np.concatenate([deck.starts, deck.ends])).max()), 7),
+        "boosters": (boosters, 40),
+        "reservoirs and PRVs": (sources + valves, 40),
+        "elements of vector A": (Loops(deck, states.shut, states.active).basis.band_length(), 6400),
+    }
+    size = f"{junctions} junctions, {lines} lines, {sources} sources, {boosters} boosters, {valves} PRVs"
+    return [size, *outgrown(sizes)]
+
+
+PROGRAM = Program(_read, configure, solve, listing, _describe, _explain)
