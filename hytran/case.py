@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from hytran.errors import DeckError
+from hytran.errors import DeckError, MissingSettingsError
 from hytran.kinds import detect_kind, kind_named
 from hytran.program import Program
 from hytran.result import Listing, Result
@@ -64,7 +64,12 @@ def prepare(case: Case, settings: Settings = None) -> Job:
 
 def inspect(case: Case) -> tuple[Program[Any], Sequence[str], tuple[str, ...]]:
     """The case's program, its description and the notes on its cards, once its settings are checked."""
-    job = prepare(case)
+    program = kind_named(case.kind).program()
+    try:
+        job = prepare(case)
+    except MissingSettingsError as error:
+        wanted = [problem.message for problem in error.problems]
+        return program, [*program.describe(case._deck), *wanted], case._notes
     return job.program, job.program.describe(job.deck), job.notes
 
 

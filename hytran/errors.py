@@ -1,6 +1,7 @@
 """Bad input, located in the file that holds it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from types import MappingProxyType
 from typing import NamedTuple
 
 _MOST_SHOWN = 100
@@ -43,6 +44,12 @@ class DeckError(ValueError):
         if len(self.problems) > _MOST_SHOWN:
             lines.append(f"and {len(self.problems) - _MOST_SHOWN} more faults")
         return "\n".join(lines)
+
+
+class MissingSettingsError(DeckError):
+    """A sound deck that cannot run without more settings. `questions` asks for those that can be typed in."""
+
+    questions: Mapping[str, str] = MappingProxyType({})
 
 
 def printable(text: str) -> str:

@@ -30,6 +30,9 @@ class Kind(NamedTuple):
 
 
 KINDS = (
+    Kind(
+        "comp", "hytran.programs.comp83", "a COMP file (title, temperature, six lines on the tanks and pipes)"
+    ),
     Kind("loop", "hytran.programs.loop", "a loop deck (title, parameters, junctions, a blank, lines)"),
     Kind("hytran", "hytran.programs.hytran71", "a HYTRAN deck (opens with five cards of numbers)"),
 )

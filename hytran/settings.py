@@ -151,9 +151,10 @@ def _new_elements(current: Any, setting: Setting, option: Option, ids: Sequence[
     elif not len(ids):
         raise ValueError(f"this model has no {option.noun}")
     elif not setting.scales:
-        values[:] = option.convert(setting.value)
+        values.fill(option.convert(setting.value))
     elif values.dtype == object:
-        values[:] = [_new_value(value, setting, option) for value in values]
+        for index, value in enumerate(current):
+            values[index] = _new_value(value, setting, option)
     else:
         # NaN marks an element that has no such value. The ranges are intervals, so the extremes decide.
         present = values[values == values].tolist()

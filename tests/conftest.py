@@ -23,8 +23,10 @@ class Outcome(NamedTuple):
 def cli(capsys, monkeypatch):
     """Runs the command line in this process."""
 
-    def invoke(*args, stdin=b""):
-        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin)))
+    def invoke(*args, stdin=b"", terminal=False):
+        typed = io.BytesIO(stdin)
+        typed.isatty = lambda: terminal
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(typed))
         status = run_command([str(arg) for arg in args])
         return Outcome(status, *capsys.readouterr())
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import hytran
 from tests.support import DECKS, punch, run_text
 
-DAMAGED = ["hytran71/pumps.dat", "loop/reverse-shut.dat"]
+DAMAGED = ["hytran71/pumps.dat", "loop/reverse-shut.dat", "comp83/sample.dat"]
 SAMPLES = [
     *DAMAGED,
     "hytran71/appendix1_debug.dat",
@@ -69,12 +69,22 @@ SAVED = {
 
 
 def outcome(path):
-    result = hytran.run(path, {"dt": 0.5, "tmax": 0.5} if hytran.load(path).kind == "comp" else None)
+    result = hytran.run(
+        path, {"dt": 1, "tmax": 1, "area": 0.007, "cd": 1} if hytran.load(path).kind == "comp" else None
+    )
     return result.title[:40], np.concatenate([result.nodes["pressure"][-1], result.nodes["id"]]).tolist()
 
 
-@pytest.mark.parametrize("way", SAVED)
-@pytest.mark.parametrize("deck", SAMPLES)
+# A COMP file's lines run to column 110, so it has no room for sequence numbers.
+@pytest.mark.parametrize(
+    ("deck", "way"),
+    [
+        (d, w)
+        for d in SAMPLES
+        for w in SAVED
+        if "comp" not in d or w not in ("sequence numbers", "past column 80")
+    ],
+)
 def test_saved_any_way_gives_the_same_result(write, deck, way):
     text = (DECKS / deck).read_text()
     assert outcome(write(SAVED[way](text))) == outcome(write(text, "clean.dat"))

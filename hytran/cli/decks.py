@@ -5,11 +5,13 @@ from typing import TYPE_CHECKING
 
 import click
 
+from hytran.cli.console import tell
+from hytran.errors import MissingSettingsError
 from hytran.kinds import KINDS
 from hytran.text import Source, read_source, read_stream
 
 if TYPE_CHECKING:
-    from hytran.case import Case
+    from hytran.case import Case, Job
 
 kind_option = click.option(
     "--kind",
@@ -38,6 +40,27 @@ def open_case(
     source = source or open_source(deck)
     settings = (() if deck == "-" else settings_beside(deck)) + as_settings(assignments, "--set")
     return case_from(source, kind, settings)
+
+
+def prepared(case: "Case") -> "Job":
+    """The case ready to run. On a terminal, asks for what the original program asked for."""
+    from hytran.case import prepare
+    from hytran.settings import positive
+
+    try:
+        return prepare(case)
+    except MissingSettingsError as error:
+        if len(error.questions) < len(error.problems) or not sys.stdin.isatty():
+            raise
+        questions = error.questions
+    answers = {}
+    for name, question in questions.items():
+        while name not in answers:
+            try:
+                answers[name] = positive(click.prompt(f"{question} ({name})", err=True))
+            except ValueError as complaint:
+                tell(f"{name} {complaint}")
+    return prepare(case, answers)
 
 
 def inputs_of(deck: str) -> list[str]:

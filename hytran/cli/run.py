@@ -3,7 +3,7 @@
 import click
 
 from hytran.cli.console import NO_SOLUTION, finish, output_stream, tell, tell_notes
-from hytran.cli.decks import inputs_of, kind_option, open_case, set_option
+from hytran.cli.decks import inputs_of, kind_option, open_case, prepared, set_option
 
 
 @click.command()
@@ -38,11 +38,10 @@ def run(
       hytran run city45_steady.dat --set 'D[12]=10' --format csv -o city.csv
     """
     from hytran.cards.printer import rendered
-    from hytran.case import prepare
     from hytran.result import Result, Verdict, drain
 
     case = open_case(deck, kind, assignments)
-    job = prepare(case)
+    job = prepared(case)
     outcome: Result | Verdict
     with output_stream(output, inputs_of(deck)) as stream:
         if form != "listing":

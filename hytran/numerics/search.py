@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 _MOST_HALVINGS = 60
+_MOST_ROOT_STEPS = 200
 
 
 def damping(slope_at: Callable[[float], float], longest: float = 1.0) -> float:
@@ -17,3 +18,20 @@ def damping(slope_at: Callable[[float], float], longest: float = 1.0) -> float:
             return share
         share /= 2
     return longest
+
+
+def root_between(function: Callable[[float], float], low: float, high: float) -> float:
+    """Where a rising function crosses zero between two points, to round-off (the Illinois method)."""
+    at_low, at_high, side = function(low), function(high), 0
+    if at_low >= 0 or at_high <= 0:
+        return low if at_low >= 0 else high
+    for _ in range(_MOST_ROOT_STEPS):
+        middle = low + (high - low) * (at_low / (at_low - at_high))
+        value = function(middle)
+        if not low < middle < high or value == 0:
+            break
+        if value < 0:
+            low, at_low, at_high, side = middle, value, at_high / (2 if side < 0 else 1), -1
+        else:
+            high, at_high, at_low, side = middle, value, at_low / (2 if side > 0 else 1), 1
+    return middle

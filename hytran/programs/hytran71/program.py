@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from hytran.cards.explain import explain_cards, outgrown
+from hytran.cards.reader import with_notes
 from hytran.program import Program
 from hytran.programs.hytran71 import reader
 from hytran.programs.hytran71.deck import Deck
@@ -10,11 +11,6 @@ from hytran.programs.hytran71.listing import listing
 from hytran.programs.hytran71.options import configure
 from hytran.programs.hytran71.results import solve
 from hytran.text import Source
-
-
-def _read(source: Source) -> tuple[Deck, tuple[str, ...]]:
-    deck, cards = reader.read(source)
-    return deck, cards.remarks.notes()
 
 
 def _explain(source: Source) -> Iterator[str]:
@@ -29,4 +25,6 @@ def _describe(deck: Deck) -> list[str]:
     ]
 
 
-PROGRAM = Program(_read, configure, solve, listing, _describe, _explain, carriage_control=True)
+PROGRAM = Program(
+    with_notes(reader.read), configure, solve, listing, _describe, _explain, carriage_control=True
+)

@@ -126,6 +126,7 @@ class Loops:
         )
 
 
+@np.errstate(divide="ignore", invalid="ignore")
 def _turning_flows(deck: Deck) -> Floats:
     """Where each cubic curve turns upward again. One step must not leap past that, or it runs away."""
     discriminant = deck.a2**2 - 3 * deck.a1 * deck.a3

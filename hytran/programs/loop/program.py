@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hytran.cards.explain import explain_cards, outgrown
+from hytran.cards.reader import with_notes
 from hytran.program import Program
 from hytran.programs.loop import reader
 from hytran.programs.loop.balance import Loops
@@ -14,11 +15,6 @@ from hytran.programs.loop.listing import listing
 from hytran.programs.loop.options import configure
 from hytran.programs.loop.results import solve
 from hytran.text import Source
-
-
-def _read(source: Source) -> tuple[Deck, tuple[str, ...]]:
-    deck, cards = reader.read(source)
-    return deck, cards.remarks.notes()
 
 
 def _explain(source: Source) -> Iterator[str]:
@@ -44,4 +40,4 @@ def _describe(deck: Deck) -> list[str]:
     return [size, *outgrown(sizes)]
 
 
-PROGRAM = Program(_read, configure, solve, listing, _describe, _explain)
+PROGRAM = Program(with_notes(reader.read), configure, solve, listing, _describe, _explain)

@@ -1,0 +1,1 @@
+"""COMP (Lefebvre and Hubbell, 1983): transient gas flow between tanks."""

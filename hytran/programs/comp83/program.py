@@ -1,0 +1,25 @@
+"""COMP's row in the table of kinds."""
+
+from collections.abc import Iterator
+
+from hytran.cards.explain import explain_cards
+from hytran.cards.reader import with_notes
+from hytran.program import Program
+from hytran.programs.comp83 import reader
+from hytran.programs.comp83.deck import Deck
+from hytran.programs.comp83.listing import listing
+from hytran.programs.comp83.options import configure
+from hytran.programs.comp83.results import solve
+from hytran.text import Source
+
+
+def _explain(source: Source) -> Iterator[str]:
+    return explain_cards(reader.read(source)[1])
+
+
+def _describe(deck: Deck) -> list[str]:
+    tanks, sections, pipes, devices = map(len, (deck.tank_ids, deck.sections, deck.pipe_ids, deck.device_ids))
+    return [f"{tanks} tanks, {sections} sections, {pipes} pipes, {devices} devices"]
+
+
+PROGRAM = Program(with_notes(reader.read), configure, solve, listing, _describe, _explain)
