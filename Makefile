@@ -1,12 +1,15 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint clean
+.PHONY: demo test regress lint clean
 
 demo: .venv/.installed
 	$(BIN)/hytran decks/hytran71/city45_steady.dat
 
-test: .venv/.installed-test
+regress: .venv/.installed
+	$(BIN)/hytran regress decks golden
+
+test: .venv/.installed-test regress
 	$(BIN)/pytest -q -n auto
 
 lint: .venv/.installed-test .venv/.installed-lint

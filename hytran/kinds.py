@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from hytran.errors import DeckError, listed, suggestion
+from hytran.labels import Labeller
 from hytran.text import Source
 
 if TYPE_CHECKING:
@@ -14,7 +15,9 @@ _OPENING_CHARACTERS = 200_000
 
 
 class Kind(NamedTuple):
-    """A package whose `detect.likeness` scores a file from 0 to 1, and whose `program.PROGRAM` runs it."""
+    """A package whose `detect.likeness` scores a file from 0 to 1, whose `program.PROGRAM` runs it, and
+    whose `labels.Labels` names the numbers of its listing.
+    """
 
     name: str
     package: str
@@ -61,3 +64,12 @@ def detect_kind(source: Source) -> Kind:
     raise DeckError.at(
         source.path, f"this is none of the known kinds: {kinds}. Give --kind to see what fails for one", 1
     )
+
+
+def labeller_for(listing: str) -> Labeller:
+    opening = listing[:_OPENING_CHARACTERS]
+    labellers: list[Labeller] = [
+        Labeller(),
+        *(import_module(f"{kind.package}.labels").Labels() for kind in KINDS),
+    ]
+    return max(labellers, key=lambda labeller: sum(mark in opening for mark in labeller.marks))

@@ -1,7 +1,7 @@
 """What the commands share: exit statuses, and the streams they write to."""
 
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import IO, NoReturn
 
@@ -12,6 +12,10 @@ BAD_INPUT = 2
 NO_SOLUTION = 3
 INTERRUPTED = 130
 CLOSED_PIPE = 141
+
+jobs_option = click.option(
+    "--jobs", "-j", type=click.IntRange(1, 256), default=1, metavar="N", help="Work in N processes."
+)
 
 
 def tell(message: str) -> None:
@@ -37,3 +41,13 @@ def output_stream(path: str | None, inputs: Iterable[str]) -> Iterator[IO[str]]:
 
     with written_whole(path, inputs) as stream:
         yield stream
+
+
+@contextmanager
+def progress(length: int, label: str) -> Iterator[Callable[[int], None]]:
+    """A function that advances a bar, which shows only on a terminal."""
+    if not sys.stderr.isatty():
+        yield lambda _: None
+        return
+    with click.progressbar(length=length, label=label, file=sys.stderr) as bar:
+        yield bar.update

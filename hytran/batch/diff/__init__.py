@@ -1,0 +1,1 @@
+"""Comparing two listings line by line. Nothing here needs numpy."""

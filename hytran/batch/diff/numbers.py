@@ -1,0 +1,67 @@
+"""The numbers in a line of a listing, and how far two may differ."""
+
+import math
+import re
+from typing import NamedTuple
+
+ROUND_OFF = 1e-8
+
+# An exponent may be written E+03, E 03, D+2, or with three digits and no letter. Stars, NaN and
+# Infinity stand where a number should.
+_NUMBER = re.compile(
+    r"([-+]?(?:\d?\.\d+[-+]\d{3}(?![\d.])|(?:\d+\.\d*|\.\d+)(?:[EeDd](?:[-+]?\d{1,3}| \d\d)(?![\d.]))?"
+    r"|\d+(?:[Ee][-+]\d\d\d?(?![\d.]))?|Inf(?:inity)?\b)|\*{3,}|NaN)",
+    re.ASCII,
+)
+_PARTS = re.compile(r"([-+]?\d*)(?:\.(\d*))?(?:[EeDd] ?([-+]?\d+)|([-+]\d+))?", re.ASCII)
+_INTEGER = re.compile(r"[-+]?\d+", re.ASCII)
+
+
+class Tolerance(NamedTuple):
+    """With none of these, a real may differ by one unit in its last printed place, or by round-off."""
+
+    rtol: float | None = None
+    atol: float | None = None
+    of_largest: float | None = None
+
+    def allowed(self, expected: str, largest: float = 0.0) -> float:
+        if self == _DEFAULT:
+            return max(last_place(expected), ROUND_OFF)
+        absolute = ROUND_OFF if self.atol is None else self.atol
+        return max(absolute, (self.rtol or 0.0) * abs(value_of(expected)), (self.of_largest or 0.0) * largest)
+
+
+_DEFAULT = Tolerance()
+
+
+def split_line(line: str) -> list[str]:
+    """Text and numbers by turns, starting and ending with text, which may be empty."""
+    return _NUMBER.split(line)
+
+
+def is_integer(number: str) -> bool:
+    return _INTEGER.fullmatch(number) is not None
+
+
+def value_of(number: str) -> float:
+    """NaN for stars."""
+    try:
+        return float(number)
+    except ValueError:
+        match = _PARTS.fullmatch(number)
+        if not match or not (match[1].strip("+-") or match[2]):
+            return math.nan
+        return float(f"{match[1]}.{match[2] or 0}e{match[3] or match[4] or 0}")
+
+
+def last_place(number: str) -> float:
+    """One unit of the last printed digit. A zero with an exponent has no scale, and so none."""
+    match = _PARTS.fullmatch(number)
+    if not match or ((match[3] or match[4]) and value_of(number) == 0):
+        return 0.0
+    return float(f"1e{int((match[3] or match[4] or '0')[:6]) - len(match[2] or '')}")
+
+
+def exceeds(deviation: float, allowed: float, size: float) -> bool:
+    """True for NaN too. Decimal fractions are inexact in binary, so exactly the allowance must pass."""
+    return deviation != 0 and not deviation <= allowed + 4e-16 * size * (allowed > 0) < math.inf

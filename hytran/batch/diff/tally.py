@@ -1,0 +1,84 @@
+"""The running account of a comparison: what differs, and the worst deviation of each quantity."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from hytran.batch.diff.numbers import exceeds, value_of
+from hytran.errors import printable
+from hytran.labels import Label
+
+
+class Deviation(NamedTuple):
+    line: int
+    label: Label
+    expected: str
+    actual: str
+    size: float
+    allowed: float
+
+    @property
+    def share(self) -> float:
+        """Of the allowance."""
+        return (
+            self.size / self.allowed
+            if self.allowed and not math.isnan(self.size)
+            else math.inf
+            if self.size
+            else 0.0
+        )
+
+    def percentage(self) -> str:
+        wanted = abs(value_of(self.expected))
+        if not (wanted and math.isfinite(self.size)):
+            return ""
+        percent = 100 * self.size / wanted
+        return f" ({percent:.0f} %)" if 10 <= percent < 1e6 else f" ({percent:.2g} %)"
+
+    def __str__(self) -> str:
+        return (
+            f"line {self.line}, {self.label}: expected {self.expected}, got {self.actual}{self.percentage()}"
+        )
+
+
+@dataclass
+class Tally:
+    most_messages: float = 100
+    lines: int = 0
+    counts: Counter[str] = field(default_factory=Counter)
+    messages: list[str] = field(default_factory=list)
+    worst: dict[str, Deviation] = field(default_factory=dict)
+
+    @property
+    def same(self) -> bool:
+        return not self.counts
+
+    def differs(self, kind: str, message: object, count: int = 1) -> None:
+        self.counts[kind] += count
+        if len(self.messages) < self.most_messages:
+            self.messages.append(printable(str(message)))
+
+    def judge(self, deviation: Deviation) -> bool:
+        """Record a pair of numbers, and say whether they differ by more than is allowed."""
+        quantity = deviation.label.quantity
+        if quantity not in self.worst or deviation.share > self.worst[quantity].share:
+            self.worst[quantity] = deviation
+        if beyond := exceeds(deviation.size, deviation.allowed, abs(value_of(deviation.expected))):
+            self.differs("numbers differ", deviation)
+        return beyond
+
+    def verdict(self) -> str:
+        if self.same:
+            return f"same: {self.lines} lines compared"
+        counts = ", ".join(f"{kind}: {count}" for kind, count in self.counts.items())
+        return f"different: {self.lines} lines compared; {counts}"
+
+    def worst_lines(self) -> list[str]:
+        return [
+            printable(
+                f"  {quantity}: {worst.size:.3g}{worst.percentage()} at line {worst.line}, "
+                f"against {worst.allowed:.3g} allowed"
+            )
+            for quantity, worst in self.worst.items()
+        ]

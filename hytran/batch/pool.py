@@ -1,0 +1,53 @@
+"""Doing independent pieces of work in other processes."""
+
+import signal
+from collections.abc import Callable, Generator, Iterable
+from itertools import islice
+from typing import TypeVar
+
+from hytran.errors import DeckError
+
+Piece = TypeVar("Piece")
+Answer = TypeVar("Answer")
+
+
+def as_finished(
+    work: Callable[[Piece], Answer], pieces: Iterable[Piece], jobs: int
+) -> Generator[Answer, None, None]:
+    """The answers in any order. Only a few pieces are handed out at a time, so memory stays flat."""
+    if jobs == 1:
+        yield from map(work, pieces)
+        return
+    import multiprocessing
+    from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, ProcessPoolExecutor, wait
+
+    waiting = iter(pieces)
+    others = set(multiprocessing.active_children())
+    with ProcessPoolExecutor(jobs, initializer=_serve_parent) as pool:
+        try:
+            running = {pool.submit(work, piece) for piece in islice(waiting, 2 * jobs)}
+            while running:
+                done, running = wait(running, return_when=FIRST_COMPLETED)
+                running |= {pool.submit(work, piece) for piece in islice(waiting, len(done))}
+                yield from (future.result() for future in done)
+        except BrokenExecutor:
+            raise DeckError.at("--jobs", "a worker process was killed, perhaps for lack of memory") from None
+        except BaseException:
+            for worker in set(multiprocessing.active_children()) - others:
+                worker.terminate()
+            raise
+
+
+def _serve_parent() -> None:
+    """Leave Ctrl-C to the parent, and never outlive it."""
+    import multiprocessing
+    import os
+    import threading
+
+    def follow() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=follow, daemon=True).start()

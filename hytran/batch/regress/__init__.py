@@ -1,0 +1,1 @@
+"""Running folders of decks against their references."""

@@ -1,0 +1,82 @@
+"""The optional file beside a reference: its origin, its tolerances, and the settings of its run."""
+
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from hytran.batch.diff.compare import Rules
+from hytran.batch.diff.numbers import Tolerance
+from hytran.batch.regress.pairing import details_file_of
+from hytran.errors import DeckError, quoted, suggestion
+from hytran.settings import Converter, Setting, as_settings, not_negative, switch
+from hytran.text import read_source
+from hytran.tomlfile import line_of_key, parse_toml
+
+SNAPSHOT = "snapshot"
+UNSTATED = "unstated"
+ORIGINS = ("published", "restored program", "EPANET", "closed form", SNAPSHOT)
+
+_KEYS = ("origin", "source", "settings", "tolerances", "ignore_space", "ignore_lines", "corrected")
+_EVERY_QUANTITY = "default"
+
+
+class Details(NamedTuple):
+    origin: str = UNSTATED
+    settings: tuple[Setting, ...] = ()
+    rules: Rules = Rules()
+    corrected: bool = False
+
+
+def read_details(reference: Path) -> Details:
+    if not details_file_of(reference).is_file():
+        return Details()
+    source = read_source(details_file_of(reference))
+    entries = parse_toml(source)
+
+    def entry(key: str, convert: Converter, default: object) -> Any:
+        try:
+            return convert(entries[key]) if key in entries else default
+        except ValueError as error:
+            raise DeckError.at(source.path, f"{key}: {error}", line_of_key(source, key)) from None
+
+    for key in entries:
+        if key not in _KEYS:
+            raise DeckError.at(
+                source.path, f"unknown key {quoted(key)}; {suggestion(key, _KEYS)}", line_of_key(source, key)
+            )
+    tolerances = entry(
+        "tolerances", lambda table: {name: _tolerance(item) for name, item in _table(table).items()}, {}
+    )
+    rules = Rules(
+        tolerances.pop(_EVERY_QUANTITY, Tolerance()),
+        tolerances,
+        entry("ignore_space", switch, False),
+        entry("ignore_lines", _openings, ()),
+    )
+    settings = as_settings(entry("settings", _table, {}), source.path)
+    return Details(entry("origin", _origin, UNSTATED), settings, rules, entry("corrected", switch, False))
+
+
+def _origin(value: Any) -> str:
+    for origin in ORIGINS:
+        if origin.lower() == str(value).lower():
+            return origin
+    raise ValueError(f"cannot be {quoted(value)}; {suggestion(str(value), ORIGINS)}")
+
+
+def _table(value: Any) -> dict[str, Any]:
+    if not isinstance(value, dict):
+        raise ValueError(f"expected a table, not {quoted(value)}")
+    return value
+
+
+def _tolerance(value: Any) -> Tolerance:
+    for key in _table(value):
+        if key not in Tolerance._fields:
+            raise ValueError(f"unknown key {quoted(key)}; {suggestion(key, Tolerance._fields)}")
+    return Tolerance(**{key: not_negative(size) for key, size in value.items()})
+
+
+def _openings(value: Any) -> tuple[str, ...]:
+    if not isinstance(value, list) or not all(isinstance(item, str) and item for item in value):
+        raise ValueError('expected a list of the openings of lines, such as ["RUN DATE"]')
+    return tuple(value)

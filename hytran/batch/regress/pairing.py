@@ -1,0 +1,74 @@
+"""Finding the decks and references in two folders, and which belong together."""
+
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from hytran.errors import DeckError
+from hytran.settings import RUN_FILE_ENDING, run_file_of
+
+DECK_ENDINGS = (".dat", ".inp", ".toml")
+LISTING, TABLE = ".lst", ".csv"
+DETAILS_ENDING = ".toml"
+
+_DETAILS_ENDINGS = (LISTING + DETAILS_ENDING, TABLE + DETAILS_ENDING)
+
+
+class Pair(NamedTuple):
+    """A deck and one of its references. The reference may not exist yet; the deck is None if it is lost."""
+
+    name: str
+    deck: Path | None
+    reference: Path
+
+
+def details_file_of(reference: Path) -> Path:
+    return reference.with_name(reference.name + DETAILS_ENDING)
+
+
+def pairs_in(decks: Path, golden: Path) -> list[Pair]:
+    """x/y.dat has the references x/y.lst, x/y.csv, x/y.NAME.lst and x/y.NAME.csv."""
+    if not decks.is_dir():
+        raise DeckError.at(str(decks), "there is no such folder of decks")
+    found = [path for path in _files(decks) if _is_deck(path.name.lower())]
+    namesakes = Counter(path.with_suffix("") for path in found)
+    # Decks that differ only in their endings keep those in their references' names.
+    by_stem = {path if namesakes[path.with_suffix("")] > 1 else path.with_suffix(""): path for path in found}
+    references = {
+        path.with_suffix("") if path.name.lower().endswith(_DETAILS_ENDINGS) else path
+        for path in _files(golden)
+        if path.name.lower().endswith((LISTING, TABLE, *_DETAILS_ENDINGS))
+    }
+    owners = {reference: _owner(reference, by_stem) for reference in references}
+    served = set(owners.values())
+    owners |= {
+        stem.with_name(stem.name + LISTING): deck for stem, deck in by_stem.items() if deck not in served
+    }
+    return [
+        Pair(name.as_posix(), deck and decks / deck, golden / name)
+        for name, deck in sorted(owners.items(), key=lambda item: item[0])
+    ]
+
+
+def _files(folder: Path) -> list[Path]:
+    paths = (path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
+    return [path for path in paths if not any(part.startswith(".") for part in path.parts)]
+
+
+def _is_deck(name: str) -> bool:
+    return name.endswith(DECK_ENDINGS) and not name.endswith((RUN_FILE_ENDING, *_DETAILS_ENDINGS))
+
+
+def _owner(reference: Path, by_stem: dict[Path, Path]) -> Path | None:
+    stem = reference
+    while stem.suffix:
+        stem = stem.with_suffix("")
+        if stem in by_stem:
+            return by_stem[stem]
+    return None
+
+
+def files_read(pairs: list[Pair]) -> Iterator[Path]:
+    for _, deck, reference in pairs:
+        yield from (reference, details_file_of(reference), *((deck, run_file_of(deck)) if deck else ()))

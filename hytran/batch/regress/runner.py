@@ -1,0 +1,112 @@
+"""Running one deck against one reference."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import chain
+from time import perf_counter
+from typing import Literal, NamedTuple
+
+from hytran.batch.diff.compare import Row, compare
+from hytran.batch.diff.tally import Deviation, Tally
+from hytran.batch.pool import as_finished
+from hytran.batch.regress.details import SNAPSHOT, UNSTATED, Details, read_details
+from hytran.batch.regress.pairing import TABLE, Pair, details_file_of
+from hytran.batch.regress.tables import compare_table
+from hytran.case import Job, load, prepare
+from hytran.errors import DeckError, printable
+from hytran.export import csv_text
+from hytran.files import written_whole
+from hytran.result import drain
+from hytran.text import Source, read_source
+
+_MOST_MESSAGES = 20
+_MOST_PAIRS_AT_ONCE = 20
+
+
+class Outcome(NamedTuple):
+    name: str
+    status: Literal["pass", "FAIL", "ERROR", "written"]
+    origin: str
+    messages: Sequence[str] = ()
+    worst: Deviation | None = None
+    rows: Sequence[Row] = ()
+    seconds: float = 0.0
+
+    @property
+    def ok(self) -> bool:
+        return self.status in ("pass", "written")
+
+    def margin(self) -> str:
+        """The worst deviation, against what is allowed."""
+        if self.worst and self.worst.size:
+            return printable(
+                f"{self.worst.label.quantity} {self.worst.size:.2g} of {self.worst.allowed:.2g} allowed"
+            )
+        return "identical" if self.status == "pass" else ""
+
+
+def run_pairs(pairs: list[Pair], jobs: int, update: bool, keep_rows: bool) -> Iterator[Outcome]:
+    """The outcomes, in any order."""
+    size = max(min(len(pairs) // (8 * jobs), _MOST_PAIRS_AT_ONCE), 1)
+    batches = (pairs[at : at + size] for at in range(0, len(pairs), size))
+    return chain.from_iterable(
+        as_finished(partial(_run_batch, update, keep_rows), batches, min(jobs, len(pairs) or 1))
+    )
+
+
+def _run_batch(update: bool, keep_rows: bool, pairs: list[Pair]) -> list[Outcome]:
+    outcomes = []
+    for pair in pairs:
+        start, details = perf_counter(), Details()
+        try:
+            details = read_details(pair.reference)
+            outcome = _run_pair(pair, details, update, keep_rows)
+        except (DeckError, OSError, MemoryError) as error:
+            outcome = Outcome(pair.name, "ERROR", details.origin, str(error).splitlines()[:_MOST_MESSAGES])
+        outcomes.append(outcome._replace(seconds=perf_counter() - start))
+    return outcomes
+
+
+def _run_pair(pair: Pair, details: Details, update: bool, keep_rows: bool) -> Outcome:
+    if pair.deck is None:
+        return Outcome(pair.name, "FAIL", details.origin, ["this reference has no deck"])
+    if not pair.reference.exists():
+        if update and (details.origin == SNAPSHOT or not details_file_of(pair.reference).exists()):
+            return _write_snapshot(pair, prepare(load(pair.deck), details.settings), details)
+        advice = "; --update writes a snapshot" * (details.origin in (SNAPSHOT, UNSTATED))
+        return Outcome(pair.name, "FAIL", details.origin, [f"{pair.deck} has no reference{advice}"])
+
+    job = prepare(load(pair.deck), details.settings)
+    tally, rows = Tally(_MOST_MESSAGES), list[Row]() if keep_rows else None
+    reference = read_source(pair.reference)
+    if pair.reference.suffix.lower() != TABLE:
+        compare(reference, Source(str(pair.deck), _listing(job, details)), details.rules, tally, rows)
+    elif (result := job.result()).ok:
+        compare_table(reference, result, details.rules, tally, rows)
+    else:
+        tally.differs("no solution", result.message)
+    if update and details.origin == SNAPSHOT and not tally.same:
+        return _write_snapshot(pair, job, details)
+    worst = max(tally.worst.values(), key=lambda deviation: deviation.share, default=None)
+    messages = [] if tally.same else [*tally.messages, tally.verdict()]
+    return Outcome(pair.name, "pass" if tally.same else "FAIL", details.origin, messages, worst, rows or ())
+
+
+def _listing(job: Job, details: Details) -> str:
+    parts: list[str] = []
+    drain(job.listing(details.corrected), parts.append)
+    return "".join(parts)
+
+
+def _write_snapshot(pair: Pair, job: Job, details: Details) -> Outcome:
+    text = (
+        "".join(csv_text(job.result())) if pair.reference.suffix.lower() == TABLE else _listing(job, details)
+    )
+    pair.reference.parent.mkdir(parents=True, exist_ok=True)
+    # The label goes first, so that our own output can never pass for an original.
+    if not details_file_of(pair.reference).exists():
+        with written_whole(details_file_of(pair.reference)) as stream:
+            stream.write(f'origin = "{SNAPSHOT}"\n')
+    with written_whole(pair.reference, [pair.deck] if pair.deck else []) as stream:
+        stream.write(text)
+    return Outcome(pair.name, "written", SNAPSHOT)
