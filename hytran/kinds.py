@@ -15,12 +15,13 @@ _OPENING_CHARACTERS = 200_000
 
 
 class Kind(NamedTuple):
-    """A package whose `detect.likeness` scores a file from 0 to 1, whose `program.PROGRAM` runs it, and
-    whose `labels.Labels` names the numbers of its listing.
+    """`package.detect.likeness` scores a file from 0 to 1, `package.program.PROGRAM` runs it, and
+    `labels.Labels` names the numbers of its listing.
     """
 
     name: str
     package: str
+    labels: str
     description: str
 
     def program(self) -> "Program[Any]":
@@ -34,10 +35,29 @@ class Kind(NamedTuple):
 
 KINDS = (
     Kind(
-        "comp", "hytran.programs.comp83", "a COMP file (title, temperature, six lines on the tanks and pipes)"
+        "network",
+        "hytran.network.toml",
+        "hytran.network.labels",
+        "a network file (TOML with nodes and pipes)",
     ),
-    Kind("loop", "hytran.programs.loop", "a loop deck (title, parameters, junctions, a blank, lines)"),
-    Kind("hytran", "hytran.programs.hytran71", "a HYTRAN deck (opens with five cards of numbers)"),
+    Kind(
+        "comp",
+        "hytran.programs.comp83",
+        "hytran.programs.comp83.labels",
+        "a COMP file (title, temperature, six lines on the tanks and pipes)",
+    ),
+    Kind(
+        "loop",
+        "hytran.programs.loop",
+        "hytran.programs.loop.labels",
+        "a loop deck (title, parameters, junctions, a blank, lines)",
+    ),
+    Kind(
+        "hytran",
+        "hytran.programs.hytran71",
+        "hytran.programs.hytran71.labels",
+        "a HYTRAN deck (opens with five cards of numbers)",
+    ),
 )
 
 
@@ -70,6 +90,6 @@ def labeller_for(listing: str) -> Labeller:
     opening = listing[:_OPENING_CHARACTERS]
     labellers: list[Labeller] = [
         Labeller(),
-        *(import_module(f"{kind.package}.labels").Labels() for kind in KINDS),
+        *(import_module(kind.labels).Labels() for kind in KINDS),
     ]
     return max(labellers, key=lambda labeller: sum(mark in opening for mark in labeller.marks))

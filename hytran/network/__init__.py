@@ -1,0 +1,1 @@
+"""The general network model: its files, its solvers and its report."""

@@ -1,0 +1,86 @@
+"""Curves of head against flow, in SI. Each `at` gives the head and its slope."""
+
+import math
+from typing import NamedTuple
+
+from hytran.numerics.tables import interpolate
+
+# No pump makes this head, so a constant-power pump that would have to is stalled.
+STALLED_HEAD_M = 1e4
+
+_USUAL_HEAD_M = 50.0
+
+
+class Points(NamedTuple):
+    """Straight lines between points, the end ones extended."""
+
+    flows: tuple[float, ...]
+    heads: tuple[float, ...]
+
+    def at(self, flow: float) -> tuple[float, float]:
+        return interpolate(self.flows, self.heads, flow)
+
+    def usual_flow(self) -> float:
+        return max(self.flows[len(self.flows) // 2], self.flows[-1] / 2)
+
+
+class PowerLaw(NamedTuple):
+    """h = shutoff - factor Q^exponent, as EPANET fits to one or three points."""
+
+    shutoff: float
+    factor: float
+    exponent: float
+
+    @classmethod
+    def through(cls, shutoff: float, first: tuple[float, float], second: tuple[float, float]) -> "PowerLaw":
+        exponent = math.log((shutoff - second[1]) / (shutoff - first[1])) / math.log(second[0] / first[0])
+        return cls(shutoff, (shutoff - first[1]) / first[0] ** exponent, exponent)
+
+    def at(self, flow: float) -> tuple[float, float]:
+        per_flow = self.factor * math.pow(max(abs(flow), 1e-9), self.exponent - 1)
+        return self.shutoff - per_flow * flow, -self.exponent * per_flow
+
+    def usual_flow(self) -> float:
+        return math.pow(self.shutoff / (4 * self.factor), 1 / self.exponent)
+
+
+class Cubic(NamedTuple):
+    """h = a0 + a1 Q + a2 Q^2 + a3 Q^3. Past a lowest point it stays level, where a cubic would climb again."""
+
+    a0: float
+    a1: float
+    a2: float
+    a3: float
+
+    def at(self, flow: float) -> tuple[float, float]:
+        q = min(max(flow, 0.0), self.lowest_flow())
+        slope = self.a1 + q * (2 * self.a2 + 3 * q * self.a3)
+        return self.a0 + q * (self.a1 + q * (self.a2 + q * self.a3)), slope * (q == flow)
+
+    def lowest_flow(self) -> float:
+        discriminant = self.a2**2 - 3 * self.a1 * self.a3
+        if discriminant <= 0 or (self.a3 == 0 and self.a2 <= 0):
+            return math.inf
+        flow = (math.sqrt(discriminant) - self.a2) / (3 * self.a3) if self.a3 else -self.a1 / (2 * self.a2)
+        return flow if flow > 0 else math.inf
+
+    def usual_flow(self) -> float:
+        terms = enumerate(self[1:], 1)
+        return min((math.pow(abs(self.a0 / 4 / a), 1 / power) for power, a in terms if a < 0), default=0.0)
+
+
+class ConstantPower(NamedTuple):
+    """h = head_flow / Q, where head_flow is the power given to the liquid over its weight density."""
+
+    head_flow: float
+
+    def at(self, flow: float) -> tuple[float, float]:
+        q = max(flow, self.head_flow / STALLED_HEAD_M)
+        slope = -self.head_flow / q**2
+        return self.head_flow / q + slope * (flow - q), slope
+
+    def usual_flow(self) -> float:
+        return self.head_flow / _USUAL_HEAD_M
+
+
+Curve = Points | PowerLaw | Cubic | ConstantPower

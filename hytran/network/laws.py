@@ -1,0 +1,155 @@
+"""The head loss of every link, and its slope, for given volume flows."""
+
+import math
+
+import numpy as np
+
+from hytran.arrays import Floats, Ints
+from hytran.network.curves import Points
+from hytran.network.model import Device, Law, Network
+from hytran.physics import friction
+from hytran.physics.headloss import area_m2, velocity_head_resistance
+
+_CREEPING_M_S = 1e-6
+_LEAST_DEVICE_SLOPE_S_M2 = 1e-5
+_DEAD_BAND_M_S = 1e-4
+
+
+class Laws:
+    """`speed` and `throttling`, a resistance to add, may be changed between evaluations."""
+
+    def __init__(self, network: Network) -> None:
+        links = network.links
+        self._network = network
+        self.area_m2 = area_m2(links.diameter_m)
+        self.velocity_head = np.nan_to_num(velocity_head_resistance(links.diameter_m, network.gravity_m_s2))
+        self.minor = self.velocity_head * loss_coefficients(network) * network.minor_loss_scale
+        self.throttling: Floats | None = None
+        self.speed = np.where(links.device == Device.PUMP, links.setting, 1.0)
+        self.creeping = np.where(np.isnan(self.area_m2), 1e-9, self.area_m2 * _CREEPING_M_S)
+        self._resistance, exponent = _resistances(network, self.velocity_head)
+        self._exponent = float(exponent[0]) if len(exponent) and (exponent == exponent[0]).all() else exponent
+        self._by_reynolds = [
+            (at, law) for law in (Law.ROUGHNESS, Law.MOODY) if (at := np.flatnonzero(links.law == law)).size
+        ]
+        self._reverse_ratio = None
+        if not np.isnan(links.reverse_added_length_m).all():
+            ratio = (links.length_m + links.reverse_added_length_m) / (links.length_m + links.added_length_m)
+            self._reverse_ratio = np.where(np.isfinite(ratio), ratio, 1.0)
+        self._has_minor = bool(self.minor.any())
+        self._devices = np.flatnonzero((links.device != Device.NONE) | (self._resistance == 0))
+        self._breakers = np.flatnonzero((links.device == Device.PBV) & (links.setting > 0))
+        self._pumps = [
+            (link, curve) for link, curve in links.curves.items() if links.device[link] == Device.PUMP
+        ]
+        self._loss_curves = [
+            (link, curve) for link, curve in links.curves.items() if links.device[link] == Device.GPV
+        ]
+
+    def at(self, flow: Floats, density: Floats | None = None) -> tuple[Floats, Floats]:
+        """A gas gives each link's density, and its fans' curves are in Pa."""
+        size = np.maximum(np.abs(flow), self.creeping)
+        per_flow, slope = self.friction(flow, size, density)
+        quadratic = self.minor if self.throttling is None else self.minor + self.throttling
+        if self._has_minor or self.throttling is not None:
+            per_flow += quadratic * size
+            slope += 2 * quadratic * size
+        loss = per_flow * flow
+        for link, curve in self._pumps:
+            if speed := float(self.speed[link]):
+                head, rise = curve.at(float(flow[link]) / speed)
+                per_unit = 1.0 if density is None else 1 / (density[link] * self._network.gravity_m_s2)
+                loss[link] -= speed**2 * head * per_unit
+                # A rising curve must not make the matrix indefinite.
+                slope[link] = max(slope[link] - speed * rise * per_unit, slope[link] / 10)
+        for link, curve in self._loss_curves:
+            # A curve that starts above zero is joined to the origin, or the loss would jump at rest.
+            reach = max(abs(float(flow[link])), self.area_m2[link] * _DEAD_BAND_M_S)
+            head, rise = curve.at(reach)
+            loss[link], slope[link] = (
+                head * flow[link] / reach,
+                rise if reach == abs(flow[link]) else abs(head) / reach,
+            )
+        if self._breakers.size:
+            setting = self._network.links.setting
+            breaking = self._breakers[np.abs(loss[self._breakers]) <= setting[self._breakers]]
+            loss[breaking], slope[breaking] = setting[breaking], 0.0
+        slope[self._devices] = np.maximum(slope[self._devices], _LEAST_DEVICE_SLOPE_S_M2)
+        return loss, slope
+
+    def friction(self, flow: Floats, size: Floats, density: Floats | None = None) -> tuple[Floats, Floats]:
+        """The pipes' friction over their flows, and its slope. `size` is the flows' magnitude, above zero."""
+        per_flow = self._resistance * size ** (self._exponent - 1)
+        if self._reverse_ratio is not None:
+            per_flow *= np.where(flow < 0, self._reverse_ratio, 1.0)
+        slope = per_flow * self._exponent
+        for at, law in self._by_reynolds:
+            factor, factor_slope = self._factor(at, law, size[at], None if density is None else density[at])
+            slope[at] = per_flow[at] * (2 * factor + factor_slope)
+            per_flow[at] *= factor
+        return per_flow, slope
+
+    def _factor(self, at: Ints, law: Law, size: Floats, density: Floats | None) -> tuple[Floats, Floats]:
+        network = self._network
+        diameter_m, fluid = network.links.diameter_m[at], network.fluid
+        reynolds = (
+            size
+            / diameter_m
+            * (4 / math.pi / fluid.viscosity_pa_s)
+            * (fluid.density_kg_m3 if density is None else density)
+        )
+        roughness = network.links.coefficient[at] / diameter_m
+        if law is Law.MOODY and not network.moody_laminar:
+            return friction.moody(reynolds, roughness)
+        if law is Law.MOODY:
+            return friction.through_laminar(friction.moody, reynolds, roughness)
+        if network.turbulent_friction == "colebrook":
+            return friction.through_laminar(friction.colebrook, reynolds, roughness)
+        return friction.through_laminar(friction.swamee_jain, reynolds, roughness)
+
+
+def loss_coefficients(network: Network) -> Floats:
+    """Each link's K, with the settings of throttle and position valves."""
+    links = network.links
+    coefficients = np.where(
+        (links.device == Device.TCV) & ~np.isnan(links.setting), links.setting, links.minor_loss
+    )
+    for link in np.flatnonzero(
+        (links.device == Device.PCV) & (links.setting < 100) & (links.setting > 0)
+    ).tolist():
+        curve = links.curves.get(link)
+        opening = float(links.setting[link])
+        if isinstance(curve, Points):
+            opening = float(np.interp(opening, [0, *curve.flows, 100], [0, *curve.heads, 100]))
+        coefficients[link] /= min(max(opening / 100, 1e-6), 1.0) ** 2
+    return coefficients
+
+
+def _resistances(network: Network, velocity_head: Floats) -> tuple[Floats, Floats]:
+    """r and n in h = r Q^n; where f depends on the flow, r leaves it out."""
+    links = network.links
+    present = np.flatnonzero(np.bincount(links.law)).tolist()
+    resistance = np.zeros(len(links.ids))
+    # Links with no friction take the others' exponent, since one exponent for all is quicker.
+    exponent = np.full(
+        len(links.ids), network.hazen_williams.flow_power if Law.HAZEN_WILLIAMS in present else 2.0
+    )
+    for law in filter(None, present):
+        at = links.law == law
+        length_m, diameter_m, coefficient = (
+            (links.length_m + links.added_length_m)[at],
+            links.diameter_m[at],
+            links.coefficient[at],
+        )
+        if law == Law.HAZEN_WILLIAMS:
+            resistance[at] = network.hazen_williams.resistance(length_m, diameter_m, coefficient)
+        elif law == Law.POWER:
+            resistance[at], exponent[at] = coefficient, links.exponent[at]
+        elif law == Law.MANNING:
+            resistance[at], exponent[at] = network.manning.resistance(length_m, diameter_m, coefficient), 2.0
+        else:
+            resistance[at] = (
+                velocity_head[at] * length_m / diameter_m * (coefficient if law == Law.DARCY else 1.0)
+            )
+            exponent[at] = 2.0
+    return resistance, exponent

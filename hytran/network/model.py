@@ -1,0 +1,186 @@
+"""The general network, in SI. A gas's flows are mass flows."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hytran.arrays import Bools, Floats, Ints
+from hytran.network.curves import Curve, Points
+from hytran.physics.headloss import HazenWilliams, Manning
+from hytran.physics.units import STANDARD_GRAVITY_M_S2
+
+
+class Device(IntEnum):
+    """What a link holds besides any pipe, and what its `setting` then is. NaN fixes a valve wide open."""
+
+    NONE = 0
+    PUMP = 1  # relative speed
+    PRV = 2  # pressure head kept at its end, m
+    PSV = 3  # pressure head kept at its start, m
+    FCV = 4  # greatest flow
+    TCV = 5  # loss coefficient
+    PBV = 6  # head loss, m
+    GPV = 7  # no setting: its curve gives the loss
+    PCV = 8  # percent open
+
+
+class Law(IntEnum):
+    """A pipe's friction law, and what its `coefficient` then is."""
+
+    NONE = 0
+    DARCY = 1  # f
+    ROUGHNESS = 2  # m, laminar through turbulent
+    MOODY = 3  # roughness in m, in HYTRAN's formula
+    HAZEN_WILLIAMS = 4  # C
+    MANNING = 5  # n
+    POWER = 6  # r in h = r Q^exponent
+
+
+class Unit(NamedTuple):
+    name: str
+    size: float  # in SI
+
+
+class Units(NamedTuple):
+    """The deck's own units. A liquid's pressure unit is sized in metres of head."""
+
+    length: Unit
+    diameter: Unit
+    flow: Unit
+    pressure: Unit
+
+
+class Fluid(NamedTuple):
+    density_kg_m3: float = 1000.0
+    viscosity_pa_s: float = 0.001
+    gas_constant_j_kg_k: float | None = None
+    gamma: float = 1.4
+
+
+class Tank(NamedTuple):
+    """Levels are above the node's elevation. `volumes` gives m3 against level, if it is no cylinder."""
+
+    diameter_m: float
+    least_level_m: float = 0.0
+    greatest_level_m: float = np.inf
+    overflows: bool = False
+    volumes: Points | None = None
+
+
+class PressureDriven(NamedTuple):
+    """A demand is met in the share ((p - least)/(required - least))^exponent, between 0 and 1."""
+
+    least_head_m: float
+    required_head_m: float
+    exponent: float = 0.5
+
+
+class Control(NamedTuple):
+    """Sets a link when a junction's head is above or below a level."""
+
+    link: int
+    closed: bool
+    setting: float
+    node: int
+    above: bool
+    head_m: float
+
+
+class Drawing(NamedTuple):
+    """Where the nodes are (NaN if not given), the bends of the links, and the nodes' addresses."""
+
+    positions: Floats
+    bends: Mapping[int, list[tuple[float, float]]]
+    addresses: Mapping[int, str]
+
+
+@dataclass(frozen=True, eq=False)
+class Nodes:
+    ids: tuple[str, ...]
+    elevation_m: Floats
+    demand: Floats
+    fixed: Floats  # a liquid's head in m or a gas's pressure in Pa; NaN where it is free
+    emitter: Floats  # flow at 1 m of pressure head
+    tanks: Mapping[int, Tank] = field(default_factory=dict)
+
+    @property
+    def is_fixed(self) -> Bools:
+        return ~np.isnan(self.fixed)
+
+
+@dataclass(frozen=True, eq=False)
+class Links:
+    ids: tuple[str, ...]
+    starts: Ints
+    ends: Ints
+    length_m: Floats  # actual, for inertia
+    added_length_m: Floats  # for fittings
+    reverse_added_length_m: Floats  # NaN if the same
+    diameter_m: Floats  # NaN for a pump with no pipe
+    law: Ints
+    coefficient: Floats
+    exponent: Floats
+    minor_loss: Floats
+    temperature_k: Floats
+    leak_area_m2: Floats
+    leak_expansion_m2_m: Floats
+    check_valve: Bools
+    closed: Bools
+    free_when_stopped: Bools
+    device: Ints
+    setting: Floats
+    curves: Mapping[int, Curve] = field(default_factory=dict)
+
+
+_LINK_DEFAULTS = {
+    **dict.fromkeys(["length_m", "added_length_m", "minor_loss", "leak_area_m2", "leak_expansion_m2_m"], 0.0),
+    **dict.fromkeys(
+        ["reverse_added_length_m", "diameter_m", "coefficient", "temperature_k", "setting"], np.nan
+    ),
+    **dict.fromkeys(["check_valve", "closed", "free_when_stopped"], False),
+    **dict.fromkeys(["law", "device"], 0),
+    "exponent": 2.0,
+}
+
+
+def links_with_defaults(ids: tuple[str, ...], **given: Any) -> Links:
+    defaults: dict[str, Any] = {
+        name: np.full(len(ids), value) for name, value in _LINK_DEFAULTS.items() if name not in given
+    }
+    return Links(ids, **defaults, **given)
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    path: str
+    kind: str
+    title: str
+    units: Units
+    nodes: Nodes
+    links: Links
+    fluid: Fluid = field(default_factory=Fluid)
+    gravity_m_s2: float = STANDARD_GRAVITY_M_S2
+    hazen_williams: HazenWilliams = field(default_factory=HazenWilliams)
+    manning: Manning = field(default_factory=Manning)
+    turbulent_friction: str = "colebrook"
+    moody_laminar: bool = False
+    minor_loss_scale: float = 1.0
+    emitter_exponent: float = 0.5
+    emitter_backflow: bool = True
+    pressure_driven: PressureDriven | None = None
+    controls: tuple[Control, ...] = ()
+    method: str = "pressure-correction"
+    incompressible: bool = False
+    tolerance: float | None = 1e-6  # of the paper's two measures; None for a test of heads and flows
+    max_iterations: int = 300
+    drawing: Callable[[], Drawing] | None = None  # read only when it is wanted
+
+    def drawn(self) -> Drawing:
+        return self.drawing() if self.drawing else Drawing(np.full((len(self.nodes.ids), 2), np.nan), {}, {})
+
+    @property
+    def is_gas(self) -> bool:
+        return self.fluid.gas_constant_j_kg_k is not None

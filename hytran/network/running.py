@@ -1,0 +1,31 @@
+"""The parts of a `Program` that all kinds of general network share."""
+
+import numpy as np
+
+from hytran.network.model import Device, Network
+from hytran.network.report import steady_report
+from hytran.network.results import result_of
+from hytran.network.steady.solution import Solution, solve_steady
+from hytran.result import Listing, Result
+
+
+def solve(network: Network) -> Result:
+    return _result(solve_steady(network))
+
+
+def listing(network: Network, corrected: bool) -> Listing:
+    """There is no original, so `corrected` changes nothing."""
+    solution = solve_steady(network)
+    yield from steady_report(solution, _result(solution))
+    return solution.verdict
+
+
+def describe(network: Network) -> list[str]:
+    devices = network.links.device
+    pipes, pumps = int((devices == Device.NONE).sum()), int((devices == Device.PUMP).sum())
+    nodes = f"{len(network.nodes.ids)} nodes ({network.nodes.is_fixed.sum()} fixed)"
+    return [f"{nodes}, {pipes} pipes, {pumps} pumps, {len(devices) - pipes - pumps} valves"]
+
+
+def _result(solution: Solution) -> Result:
+    return result_of(solution.network, np.zeros(1), [solution.snapshot], solution.verdict)
