@@ -35,6 +35,12 @@ class Kind(NamedTuple):
 
 KINDS = (
     Kind(
+        "epanet",
+        "hytran.network.epanet",
+        "hytran.network.labels",
+        "an EPANET file (sections such as [PIPES])",
+    ),
+    Kind(
         "network",
         "hytran.network.toml",
         "hytran.network.labels",

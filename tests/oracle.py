@@ -5,24 +5,33 @@ from typing import NamedTuple
 
 from epanet import toolkit as en
 
+TRIALS = 200
+
 
 class Answer(NamedTuple):
     head: dict
     flow: dict
     demand: dict
     pressure: dict
-    warned: bool
+    converged: bool
 
 
-def epanet_answer(path, accuracy=1e-8):
-    """The state at time 0, in the file's units."""
+def epanet_answer(path):
+    """The state at time 0, in the file's units, at the tightest accuracy to which EPANET converges."""
+    for accuracy in (1e-8, 1e-6, 1e-5):
+        if (answer := _attempt(path, accuracy)).converged:
+            break
+    return answer
+
+
+def _attempt(path, accuracy):
     project = en.createproject()
     try:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
             en.open(project, str(path), str(path) + ".rpt", "")
             en.setoption(project, en.ACCURACY, accuracy)
-            en.setoption(project, en.TRIALS, 500)
+            en.setoption(project, en.TRIALS, TRIALS)
             en.openH(project)
             en.initH(project, 0)
             en.runH(project)
@@ -33,6 +42,7 @@ def epanet_answer(path, accuracy=1e-8):
             return {en.getnodeid(project, n): en.getnodevalue(project, n, code) for n in nodes}
 
         flows = {en.getlinkid(project, k): en.getlinkvalue(project, k, en.FLOW) for k in links}
-        return Answer(at_nodes(en.HEAD), flows, at_nodes(en.DEMAND), at_nodes(en.PRESSURE), bool(caught))
+        converged = en.getstatistic(project, en.ITERATIONS) <= TRIALS
+        return Answer(at_nodes(en.HEAD), flows, at_nodes(en.DEMAND), at_nodes(en.PRESSURE), converged)
     finally:
         en.deleteproject(project)

@@ -3,12 +3,19 @@
 import csv
 from pathlib import Path
 
+import pytest
+
 from hytran.case import case_from
 from hytran.text import Source
 
 ROOT = Path(__file__).resolve().parents[1]
 DECKS = ROOT / "decks"
 GOLDEN = ROOT / "golden"
+NETWORKS = ROOT.parent / "shared/networks"
+
+needs_networks = pytest.mark.skipif(
+    not NETWORKS.is_dir(), reason="the public networks are not in ../shared/networks"
+)
 
 
 def run_text(text, settings=None):
@@ -19,6 +26,18 @@ def final(result, table, quantity):
     """The last values of a quantity, by id."""
     columns = getattr(result, table)
     return dict(zip(columns["id"], columns[quantity][-1].tolist(), strict=True))
+
+
+def assert_agrees(result, heads, flows):
+    """Within 0.05 ft or 0.015 m on every head, and 0.1 % of the largest on every flow."""
+    assert result.status == "converged", result.message
+    ours = final(result, "nodes", "head")
+    head_tolerance = 0.015 if result.units["head"] == "m" else 0.05
+    assert {name: ours[name] for name in heads} == pytest.approx(heads, abs=head_tolerance, nan_ok=True)
+    ours = final(result, "links", "flow")
+    assert {name: ours[name] for name in flows} == pytest.approx(
+        flows, abs=1e-3 * max(map(abs, flows.values()))
+    )
 
 
 def table_rows(path):

@@ -7,7 +7,7 @@ import numpy as np
 
 from hytran.arrays import Floats
 from hytran.errors import DeckError, named
-from hytran.network.model import Device, Law, Network
+from hytran.network.model import Device, Law, Network, Units
 from hytran.settings import (
     Option,
     Setting,
@@ -74,9 +74,13 @@ def configure(network: Network, settings: Sequence[Setting]) -> Network:
 
 def setting_units(network: Network) -> Floats:
     """The size in SI of each link's setting."""
-    device, units = network.links.device, network.units
-    by_pressure = (device == Device.PRV) | (device == Device.PSV) | (device == Device.PBV)
-    return np.where(by_pressure, units.pressure.size, np.where(device == Device.FCV, units.flow.size, 1.0))
+    return np.array([setting_size(device, network.units) for device in Device])[network.links.device]
+
+
+def setting_size(device: int, units: Units) -> float:
+    if device in (Device.PRV, Device.PSV, Device.PBV):
+        return units.pressure.size
+    return units.flow.size if device == Device.FCV else 1.0
 
 
 def coefficient_units(network: Network) -> Floats:

@@ -1,12 +1,25 @@
 """The parts of a `Program` that all kinds of general network share."""
 
+from collections.abc import Callable, Iterator
+
 import numpy as np
 
+from hytran.network.explain import explain
 from hytran.network.model import Device, Network
+from hytran.network.options import configure
 from hytran.network.report import steady_report
 from hytran.network.results import result_of
 from hytran.network.steady.solution import Solution, solve_steady
+from hytran.program import Program
 from hytran.result import Listing, Result
+from hytran.text import Source
+
+
+def program_for(read: Callable[[Source], tuple[Network, tuple[str, ...]]]) -> Program[Network]:
+    def explain_source(source: Source) -> Iterator[str]:
+        return explain(read(source)[0])
+
+    return Program(read, configure, solve, listing, describe, explain_source)
 
 
 def solve(network: Network) -> Result:

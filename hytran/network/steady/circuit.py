@@ -13,7 +13,7 @@ from hytran.network.laws import Laws
 from hytran.network.model import Device, Network
 from hytran.network.outlets import fixed_demands, outlets_of
 
-TANK_MARGIN_M = 0.0005 * 0.3048  # EPANET's
+EPANET_MARGIN_M = 0.0005 * 0.3048
 
 _LEAST_SPREAD_PA = 1000.0
 _USUAL_PRESSURE_HEAD_M = 30.0
@@ -38,7 +38,8 @@ class Circuit:
         self.fixed: Bools = ~np.isnan(self.fixed_potential)
         self.demand: Floats = np.concatenate([fixed_demands(network), np.zeros(extra)])
         self.spread = float(np.ptp(self.fixed_potential[: self.node_count][nodes.is_fixed]))
-        self.margin = 1e-5  # a difference of potential too small to change a valve's state
+        # A difference of potential too small to change a valve's state.
+        self.margin = EPANET_MARGIN_M if network.kind == "epanet" else 1e-5
 
         device = np.where(np.isnan(links.setting), Device.NONE, links.device)
         self.holds_end = self._extended(device == Device.PRV, False)
@@ -74,8 +75,8 @@ class Circuit:
         full, empty = np.zeros((2, len(self.fixed)), dtype=bool)
         for node, tank in nodes.tanks.items():
             level_m = head_m[node] - nodes.elevation_m[node]
-            full[node] = level_m >= tank.greatest_level_m - TANK_MARGIN_M and not tank.overflows
-            empty[node] = level_m <= tank.least_level_m + TANK_MARGIN_M
+            full[node] = level_m >= tank.greatest_level_m - EPANET_MARGIN_M and not tank.overflows
+            empty[node] = level_m <= tank.least_level_m + EPANET_MARGIN_M
         self.no_forward: Bools = full[self.ends] | empty[self.starts]
         self.no_reverse: Bools = self.one_way | full[self.starts] | empty[self.ends]
 

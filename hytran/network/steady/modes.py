@@ -99,7 +99,7 @@ class Switching:
         wrong_way = (circuit.no_reverse[at] & (q < -least_flow)) | (circuit.no_forward[at] & (q > least_flow))
         too_much = (modes == OPEN) & (q > limit + least_flow)
         wanted = np.where(wrong_way, SHUT, np.where(too_much, LIMITED, wanted))
-        changing = wanted != modes
+        changing = (wanted != modes) & ~circuit.closed[at]
         if not changing.any():
             return None
 

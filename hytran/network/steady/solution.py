@@ -12,6 +12,7 @@ from hytran.network.curves import Points
 from hytran.network.model import Device, Network
 from hytran.network.steady.circuit import Circuit, circuit_of
 from hytran.network.steady.modes import LIMITED, SHUT
+from hytran.network.steady.slack import with_slack_valves_shut
 from hytran.network.steady.solver import Measures, Solver, State
 from hytran.network.steady.verify import Residuals, residuals_of
 from hytran.numerics.graph import net_inflow, reached_from, sum_at
@@ -44,7 +45,10 @@ def solve_steady(network: Network) -> Solution:
     history: list[Measures] = []
     for _ in range(_MOST_CONTROL_ROUNDS):
         circuit = circuit_of(network)
-        state = Solver(circuit).solve()
+        solver = Solver(circuit)
+        state = solver.solve()
+        if network.kind == "epanet" and state.status == "converged":
+            state = with_slack_valves_shut(solver, state)
         history += state.history
         snapshot = snapshot_of(circuit, state)
         controlled = _after_controls(network, snapshot) if state.status == "converged" else None

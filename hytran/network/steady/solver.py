@@ -99,7 +99,7 @@ class Solver:
             if modes is None and (modes := self._with_stalled_pumps_shut(state)) is None:
                 state.status, state.restless = "converged", None
                 return
-            state.restless = switching.last_changed
+            state.restless = switching.last_changed if limit - iteration < _EAGER_ITERATIONS else None
             self._switch(state, modes)
             switching.note_visit(state.arrangement.modes)
             loss, slope = circuit.losses(state.flow, state.potential)

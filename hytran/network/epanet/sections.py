@@ -1,0 +1,157 @@
+"""Cutting an EPANET file into sections and columns, quickly, and locating its faults when there are any."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from functools import cached_property
+from itertools import islice, zip_longest
+
+import numpy as np
+
+from hytran.arrays import Bools, Floats, Ints
+from hytran.errors import DeckError, Problem, quoted, suggestion
+from hytran.settings import number
+from hytran.text import Source
+
+_ELEMENTS = "JUNCTIONS RESERVOIRS TANKS PIPES PUMPS VALVES DEMANDS EMITTERS LEAKAGE"
+_OPERATION = "TITLE STATUS PATTERNS CURVES CONTROLS RULES TIMES OPTIONS COORDINATES VERTICES END"
+# None of these bears on heads or flows.
+_IGNORED = "TAGS ENERGY QUALITY SOURCES REACTIONS MIXING REPORT LABELS BACKDROP ROUGHNESS"
+
+_KNOWN = f"{_ELEMENTS} {_OPERATION} {_IGNORED}".split()
+_COMMENT = re.compile(r";[^\n]*")
+_TOKEN = re.compile(r'"([^"\n]*)"?|(\S+)')
+_MOST_PROBLEMS = 200
+_MOST_COLUMNS = 12
+
+
+class File:
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.problems: list[Problem] = []
+        self.spans: dict[str, list[tuple[int, int]]] = {}
+        self._sections: dict[str, Section] = {}
+        text = source.text
+        headings = list(_headings(text))
+        for (start, end), (following, _) in zip(headings, [*headings[1:], (len(text), 0)], strict=False):
+            name = text[start + 1 : end].partition("]")[0].strip().upper()
+            if name == "END":
+                break
+            if name not in _KNOWN:
+                message = f"the section {quoted(f'[{name}]')} is not modelled; {suggestion(name, _KNOWN)}"
+                self.fault(Problem(source.path, message, text.count("\n", 0, start) + 1))
+            self.spans.setdefault(name, []).append((end, following))
+
+    def __getitem__(self, name: str) -> "Section":
+        if name not in self._sections:
+            self._sections[name] = Section(self, name)
+        return self._sections[name]
+
+    def text_of(self, name: str) -> str:
+        return "\n".join(self.source.text[start:end] for start, end in self.spans.get(name, []))
+
+    def fault(self, problem: Problem) -> None:
+        self.problems.append(problem)
+        if len(self.problems) >= _MOST_PROBLEMS:
+            self.check()
+
+    def check(self) -> None:
+        if self.problems:
+            raise DeckError(sorted(self.problems, key=lambda problem: problem.line or 0))
+
+
+def _headings(text: str) -> Iterator[tuple[int, int]]:
+    """Where each line that starts with a bracket has it, and where that line ends."""
+    at = text.find("[")
+    while at >= 0:
+        end = text.find("\n", at) % (len(text) + 1)
+        if not text[text.rfind("\n", 0, at) + 1 : at].strip():
+            yield at, end
+        at = text.find("[", end)
+
+
+def tokens_of(line: str) -> list[str]:
+    return [in_quotes or bare for in_quotes, bare in _TOKEN.findall(line)] if '"' in line else line.split()
+
+
+class Section:
+    """The lines that are not blank once their comments are gone. A short line's columns hold ""."""
+
+    def __init__(self, file: File, name: str) -> None:
+        self._file, self._name = file, name
+        text = file.text_of(name)
+        self._text = (_COMMENT.sub("", text) if ";" in text else text).strip()
+
+    @cached_property
+    def rows(self) -> list[list[str]]:
+        return list(filter(None, map(tokens_of if '"' in self._text else str.split, self._text.split("\n"))))
+
+    @cached_property
+    def _columns(self) -> list[Sequence[str]]:
+        # One split for the whole section is far quicker than one a line, and serves if its lines are alike.
+        lines, tokens = self._text.count("\n") + 1, self._text.replace("\n", " ; ").split()
+        width, spare = divmod(len(tokens) + 1, lines)
+        if not spare and '"' not in self._text and tokens[width - 1 :: width].count(";") == lines - 1:
+            return [tokens[column::width] for column in range(width - 1)]
+        return list(islice(zip_longest(*self.rows, fillvalue=""), _MOST_COLUMNS))
+
+    def __len__(self) -> int:
+        return len(self._columns[0]) if self._columns else 0
+
+    def column(self, index: int) -> Sequence[str]:
+        return self._columns[index] if index < len(self._columns) else [""] * len(self)
+
+    def numbers(
+        self, index: int, what: str, default: float | None = None, texts: Sequence[str] | None = None
+    ) -> Floats:
+        """A column as numbers. One that is missing or unreadable is reported, and is NaN."""
+        texts = self.column(index) if texts is None else texts
+        if default is not None and "" in texts:
+            texts = [text or str(default) for text in texts]
+        with suppress(ValueError):
+            values = np.fromiter(map(float, texts), np.float64, len(texts))
+            if np.isfinite(values).all() and "_" not in "".join(texts):
+                return values
+        return np.array([self.number(row, index, what, text) for row, text in enumerate(texts)])
+
+    def number(self, row: int, index: int, what: str, text: str | None = None) -> float:
+        text = "".join(self.rows[row][index : index + 1]) if text is None else text
+        try:
+            return number(text)
+        except ValueError:
+            self.fault(row, index, f"{what}: cannot read {quoted(text)}" if text else f"{what} is missing")
+            return np.nan
+
+    def positions(self, index: int, noun: str, known: Mapping[str, int]) -> Ints:
+        """A column of ids as their positions. An unknown one is reported, and is 0."""
+        names = self.column(index)
+        with suppress(KeyError):
+            return np.fromiter(map(known.__getitem__, names), np.intp, len(names))
+        for row, name in enumerate(names):
+            if name not in known:
+                self.fault(
+                    row, index, f"there is no {noun} {quoted(name)}" if name else f"a {noun} is missing"
+                )
+        return np.array([known.get(name, 0) for name in names], dtype=np.intp)
+
+    def refuse(self, wrong: Bools, index: int, message: str) -> None:
+        for row in np.flatnonzero(wrong).tolist():
+            self.fault(row, index, message)
+
+    def fault(self, row: int, index: int, message: str) -> None:
+        line, card = self._places[row]
+        card = card.expandtabs(8)
+        tokens = list(_TOKEN.finditer(card.partition(";")[0]))
+        span = tokens[index].span() if index < len(tokens) else None
+        owner = f"[{self._name}] {tokens[0][0][:40]}"
+        self._file.fault(Problem(self._file.source.path, f"{owner}: {message}", line, card, span))
+
+    @cached_property
+    def _places(self) -> list[tuple[int, str]]:
+        text = self._file.source.text
+        return [
+            (number, line)
+            for start, end in self._file.spans[self._name]
+            for number, line in enumerate(text[start:end].split("\n"), text.count("\n", 0, start) + 1)
+            if line.partition(";")[0].strip()
+        ]
