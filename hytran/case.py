@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,6 +12,9 @@ from hytran.program import Program
 from hytran.result import Listing, Result
 from hytran.settings import Setting, Settings, as_settings, read_run_file, run_file_of
 from hytran.text import FilePath, Source, read_source
+
+if TYPE_CHECKING:
+    from hytran.network.model import Network
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -48,6 +51,13 @@ class Job:
         with np.errstate(all="ignore"):
             result = self.program.solve(self.deck)
         return replace(result, notes=self.notes + result.notes, _printer=self.listing)
+
+    def network(self, purpose: str) -> "tuple[Network, tuple[str, ...]]":
+        """The deck as a general liquid network, with notes on how it was taken."""
+        network, notes = self.program.to_network(self.deck) if self.program.to_network else (None, ())
+        if network is None or network.is_gas:
+            raise DeckError.at(self.deck.path, f"only a liquid deck can be {purpose}")
+        return network, notes
 
     def listing(self, corrected: bool = False) -> Listing:
         with np.errstate(all="ignore"):

@@ -1,11 +1,17 @@
 """What each kind of deck provides to the rest of hytran."""
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import Generic, NamedTuple, TypeVar
+from functools import partial
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
 from hytran.result import Listing, Result
 from hytran.settings import Setting
 from hytran.text import Source
+
+if TYPE_CHECKING:
+    from hytran.network.model import Network
+    from hytran.network.writing import Duty, Written
 
 Deck = TypeVar("Deck")
 
@@ -24,4 +30,17 @@ class Program(NamedTuple, Generic[Deck]):
     """For `check`: the deck's size, then any remarks."""
     explain: Callable[[Source], Iterable[str]]
     """For `check --explain`: each card or entry as it was read."""
+    to_network: "Callable[[Deck], tuple[Network, tuple[str, ...]]] | None" = None
+    """A liquid deck as a general network, for transients and conversion."""
+    write: "Callable[[Duty], Written] | None" = None
+    """A general network in this kind's format."""
     carriage_control: bool = False
+
+
+def imported_on_use(module: str, name: str) -> Callable[..., Any]:
+    """A function that a plain run does not need, and should not wait to load."""
+    return partial(_call, module, name)
+
+
+def _call(module: str, name: str, *arguments: Any) -> Any:
+    return getattr(import_module(module), name)(*arguments)

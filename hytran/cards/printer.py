@@ -50,3 +50,24 @@ def _not_finite(value: float, width: int) -> str:
 def rendered(text: str) -> str:
     """Whole lines with their column-1 carriage control carried out: 1 is a form feed, 0 a blank line."""
     return "".join(f"{_MOVEMENTS.get(line[:1], '')}{line[1:]}\n" for line in text.split("\n")[:-1])
+
+
+def punched_real(value: float, width: int) -> str:
+    """The value as closely as a field can hold it, with a point and at the right, so that no rule alters it."""
+    candidates = []
+    for digits in range(width):
+        plain, scientific = f"{value:z#.{digits}f}", f"{value:z#.{digits}e}"
+        mantissa, _, power = scientific.partition("e")
+        for text in (plain.rstrip("0"), f"{mantissa.rstrip('0')}E{int(power or 0)}"):
+            short = (
+                text.replace("0.", ".", 1)
+                if len(text) > width and text.lstrip("-").startswith("0.")
+                else text
+            )
+            candidates += [short] * (len(short) <= width)
+    best = min(
+        candidates,
+        key=lambda text: (round(abs(float(text) - value) / (abs(value) or 1), 11), "E" in text, len(text)),
+        default="*" * width,
+    )
+    return best.rjust(width)

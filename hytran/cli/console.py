@@ -13,6 +13,9 @@ NO_SOLUTION = 3
 INTERRUPTED = 130
 CLOSED_PIPE = 141
 
+output_option = click.option(
+    "-o", "--output", metavar="FILE", help="Write to FILE and not to standard output."
+)
 jobs_option = click.option(
     "--jobs", "-j", type=click.IntRange(1, 256), default=1, metavar="N", help="Work in N processes."
 )

@@ -2,7 +2,7 @@
 
 import click
 
-from hytran.cli.console import NO_SOLUTION, finish, output_stream, tell, tell_notes
+from hytran.cli.console import NO_SOLUTION, finish, output_option, output_stream, tell, tell_notes
 from hytran.cli.decks import inputs_of, kind_option, open_case, prepared, set_option
 
 
@@ -16,7 +16,7 @@ from hytran.cli.decks import inputs_of, kind_option, open_case, prepared, set_op
     default="listing",
     help="The program's own listing (the default), or the corrected data.",
 )
-@click.option("-o", "--output", metavar="FILE", help="Write to FILE and not to standard output.")
+@output_option
 @set_option
 @click.option("--corrected", is_flag=True, help="Print the listing without the original's defects.")
 @click.option("--paged", is_flag=True, help="Render carriage control as blank lines and form feeds.")

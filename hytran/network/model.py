@@ -176,6 +176,7 @@ class Network:
     incompressible: bool = False
     tolerance: float | None = 1e-6  # of the paper's two measures; None for a test of heads and flows
     max_iterations: int = 300
+    starting_flow: Floats | None = None  # a HYTRAN deck's punched flows
     drawing: Callable[[], Drawing] | None = None  # read only when it is wanted
 
     def drawn(self) -> Drawing:

@@ -1,6 +1,7 @@
 """The parts of a `Program` that all kinds of general network share."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -10,16 +11,24 @@ from hytran.network.options import configure
 from hytran.network.report import steady_report
 from hytran.network.results import result_of
 from hytran.network.steady.solution import Solution, solve_steady
-from hytran.program import Program
+from hytran.program import Program, imported_on_use
 from hytran.result import Listing, Result
 from hytran.text import Source
 
 
-def program_for(read: Callable[[Source], tuple[Network, tuple[str, ...]]]) -> Program[Network]:
-    def explain_source(source: Source) -> Iterator[str]:
-        return explain(read(source)[0])
+def program_for(
+    read: Callable[[Source], tuple[Network, tuple[str, ...]]], writer_module: str
+) -> Program[Network]:
+    write = imported_on_use(writer_module, "write")
+    return Program(read, configure, solve, listing, describe, partial(_explain, read), _as_it_is, write)
 
-    return Program(read, configure, solve, listing, describe, explain_source)
+
+def _explain(read: Callable[[Source], tuple[Network, tuple[str, ...]]], source: Source) -> Iterator[str]:
+    return explain(read(source)[0])
+
+
+def _as_it_is(network: Network) -> tuple[Network, tuple[str, ...]]:
+    return network, ()
 
 
 def solve(network: Network) -> Result:

@@ -3,4 +3,4 @@
 from hytran.network.epanet.reader import read
 from hytran.network.running import program_for
 
-PROGRAM = program_for(read)
+PROGRAM = program_for(read, "hytran.network.epanet.writer")

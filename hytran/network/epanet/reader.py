@@ -88,7 +88,10 @@ def _pressure_driven(context: Context) -> PressureDriven | None:
 
 def _notes(context: Context, links: Links) -> Iterator[str]:
     if duration_s := context.times_s.get("DURATION"):
-        yield f"only time 0 of the file's duration of {duration_s / 3600:g} h is solved"
+        yield (
+            f"only time 0 of the file's duration of {duration_s / 3600:g} h is solved: "
+            "its patterns and controls do not act after that"
+        )
     if context.flow_units.metric and any(isinstance(curve, ConstantPower) for curve in links.curves.values()):
         yield "POWER is in kW, as EPANET's manual says; EPANET 2.3.5 gives such a pump 1.341 times that power"
     if context.file["RULES"].rows:

@@ -3,4 +3,4 @@
 from hytran.network.running import program_for
 from hytran.network.toml.reader import read
 
-PROGRAM = program_for(read)
+PROGRAM = program_for(read, "hytran.network.toml.writer")

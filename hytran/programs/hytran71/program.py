@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from hytran.cards.explain import explain_cards, outgrown
 from hytran.cards.reader import with_notes
-from hytran.program import Program
+from hytran.program import Program, imported_on_use
 from hytran.programs.hytran71 import reader
 from hytran.programs.hytran71.deck import Deck
 from hytran.programs.hytran71.listing import listing
@@ -26,5 +26,13 @@ def _describe(deck: Deck) -> list[str]:
 
 
 PROGRAM = Program(
-    with_notes(reader.read), configure, solve, listing, _describe, _explain, carriage_control=True
+    with_notes(reader.read),
+    configure,
+    solve,
+    listing,
+    _describe,
+    _explain,
+    to_network=imported_on_use("hytran.programs.hytran71.model", "to_network"),
+    write=imported_on_use("hytran.programs.hytran71.writer", "write"),
+    carriage_control=True,
 )

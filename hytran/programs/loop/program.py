@@ -6,7 +6,7 @@ import numpy as np
 
 from hytran.cards.explain import explain_cards, outgrown
 from hytran.cards.reader import with_notes
-from hytran.program import Program
+from hytran.program import Program, imported_on_use
 from hytran.programs.loop import reader
 from hytran.programs.loop.balance import Loops
 from hytran.programs.loop.deck import Deck
@@ -40,4 +40,13 @@ def _describe(deck: Deck) -> list[str]:
     return [size, *outgrown(sizes)]
 
 
-PROGRAM = Program(with_notes(reader.read), configure, solve, listing, _describe, _explain)
+PROGRAM = Program(
+    with_notes(reader.read),
+    configure,
+    solve,
+    listing,
+    _describe,
+    _explain,
+    to_network=imported_on_use("hytran.programs.loop.model", "to_network"),
+    write=imported_on_use("hytran.programs.loop.writer", "write"),
+)

@@ -1,0 +1,106 @@
+"""Converting a liquid deck to another format, and measuring how well the answer is kept."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from hytran.case import Job, case_from
+from hytran.errors import DeckError
+from hytran.kinds import kind_named
+from hytran.network.steady.solution import solve_steady
+from hytran.network.writing import Duty, Written, refuse
+from hytran.physics.units import LENGTHS_M, VOLUME_FLOWS_M3_S
+from hytran.text import Source
+
+HEAD_TOLERANCE_M = 0.015
+FLOW_TOLERANCE = 0.001  # of the largest flow
+
+_UNFIT = 20  # tolerances
+
+
+class Difference(NamedTuple):
+    head_m: float
+    flow: float  # of the largest
+
+    @property
+    def tolerances(self) -> float:
+        return max(self.head_m / HEAD_TOLERANCE_M, self.flow / FLOW_TOLERANCE)
+
+
+def convert(job: Job, target: str) -> tuple[str, list[str]]:
+    """The new file, and notes on all that was changed or approximated."""
+    with np.errstate(all="ignore"):
+        network, notes = job.network(f"converted to {target}")
+        solution = solve_steady(network)
+        solved = solution.verdict.ok
+        duty = Duty(
+            solution.network,
+            np.nan_to_num(solution.snapshot.flow) * solved,
+            solution.snapshot.level,
+            fitted=False,
+        )
+        write = kind_named(target).program().write
+        if write is None:
+            raise DeckError.at(network.path, f"a {target} deck cannot be written")
+        written = write(duty)
+        remarks = [*job.notes, *notes]
+        if network.kind == "epanet":
+            remarks.append(
+                "the model is written as it stands at time 0, without its patterns, controls and water quality"
+            )
+        if not solved:
+            return written.text, [
+                *remarks,
+                *written.notes,
+                f"the result is not checked: {solution.verdict.message}",
+            ]
+
+        difference = _difference(duty, written, target)
+        if difference.tolerances > 0.8:
+            refitted = write(replace(duty, fitted=True))
+            if (closer := _difference(duty, refitted, target)).tolerances < difference.tolerances / 2:
+                remarks.append(f"with the friction coefficients unchanged, {_told(duty, difference)}")
+                written, difference = refitted, closer
+    told = _told(duty, difference)
+    refuse(network, target, [f"as written, {told}"] * (not difference.head_m <= _UNFIT * HEAD_TOLERANCE_M))
+    return written.text, [*remarks, *written.notes, f"solved again as written, {told}"]
+
+
+def _difference(duty: Duty, written: Written, target: str) -> Difference:
+    """How far the written file's own solver lands from the source's steady state."""
+    try:
+        result = case_from(Source("the converted deck", written.text), target).run()
+        reasons = [result.message] * (not result.ok)
+    except DeckError as error:
+        reasons = [problem.message for problem in error.problems[:3]]
+    refuse(duty.network, target, reasons)
+    heads = dict(
+        zip(
+            result.nodes["id"],
+            result.nodes["head"][-1] * LENGTHS_M[result.units["head"]] + written.datum_m,
+            strict=True,
+        )
+    )
+    flows = dict(
+        zip(
+            result.links["id"],
+            result.links["flow"][-1]
+            * VOLUME_FLOWS_M3_S.get(result.units["flow"], duty.network.units.flow.size),
+            strict=True,
+        )
+    )
+    head_errors = np.array([heads[name] for name in written.node_names]) - duty.head_m
+    flow_errors = np.array([flows.get(name, 0.0) for name in written.link_names]) - duty.flow
+    return Difference(
+        float(np.nanmax(np.abs(head_errors))),
+        float(np.abs(flow_errors).max() / max(np.abs(duty.flow).max(), 1e-6)),
+    )
+
+
+def _told(duty: Duty, difference: Difference) -> str:
+    length = duty.network.units.length
+    return (
+        f"heads differ by up to {difference.head_m / length.size:.2g} {length.name} "
+        f"and flows by {100 * difference.flow:.2g} % of the largest"
+    )
