@@ -10,7 +10,7 @@ from hytran.errors import DeckError, MissingSettingsError
 from hytran.kinds import detect_kind, kind_named
 from hytran.program import Program
 from hytran.result import Listing, Result
-from hytran.settings import Setting, Settings, as_settings, read_run_file, run_file_of
+from hytran.settings import TRANSIENT_SETTINGS, Setting, Settings, as_settings, read_run_file, run_file_of
 from hytran.text import FilePath, Source, read_source
 
 if TYPE_CHECKING:
@@ -67,9 +67,22 @@ class Job:
 
 def prepare(case: Case, settings: Settings = None) -> Job:
     program = kind_named(case.kind).program()
+    own: list[Setting] = []
+    transient: list[Setting] = []
+    for setting in case._settings + as_settings(settings):
+        is_transient = program.to_network and setting.name.lower() in TRANSIENT_SETTINGS
+        (transient if is_transient else own).append(setting)
     with np.errstate(all="ignore"):
-        deck = program.configure(case._deck, case._settings + as_settings(settings))
-    return Job(program, deck, case._notes)
+        job = Job(program, program.configure(case._deck, own), case._notes)
+        return _as_transient(job, transient) if transient else job
+
+
+def _as_transient(job: Job, settings: Sequence[Setting]) -> Job:
+    from hytran.network.transient.plan import plan_for
+    from hytran.network.transient.program import transient_program
+
+    network, notes = job.network("run as a rigid-column transient")
+    return Job(transient_program(job.program, job.deck), plan_for(network, settings), job.notes + notes)
 
 
 def inspect(case: Case) -> tuple[Program[Any], Sequence[str], tuple[str, ...]]:
@@ -89,7 +102,7 @@ def case_from(source: Source, kind: str | None = None, settings: tuple[Setting, 
     found = detect_kind(source) if kind is None else kind_named(kind)
     with np.errstate(all="ignore"):
         deck, notes = found.program().read(source)
-    return Case(source.path, found.name, deck, notes, settings)
+    return Case(source.path, found.name, deck, notes, getattr(deck, "settings", ()) + settings)
 
 
 def settings_beside(path: FilePath) -> tuple[Setting, ...]:

@@ -8,10 +8,15 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from hytran.errors import DeckError, Problem, listed, quoted, suggestion
-from hytran.text import PLAIN_PUNCTUATION, FilePath, read_source
-from hytran.tomlfile import line_of_key, parse_toml
+from hytran.text import PLAIN_PUNCTUATION, FilePath, Source, read_source
+from hytran.tomlfile import line_of_key, lines_of_entries, parse_toml
 
 RUN_FILE_ENDING = ".run.toml"
+# Every liquid deck takes these, besides its own.
+TRANSIENT_SETTINGS = (
+    *("duration", "start", "print_interval", "events", "wave_speed", "vapour_pressure"),
+    *("event_time", "ramp", "inertia_kg_m2"),
+)
 
 Model = TypeVar("Model")
 Converter = Callable[[Any], Any]
@@ -30,6 +35,7 @@ class Setting(NamedTuple):
     value: Any
     path: str
     line: int | None = None
+    entry_lines: tuple[int, ...] = ()  # of the tables in a list
 
     @property
     def target(self) -> str:
@@ -84,9 +90,14 @@ def run_file_of(deck_path: FilePath) -> Path:
 
 def read_run_file(path: FilePath) -> tuple[Setting, ...]:
     source = read_source(path)
+    return settings_in(source, parse_toml(source))
+
+
+def settings_in(source: Source, entries: Mapping[str, Any]) -> tuple[Setting, ...]:
+    """Entries of a TOML file as settings, each with its line."""
     return tuple(
-        setting
-        for key, value in parse_toml(source).items()
+        setting._replace(entry_lines=lines_of_entries(source, key) if isinstance(value, list) else ())
+        for key, value in entries.items()
         for setting in _from_entry(key, value, source.path, line_of_key(source, key))
     )
 
@@ -104,8 +115,13 @@ def _from_entry(key: str, value: Any, path: str, line: int | None, depth: int = 
     ]
 
 
-def apply_settings(model: Model, settings: Sequence[Setting], options: Mapping[str, Option]) -> Model:
-    """A copy of a frozen dataclass with the settings applied in order. Reports every bad one."""
+def apply_settings(
+    model: Model, settings: Sequence[Setting], options: Mapping[str, Option], others: Sequence[str] = ()
+) -> Model:
+    """A copy of a frozen dataclass with the settings applied in order. Reports every bad one.
+
+    `others` are names that are applied elsewhere, and may be suggested for a misspelt one.
+    """
     if not settings:
         return model
     by_lower = {name.lower(): option for name, option in options.items()}
@@ -114,7 +130,9 @@ def apply_settings(model: Model, settings: Sequence[Setting], options: Mapping[s
     for setting in settings:
         option = by_lower.get(setting.name.lower())
         if option is None:
-            problems.append(setting.problem(f"no such setting; {suggestion(setting.name, options)}"))
+            problems.append(
+                setting.problem(f"no such setting; {suggestion(setting.name, [*options, *others])}")
+            )
             continue
         current = changes[option.field] if option.field in changes else getattr(model, option.field)
         try:
@@ -197,6 +215,15 @@ def not_negative(value: Any) -> float:
     if (result := number(value)) < 0:
         raise ValueError(f"must be zero or more, not {result:g}")
     return result
+
+
+def between(least: float, most: float) -> Converter:
+    def convert(value: Any) -> float:
+        if not least <= (result := number(value)) <= most:
+            raise ValueError(f"must be from {least:g} to {most:g}, not {result:g}")
+        return result
+
+    return convert
 
 
 def count(value: Any) -> int:

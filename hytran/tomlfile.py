@@ -1,6 +1,7 @@
 """Reading TOML, with faults located by line."""
 
 import re
+from itertools import accumulate, pairwise
 from typing import Any
 
 from hytran.errors import DeckError, Problem
@@ -28,6 +29,30 @@ def line_of_key(source: Source, key: str) -> int | None:
     pattern = rf"""(?:^|[\[{{,.])[ \t]*["']?{re.escape(key)}["']?[ \t]*[=\].]"""
     match = re.search(pattern, source.text, re.MULTILINE)
     return source.text.count("\n", 0, match.end()) + 1 if match else None
+
+
+def entry_starts(source: Source, group: str) -> list[int]:
+    """Where each entry of a list begins, whether as [[group]] or as an inline table."""
+    text, group = source.text, re.escape(group)
+    if headers := [match.end() for match in re.finditer(rf"(?m)^[ \t]*\[\[ *{group} *\]\]", text)]:
+        return headers
+    opening = re.search(rf"""(?m)^[ \t]*"?{group}"?[ \t]*=[ \t]*\[""", text)
+    starts, depth = [], 1
+    for mark in re.compile(r""""[^"\n]*"|'[^'\n]*'|#.*|[][{}]""").finditer(
+        text, opening.end() if opening else len(text)
+    ):
+        if mark[0] == "{" and depth == 1:
+            starts.append(mark.start())
+        depth += (mark[0] in "[{") - (mark[0] in "]}")
+        if not depth:
+            break
+    return starts
+
+
+def lines_of_entries(source: Source, group: str) -> tuple[int, ...]:
+    starts = entry_starts(source, group)
+    gaps = (source.text.count("\n", before, start) for before, start in pairwise([0, *starts]))
+    return tuple(accumulate(gaps, initial=1))[1:]
 
 
 def _with_plain_punctuation(text: str) -> str:

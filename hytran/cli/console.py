@@ -1,17 +1,22 @@
 """What the commands share: exit statuses, and the streams they write to."""
 
 import sys
+import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import IO, NoReturn
 
 import click
+
+from hytran.progress import listening
 
 DIFFERENT = 1
 BAD_INPUT = 2
 NO_SOLUTION = 3
 INTERRUPTED = 130
 CLOSED_PIPE = 141
+
+_PATIENCE_S = 0.5
 
 output_option = click.option(
     "-o", "--output", metavar="FILE", help="Write to FILE and not to standard output."
@@ -44,6 +49,23 @@ def output_stream(path: str | None, inputs: Iterable[str]) -> Iterator[IO[str]]:
 
     with written_whole(path, inputs) as stream:
         yield stream
+
+
+@contextmanager
+def share_done() -> Iterator[None]:
+    """On a terminal, show how far a run has got once it has taken a while."""
+    due, shown = time.monotonic() + _PATIENCE_S, False
+
+    def show(share: float) -> None:
+        nonlocal due, shown
+        if share >= 1 and shown:
+            click.echo("\r" + " " * 14 + "\r", err=True, nl=False)
+        elif share < 1 and (now := time.monotonic()) >= due:
+            due, shown = now + _PATIENCE_S / 5, True
+            click.echo(f"\rrunning {share:4.0%}", err=True, nl=False)
+
+    with listening(show) if sys.stderr.isatty() else nullcontext():
+        yield
 
 
 @contextmanager

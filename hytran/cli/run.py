@@ -2,7 +2,7 @@
 
 import click
 
-from hytran.cli.console import NO_SOLUTION, finish, output_option, output_stream, tell, tell_notes
+from hytran.cli.console import NO_SOLUTION, finish, output_option, output_stream, share_done, tell, tell_notes
 from hytran.cli.decks import inputs_of, kind_option, open_case, prepared, set_option
 
 
@@ -43,7 +43,7 @@ def run(
     case = open_case(deck, kind, assignments)
     job = prepared(case)
     outcome: Result | Verdict
-    with output_stream(output, inputs_of(deck)) as stream:
+    with output_stream(output, inputs_of(deck)) as stream, share_done():
         if form != "listing":
             from hytran.export import csv_text, json_text
 

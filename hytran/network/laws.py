@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from hytran.arrays import Floats, Ints
-from hytran.network.curves import Points
+from hytran.network.curves import Curve, Points
 from hytran.network.model import Device, Law, Network
 from hytran.physics import friction
 from hytran.physics.headloss import area_m2, velocity_head_resistance
@@ -50,10 +50,9 @@ class Laws:
         """A gas gives each link's density, and its fans' curves are in Pa."""
         size = np.maximum(np.abs(flow), self.creeping)
         per_flow, slope = self.friction(flow, size, density)
-        quadratic = self.minor if self.throttling is None else self.minor + self.throttling
-        if self._has_minor or self.throttling is not None:
-            per_flow += quadratic * size
-            slope += 2 * quadratic * size
+        if self._has_minor:
+            per_flow += self.minor * size
+            slope += 2 * self.minor * size
         loss = per_flow * flow
         for link, curve in self._pumps:
             if speed := float(self.speed[link]):
@@ -74,6 +73,9 @@ class Laws:
             setting = self._network.links.setting
             breaking = self._breakers[np.abs(loss[self._breakers]) <= setting[self._breakers]]
             loss[breaking], slope[breaking] = setting[breaking], 0.0
+        if self.throttling is not None:
+            loss += self.throttling * size * flow
+            slope += 2 * self.throttling * size
         slope[self._devices] = np.maximum(slope[self._devices], _LEAST_DEVICE_SLOPE_S_M2)
         return loss, slope
 
@@ -117,12 +119,15 @@ def loss_coefficients(network: Network) -> Floats:
     for link in np.flatnonzero(
         (links.device == Device.PCV) & (links.setting < 100) & (links.setting > 0)
     ).tolist():
-        curve = links.curves.get(link)
-        opening = float(links.setting[link])
-        if isinstance(curve, Points):
-            opening = float(np.interp(opening, [0, *curve.flows, 100], [0, *curve.heads, 100]))
-        coefficients[link] /= min(max(opening / 100, 1e-6), 1.0) ** 2
+        coefficients[link] /= capacity_share(links.curves.get(link), float(links.setting[link])) ** 2
     return coefficients
+
+
+def capacity_share(curve: Curve | None, percent_open: float) -> float:
+    """A position valve's flow, over its flow when wide open under the same head."""
+    if isinstance(curve, Points):
+        percent_open = float(np.interp(percent_open, [0, *curve.flows, 100], [0, *curve.heads, 100]))
+    return min(max(percent_open / 100, 1e-6), 1.0)
 
 
 def _resistances(network: Network, velocity_head: Floats) -> tuple[Floats, Floats]:

@@ -11,6 +11,7 @@ from hytran.arrays import Bools, Floats, Ints
 from hytran.network.curves import Curve, Points
 from hytran.physics.headloss import HazenWilliams, Manning
 from hytran.physics.units import STANDARD_GRAVITY_M_S2
+from hytran.settings import Setting
 
 
 class Device(IntEnum):
@@ -177,6 +178,7 @@ class Network:
     tolerance: float | None = 1e-6  # of the paper's two measures; None for a test of heads and flows
     max_iterations: int = 300
     starting_flow: Floats | None = None  # a HYTRAN deck's punched flows
+    settings: tuple[Setting, ...] = ()  # a transient's, if a network file holds them itself
     drawing: Callable[[], Drawing] | None = None  # read only when it is wanted
 
     def drawn(self) -> Drawing:

@@ -9,6 +9,7 @@ from hytran.arrays import Floats
 from hytran.errors import DeckError, named
 from hytran.network.model import Device, Law, Network, Units
 from hytran.settings import (
+    TRANSIENT_SETTINGS,
     Option,
     Setting,
     apply_settings,
@@ -65,7 +66,14 @@ def configure(network: Network, settings: Sequence[Setting]) -> Network:
     if settings:
         before = _values_of(network)
         network = _with_values(
-            network, before, apply_settings(before, _for_each_owner(network, settings), _OPTIONS)
+            network,
+            before,
+            apply_settings(
+                before,
+                _for_each_owner(network, settings),
+                _OPTIONS,
+                () if network.is_gas else TRANSIENT_SETTINGS,
+            ),
         )
     if fault := _fault(network):
         raise DeckError.at(network.path, fault)

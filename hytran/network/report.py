@@ -52,7 +52,7 @@ def _columns(noun: str, values: Mapping[str, Any], units: Mapping[str, str]) -> 
     return labels + [
         (name, [_STATES.get(code, "-") for code in history[-1].tolist()])
         if name == "state"
-        else (f"{name.replace('_', ' ')} ({units[name]})", history[-1])
+        else (name.replace("_", " ") + f" ({units[name]})" * bool(units[name]), history[-1])
         for name, history in quantities(values).items()
     ]
 
@@ -72,6 +72,6 @@ def table(title: str, columns: Sequence[Column]) -> Iterator[str]:
 
 
 def _figures(values: Floats) -> list[str]:
-    largest = float(np.abs(values[np.isfinite(values)]).max(initial=0.0))
+    largest = round(float(np.abs(values[np.isfinite(values)]).max(initial=0.0)), 10)
     decimals = min(max(_SIGNIFICANT_DIGITS - 1 - math.floor(math.log10(largest * 1.000001 or 1.0)), 2), 10)
     return ["-" if math.isnan(value) else f"{value:z.{decimals}f}" for value in values.tolist()]

@@ -46,13 +46,6 @@ def _liquid(network: Network, head_m: Floats, outflow: Floats, flow: Floats) -> 
         "velocity": (flow / (area_m2(links.diameter_m) * length.size), f"{length.name}/s"),
         "head_loss": ((head_m[:, links.starts] - head_m[:, links.ends]) / length.size, length.name),
     }
-    if network.kind == "hytran":
-        of_links["mass_flow"] = (flow * network.fluid.density_kg_m3 / POUND_KG, "lb/s")
-    if network.kind == "loop":
-        of_links["diameter"] = (
-            np.tile(links.diameter_m / network.units.diameter.size, (len(flow), 1)),
-            network.units.diameter.name,
-        )
     return of_nodes, of_links
 
 

@@ -1,5 +1,7 @@
 """Walks over a network given as arrays of its links' end nodes."""
 
+from heapq import heappop, heappush
+
 import numpy as np
 
 from hytran.arrays import Bools, Floats, Ints
@@ -55,3 +57,22 @@ def holdable(fixed: Bools, starts: Ints, ends: Ints, held_nodes: Ints, far_nodes
         anchored[held_nodes[found]] = True
         anchored[zone[beyond[anchored[near]]]] = True
     return able
+
+
+def distance_to_nearest(
+    wanted: Bools, origins: list[int], starts: Ints, ends: Ints, lengths: Floats
+) -> list[float]:
+    """From each origin, along the links, to the nearest wanted node; inf if there is none (Dijkstra)."""
+    neighbours: list[list[tuple[int, float]]] = [[] for _ in wanted]
+    for start, end, length in zip(starts.tolist(), ends.tolist(), lengths.tolist(), strict=True):
+        neighbours[start].append((end, length))
+        neighbours[end].append((start, length))
+    found: dict[int, float] = {}
+    waiting = [(0.0, node) for node in np.flatnonzero(wanted).tolist()]
+    while waiting:
+        distance, node = heappop(waiting)
+        if node not in found:
+            found[node] = distance
+            for other, length in neighbours[node]:
+                heappush(waiting, (distance + length, other))
+    return [found.get(origin, np.inf) for origin in origins]

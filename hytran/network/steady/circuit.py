@@ -64,21 +64,32 @@ class Circuit:
         self.by_power = np.array(list(powers), dtype=np.intp)
         self.stalling_flow = np.array(list(powers.values())) * links.setting[self.by_power] / STALLED_HEAD_M
         self._concave = np.flatnonzero(outlets.exponent > 1)
-        self.set_tank_limits(nodes.fixed)
+        # The floor of the flow against which continuity is judged.
+        self.least_flow = 1e-9 * float(self.laws.creeping.max())
+        levels_m = {node: nodes.fixed[node] - nodes.elevation_m[node] for node in nodes.tanks}
+        self.bar_tanks(
+            [
+                node
+                for node, tank in nodes.tanks.items()
+                if levels_m[node] >= tank.greatest_level_m - EPANET_MARGIN_M and not tank.overflows
+            ],
+            [
+                node
+                for node, tank in nodes.tanks.items()
+                if levels_m[node] <= tank.least_level_m + EPANET_MARGIN_M
+            ],
+        )
 
     def _extended(self, of_links: Any, of_outlets: object) -> Any:
         return np.concatenate([of_links, np.full(len(self.outlets.nodes), of_outlets)])
 
-    def set_tank_limits(self, head_m: Floats) -> None:
+    def bar_tanks(self, full_nodes: list[int] | Ints, empty_nodes: list[int] | Ints) -> None:
         """Nothing flows into a full tank, or out of an empty one."""
-        nodes = self.network.nodes
         full, empty = np.zeros((2, len(self.fixed)), dtype=bool)
-        for node, tank in nodes.tanks.items():
-            level_m = head_m[node] - nodes.elevation_m[node]
-            full[node] = level_m >= tank.greatest_level_m - EPANET_MARGIN_M and not tank.overflows
-            empty[node] = level_m <= tank.least_level_m + EPANET_MARGIN_M
-        self.no_forward: Bools = full[self.ends] | empty[self.starts]
-        self.no_reverse: Bools = self.one_way | full[self.starts] | empty[self.ends]
+        full[full_nodes] = empty[empty_nodes] = True
+        is_link = np.arange(len(self.starts)) < self.link_count
+        self.no_forward: Bools = is_link & (full[self.ends] | empty[self.starts])
+        self.no_reverse: Bools = self.one_way | (is_link & (full[self.starts] | empty[self.ends]))
 
     def potential_of(self, level: Floats) -> Floats:
         return level - self.datum

@@ -202,7 +202,7 @@ class Solver:
         circuit, now = self.circuit, state.arrangement
         unpinned = ~now.pinned
         unpinned[circuit.held_node[now.holding]] = True
-        mean_flow = max(float(np.abs(state.flow).mean()), 1e-9 * float(circuit.laws.creeping.max()))
+        mean_flow = max(float(np.abs(state.flow).mean()), circuit.least_flow)
         # Eq. 50 is 0/0 on an idle pipe, so its divisor has a floor and round-off is forgiven.
         span = max(float(np.abs(state.potential).max()), circuit.margin)
         errors = np.maximum(np.abs(residual) - 1e-14 * span, 0.0) / np.maximum(np.abs(loss), 1e-9 * span)

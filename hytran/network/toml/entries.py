@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Mapping
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from hytran.errors import DeckError, Problem, quoted, suggestion
 from hytran.settings import Converter
 from hytran.text import Source
-from hytran.tomlfile import line_of_key
+from hytran.tomlfile import entry_starts, line_of_key
 
 _MOST_PROBLEMS = 200
 
@@ -21,7 +21,7 @@ class Checker:
     def __init__(self, source: Source) -> None:
         self._source = source
         self._problems: list[Problem] = []
-        self._starts = cache(self._entry_starts)
+        self._starts = cache(partial(entry_starts, source))
 
     def converted(
         self,
@@ -60,20 +60,3 @@ class Checker:
     def check(self) -> None:
         if self._problems:
             raise DeckError(sorted(self._problems, key=lambda problem: problem.line or 0))
-
-    def _entry_starts(self, group: str) -> list[int]:
-        """Where each entry of a list begins, whether as [[group]] or as an inline table."""
-        text = self._source.text
-        if headers := [match.end() for match in re.finditer(rf"(?m)^[ \t]*\[\[ *{group} *\]\]", text)]:
-            return headers
-        opening = re.search(rf"""(?m)^[ \t]*"?{group}"?[ \t]*=[ \t]*\[""", text)
-        starts, depth = [], 1
-        for mark in re.compile(r""""[^"\n]*"|'[^'\n]*'|#.*|[][{}]""").finditer(
-            text, opening.end() if opening else len(text)
-        ):
-            if mark[0] == "{" and depth == 1:
-                starts.append(mark.start())
-            depth += (mark[0] in "[{") - (mark[0] in "]}")
-            if not depth:
-                break
-        return starts

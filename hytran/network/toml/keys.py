@@ -8,7 +8,17 @@ from hytran.errors import quoted, suggestion
 from hytran.network.model import Device, Law
 from hytran.network.options import METHOD
 from hytran.physics.units import LENGTHS_M, MASS_FLOWS_KG_S, PRESSURES_PA, VOLUME_FLOWS_M3_S
-from hytran.settings import Converter, count, not_negative, number, one_of, positive, switch
+from hytran.settings import (
+    TRANSIENT_SETTINGS,
+    Converter,
+    between,
+    count,
+    not_negative,
+    number,
+    one_of,
+    positive,
+    switch,
+)
 
 FORMAT_VERSION = 1
 HEAD_UNITS = ("m", "ft")
@@ -78,15 +88,6 @@ def _power_law(value: Any) -> list[float]:
     return terms
 
 
-def _between(least: float, most: float) -> Converter:
-    def convert(value: Any) -> float:
-        if not least <= (result := number(value)) <= most:
-            raise ValueError(f"must be from {least:g} to {most:g}, not {result:g}")
-        return result
-
-    return convert
-
-
 def _unit(*known: Mapping[str, float] | tuple[str, ...]) -> Converter:
     names = [name for group in known for name in group]
 
@@ -117,9 +118,9 @@ SETTINGS: dict[str, dict[str, Converter]] = {
     "fluid": dict.fromkeys(
         ["density_kg_m3", "viscosity_pa_s", "gas_constant_j_kg_k", "temperature_k", "gamma"], positive
     ),
-    "hazen_williams": {"constant": positive, "diameter_power": _between(1, 8), "flow_power": _between(1, 3)},
-    "manning": {"constant": positive, "diameter_power": _between(1, 8)},
-    "pressure_driven": {"least": number, "required": number, "exponent": _between(0.05, 5)},
+    "hazen_williams": {"constant": positive, "diameter_power": between(1, 8), "flow_power": between(1, 3)},
+    "manning": {"constant": positive, "diameter_power": between(1, 8)},
+    "pressure_driven": {"least": number, "required": number, "exponent": between(0.05, 5)},
 }
 TOP: dict[str, Converter] = {
     "version": _version,
@@ -131,8 +132,9 @@ TOP: dict[str, Converter] = {
     "gravity_m_s2": positive,
     "turbulent_friction": one_of("colebrook", "swamee-jain"),
     "moody_laminar": switch,
-    "emitter_exponent": _between(0.05, 5),
+    "emitter_exponent": between(0.05, 5),
     "emitter_backflow": switch,
+    **dict.fromkeys(TRANSIENT_SETTINGS, lambda value: value),  # checked as settings
     **dict.fromkeys(SETTINGS, _table),
     **dict.fromkeys(["nodes", "pipes", "pumps", "fans", "valves"], _tables),
 }
@@ -154,7 +156,7 @@ _PIPE: dict[str, Converter] = {
     **dict.fromkeys(["equivalent_length", "reverse_equivalent_length"], number),
     **dict.fromkeys(["leak_area_m2", "leak_expansion_m2_m"], not_negative),
     **dict.fromkeys(["check_valve", "closed"], switch),
-    "exponent": _between(1, 4),
+    "exponent": between(1, 4),
     "bends": _pairs,
 }
 _PUMP = _PIPE | {

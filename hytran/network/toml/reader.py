@@ -29,6 +29,7 @@ from hytran.network.toml.entries import Checker, Entry
 from hytran.numerics.graph import reached_from
 from hytran.physics import units as sizes
 from hytran.physics.headloss import HazenWilliams, Manning
+from hytran.settings import TRANSIENT_SETTINGS, settings_in
 from hytran.text import Source
 from hytran.tomlfile import parse_toml
 
@@ -77,6 +78,7 @@ def read(source: Source) -> tuple[Network, tuple[str, ...]]:
         hazen_williams=HazenWilliams(**tables["hazen_williams"]),
         manning=Manning(**tables["manning"]),
         pressure_driven=pressure_driven,
+        settings=settings_in(source, {key: top[key] for key in top if key in TRANSIENT_SETTINGS}),
         **{key: top[key] for key in _PLAIN_KEYS if key in top},
     )
     curves = {at: _curve(network, link) for at, link in enumerate(links) if link.keys() & keys.CURVE_KEYS}

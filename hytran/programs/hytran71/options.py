@@ -16,7 +16,16 @@ from hytran.programs.hytran71.deck import (
     Deck,
     layout_faults,
 )
-from hytran.settings import Option, Setting, apply_settings, not_negative, one_of, positive, switch
+from hytran.settings import (
+    TRANSIENT_SETTINGS,
+    Option,
+    Setting,
+    apply_settings,
+    not_negative,
+    one_of,
+    positive,
+    switch,
+)
 
 _OPTIONS = {
     **{v.name: Option(v.field, v.check) for card in SCALAR_CARDS if card is not SIZE_CARD for v in card},
@@ -52,7 +61,7 @@ def _with_settings(deck: Deck, name: str, settings: list[Setting]) -> Deck:
         steps = [setting for setting in settings if str(setting.value).lower() != "auto"]
         automatic = not steps or steps[-1] is not settings[-1]
         return replace(apply_settings(deck, steps, _OPTIONS), automatic_step=automatic)
-    changed = apply_settings(deck, settings, _OPTIONS)
+    changed = apply_settings(deck, settings, _OPTIONS, TRANSIENT_SETTINGS)
     if name != "length":
         return changed
     # A pipe's fittings stay when its length changes. An XLP below XL keeps its proportion.

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from hytran.errors import DeckError
 from hytran.programs.loop.deck import Deck
 from hytran.settings import (
+    TRANSIENT_SETTINGS,
     Option,
     Setting,
     apply_settings,
@@ -43,7 +44,7 @@ _OPTIONS = {
 
 
 def configure(deck: Deck, settings: Sequence[Setting]) -> Deck:
-    deck = apply_settings(deck, settings, _OPTIONS)
+    deck = apply_settings(deck, settings, _OPTIONS, TRANSIENT_SETTINGS)
     if deck.sizing and deck.least_unit_loss > deck.greatest_unit_loss:
         raise DeckError.at(deck.path, "sizing is on, but the least loss per 1000 is above the greatest")
     if deck.sizing and not (deck.greatest_unit_loss or deck.largest_diameter):

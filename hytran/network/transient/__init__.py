@@ -1,0 +1,1 @@
+"""Rigid-column transients on the general network."""

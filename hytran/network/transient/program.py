@@ -1,0 +1,45 @@
+"""Any liquid kind's `Program`, turned to run a transient."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+from hytran.network.model import Network
+from hytran.network.transient.march import March
+from hytran.network.transient.plan import Plan
+from hytran.network.transient.report import transient_report
+from hytran.network.transient.results import result_of_march
+from hytran.program import Program
+from hytran.result import Listing, Result, Verdict
+
+
+def transient_program(steady: Program[Any], deck: object) -> Program[Plan]:
+    return steady._replace(
+        solve=_solve,
+        listing=_listing,
+        describe=partial(_describe, steady, deck),
+        to_network=partial(_to_network, steady, deck),
+        carriage_control=False,
+    )
+
+
+def _solve(plan: Plan) -> Result:
+    return result_of_march(March(plan))
+
+
+def _listing(plan: Plan, corrected: bool) -> Listing:
+    march = March(plan)
+    result = result_of_march(march)
+    yield from transient_report(march, result)
+    return Verdict(result.status, result.iterations, result.notes, result.message)
+
+
+def _describe(steady: Program[Any], deck: object, plan: Plan) -> Sequence[str]:
+    size, *remarks = steady.describe(deck)
+    events = f"{len(plan.events)} event{'s' * (len(plan.events) != 1)}"
+    return [f"{size}; a transient of {plan.duration_s:g} s with {events}", *remarks]
+
+
+def _to_network(steady: Program[Any], deck: object, plan: Plan) -> tuple[Network, tuple[str, ...]]:
+    network = steady.to_network(deck)[0] if steady.to_network else plan.network
+    return network, ("the transient's settings and events are left out",)
