@@ -7,12 +7,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from hytran.batch.sweep.interface import sweep
     from hytran.case import Case, load, run
     from hytran.errors import DeckError
     from hytran.result import Result
 
 __version__ = "0.1.0"
-__all__ = ["Case", "DeckError", "Result", "load", "run"]
+__all__ = ["Case", "DeckError", "Result", "load", "run", "sweep"]
 
 # Loaded on first use, so that commands which need no numpy do not wait for it.
 _HOMES = {
@@ -21,6 +22,7 @@ _HOMES = {
     "Result": "hytran.result",
     "load": "hytran.case",
     "run": "hytran.case",
+    "sweep": "hytran.batch.sweep.interface",
 }
 
 

@@ -14,7 +14,7 @@ from hytran.settings import TRANSIENT_SETTINGS, Setting, Settings, as_settings, 
 from hytran.text import FilePath, Source, read_source
 
 if TYPE_CHECKING:
-    from hytran.network.model import Network
+    from hytran.network.model import Drawing, Network
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -26,6 +26,7 @@ class Case:
     _deck: Any
     _notes: tuple[str, ...]
     _settings: tuple[Setting, ...]
+    _text: str
 
     def run(self, settings: Settings = None) -> Result:
         """Solve the case, with `settings` applied after those of the run file.
@@ -58,6 +59,13 @@ class Job:
         if network is None or network.is_gas:
             raise DeckError.at(self.deck.path, f"only a liquid deck can be {purpose}")
         return network, notes
+
+    def drawing(self) -> "Drawing | None":
+        """The coordinates of a general network, steady or transient. Cards have none."""
+        from hytran.network.model import Network
+
+        network = getattr(self.deck, "network", self.deck)
+        return network.drawn() if isinstance(network, Network) else None
 
     def listing(self, corrected: bool = False) -> Listing:
         with np.errstate(all="ignore"):
@@ -102,7 +110,16 @@ def case_from(source: Source, kind: str | None = None, settings: tuple[Setting, 
     found = detect_kind(source) if kind is None else kind_named(kind)
     with np.errstate(all="ignore"):
         deck, notes = found.program().read(source)
-    return Case(source.path, found.name, deck, notes, getattr(deck, "settings", ()) + settings)
+    return Case(source.path, found.name, deck, notes, getattr(deck, "settings", ()) + settings, source.text)
+
+
+def with_settings(case: Case, settings: Settings) -> Case:
+    return replace(case, _settings=case._settings + as_settings(settings))
+
+
+def identity_of(case: Case) -> str:
+    """All that decides a case's results."""
+    return f"{case.kind}\n{[(setting.target, setting.value) for setting in case._settings]}\n{case._text}"
 
 
 def settings_beside(path: FilePath) -> tuple[Setting, ...]:

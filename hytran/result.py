@@ -8,6 +8,7 @@ from hytran.arrays import Floats
 
 Status = Literal["converged", "finished", "iteration_limit", "failed"]
 
+SUCCESSES = ("converged", "finished")
 LABEL_KEYS = ("id", "from", "to")
 
 
@@ -21,7 +22,7 @@ class Verdict(NamedTuple):
 
     @property
     def ok(self) -> bool:
-        return self.status in ("converged", "finished")
+        return self.status in SUCCESSES
 
 
 # Text that is printed as it is computed, a whole number of lines at a time.

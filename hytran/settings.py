@@ -18,6 +18,9 @@ TRANSIENT_SETTINGS = (
     *("event_time", "ramp", "inertia_kg_m2"),
 )
 
+# As a setting's value, has its name and element checked and changes nothing.
+ANY_VALUE = ...
+
 Model = TypeVar("Model")
 Converter = Callable[[Any], Any]
 
@@ -59,6 +62,10 @@ class Option(NamedTuple):
     convert: Converter
     ids: str | None = None
     noun: str = ""
+
+
+def is_target(text: str) -> bool:
+    return bool(_TARGET.fullmatch(text))
 
 
 def parse_setting(target: str, value: Any, path: str, line: int | None = None) -> Setting:
@@ -154,6 +161,8 @@ def _new_scalar(current: Any, setting: Setting, option: Option) -> Any:
 
 
 def _new_value(current: Any, setting: Setting, option: Option) -> Any:
+    if setting.value is ANY_VALUE:
+        return current
     if not setting.scales:
         return option.convert(setting.value)
     if isinstance(current, bool) or not isinstance(current, int | float) or math.isnan(current):
@@ -168,6 +177,8 @@ def _new_elements(current: Any, setting: Setting, option: Option, ids: Sequence[
         values[index] = _new_value(values[index], setting, option)
     elif not len(ids):
         raise ValueError(f"this model has no {option.noun}")
+    elif setting.value is ANY_VALUE:
+        return current
     elif not setting.scales:
         values.fill(option.convert(setting.value))
     elif values.dtype == object:

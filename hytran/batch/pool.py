@@ -3,12 +3,14 @@
 import signal
 from collections.abc import Callable, Generator, Iterable
 from itertools import islice
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from hytran.errors import DeckError
 
 Piece = TypeVar("Piece")
 Answer = TypeVar("Answer")
+
+_work: list[Callable[[Any], Any]] = []  # in a worker process
 
 
 def as_finished(
@@ -23,12 +25,12 @@ def as_finished(
 
     waiting = iter(pieces)
     others = set(multiprocessing.active_children())
-    with ProcessPoolExecutor(jobs, initializer=_serve_parent) as pool:
+    with ProcessPoolExecutor(jobs, initializer=_serve_parent, initargs=(work,)) as pool:
         try:
-            running = {pool.submit(work, piece) for piece in islice(waiting, 2 * jobs)}
+            running = {pool.submit(_do, piece) for piece in islice(waiting, 2 * jobs)}
             while running:
                 done, running = wait(running, return_when=FIRST_COMPLETED)
-                running |= {pool.submit(work, piece) for piece in islice(waiting, len(done))}
+                running |= {pool.submit(_do, piece) for piece in islice(waiting, len(done))}
                 yield from (future.result() for future in done)
         except BrokenExecutor:
             raise DeckError.at("--jobs", "a worker process was killed, perhaps for lack of memory") from None
@@ -38,8 +40,12 @@ def as_finished(
             raise
 
 
-def _serve_parent() -> None:
-    """Leave Ctrl-C to the parent, and never outlive it."""
+def _do(piece: Any) -> Any:
+    return _work[0](piece)
+
+
+def _serve_parent(work: Callable[[Any], Any]) -> None:
+    """Take the work once for all pieces, leave Ctrl-C to the parent, and never outlive it."""
     import multiprocessing
     import os
     import threading
@@ -49,5 +55,6 @@ def _serve_parent() -> None:
             parent.join()
             os._exit(1)
 
+    _work.append(work)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=follow, daemon=True).start()

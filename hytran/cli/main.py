@@ -11,7 +11,7 @@ from hytran import __version__
 from hytran.cli.console import BAD_INPUT, CLOSED_PIPE, INTERRUPTED, tell
 from hytran.errors import DeckError, suggestion
 
-_COMMANDS = ("run", "check", "examples", "diff", "regress", "convert")
+_COMMANDS = ("run", "check", "examples", "diff", "regress", "sweep", "convert", "plot")
 
 
 class _Commands(click.Group):

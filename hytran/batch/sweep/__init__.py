@@ -1,0 +1,1 @@
+"""Rerunning one deck over many cases."""

@@ -1,0 +1,65 @@
+"""`hytran.sweep`."""
+
+import csv
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from hytran.batch.sweep.cases import Vary, cases_of
+from hytran.batch.sweep.run import opened_sweep
+from hytran.case import Case, load, with_settings
+from hytran.errors import DeckError
+from hytran.files import written_whole
+from hytran.settings import Settings, run_file_of
+from hytran.text import FilePath, read_source
+
+
+def sweep(
+    deck: FilePath | Case,
+    vary: Vary = (),
+    cases: FilePath | Iterable[Mapping[str, Any]] | None = None,
+    report: Sequence[str] = (),
+    *,
+    settings: Settings = None,
+    output: FilePath | None = None,
+    jobs: int = 1,
+    cluster: Any = None,
+    resume: bool = False,
+) -> list[dict[str, Any]]:
+    """Run a deck over many cases, as `hytran sweep` does. `pandas.DataFrame` takes the rows as they are.
+
+    `vary` maps a setting to its values, or is strings such as "demand*=0.8:1.2:5". `cases` is a CSV file, a
+    data frame, or a mapping for each case. `cluster` is the address of a dask scheduler. A case that fails
+    has None for each report, and says why in "message".
+    """
+    if jobs < 1:
+        raise DeckError.at("jobs", "must be 1 or more")
+    case = with_settings(deck if isinstance(deck, Case) else load(deck), settings)
+    inputs: list[FilePath] = [case.path, run_file_of(case.path)]
+    if isinstance(cases, str | os.PathLike):
+        inputs.append(cases)
+        variants = cases_of(vary, read_source(cases))
+    else:
+        variants = cases_of(vary, cases)
+    reports = [report] if isinstance(report, str) else list(report)
+    with opened_sweep(case, variants, reports, output, resume, inputs) as running:
+        running.run(jobs, cluster)
+        if output is not None:
+            with written_whole(output) as stream:
+                stream.writelines(running.lines())
+        # A name that is both varied and reported is told apart as pandas would.
+        keys = [name + ".1" * (name in running.headings[:at]) for at, name in enumerate(running.headings)]
+        _, *rows = csv.reader(running.lines())
+    return [
+        dict(zip(keys, [*map(_typed, cells[:-1]), cells[-1].removeprefix("'")], strict=True))
+        for cells in rows
+    ]
+
+
+def _typed(cell: str) -> int | float | str | None:
+    for kind in (int, float) if "_" not in cell else ():
+        try:
+            return kind(cell)
+        except ValueError:
+            continue
+    return cell.removeprefix("'") or None

@@ -1,0 +1,125 @@
+"""A sweep from start to end: handing out its cases, keeping their rows, and putting those in order."""
+
+import hashlib
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, field
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from hytran import __version__
+from hytran.batch.pool import as_finished
+from hytran.batch.sweep.cases import Cases, Variant
+from hytran.batch.sweep.journal import PARTIAL_ENDING, Journal
+from hytran.batch.sweep.work import Batch, Work
+from hytran.case import Case, identity_of
+from hytran.errors import DeckError, printable
+from hytran.export import csv_cell
+from hytran.files import refuse_inputs
+from hytran.limits import check_result_values
+from hytran.selection import parse_figure
+from hytran.text import FilePath
+
+_BATCH_S = 0.05  # long enough to hide the cost of sending it, and short enough to lose
+_MOST_NOTES = 10
+
+
+@dataclass
+class Sweep:
+    work: Work
+    cases: Cases
+    headings: list[str]
+    journal: Journal
+    notes: dict[str, int] = field(default_factory=dict)  # the first few, each with a case that gave it
+    _batch_size: int = 1
+
+    def run(self, jobs: int, cluster: Any, advance: Callable[[int], None] = lambda _: None) -> None:
+        journal = self.journal
+        advance(journal.finished)
+        if cluster is None:
+            batches = as_finished(self.work, self._batches(), jobs)
+        else:
+            from hytran.batch.cluster import as_finished_on
+
+            batches = as_finished_on(cluster, self.work, self._batches())
+        with closing(batches):
+            for batch in batches:
+                self._keep(batch)
+                advance(len(batch.rows))
+                if jobs > 1 or cluster is not None:
+                    fitting = int(_BATCH_S * len(batch.rows) / max(batch.seconds, 1e-6))
+                    self._batch_size = max(min(fitting, 2 * self._batch_size), 1)
+
+    def lines(self) -> Iterator[str]:
+        yield ",".join(map(csv_cell, self.headings)) + "\n"
+        for variant in self.cases:
+            yield f"{csv_cell(printable(variant.label)) or variant.number},{self.journal.cells_of(variant.number)}"
+
+    def _batches(self) -> Iterator[list[Variant]]:
+        waiting = (variant for variant in self.cases if variant.number not in self.journal)
+        while batch := list(islice(waiting, self._batch_size)):
+            yield batch
+
+    def _keep(self, batch: Batch) -> None:
+        journal = self.journal
+        for row in batch.rows:
+            if row.misuse and journal.finished == journal.failed:
+                journal.finished = journal.failed = 0  # there is nothing to resume
+                raise row.misuse
+            journal.add(row.number, row.cells, row.ok)
+            for note in row.notes[: _MOST_NOTES - len(self.notes)]:
+                self.notes.setdefault(note, row.number)
+
+
+@contextmanager
+def opened_sweep(
+    case: Case,
+    cases: Cases,
+    reports: Sequence[str],
+    output: FilePath | None,
+    resume: bool,
+    inputs: Iterable[FilePath],
+) -> Iterator[Sweep]:
+    """`OUT.partial` goes only once the block has ended well, so write OUT within it."""
+    work = Work(case, cases.targets, tuple(parse_figure(text, "--report") for text in reports))
+    work.check_names()
+    headings = [
+        "case",
+        *(target.target for target in cases.targets),
+        "status",
+        *map(printable, reports),
+        "message",
+    ]
+    check_result_values("sweep", cases.total * len(headings), "vary fewer values")
+    partial = _partial_of(output, list(inputs))
+    if resume and not partial:
+        raise DeckError.at("--resume", "needs the output file of the sweep that is to go on; give -o FILE")
+    fingerprint = _fingerprint(case, cases) if partial else ""
+    journal = Journal(partial, fingerprint, [csv_cell(heading) for heading in headings], cases.total, resume)
+    keep = True
+    try:
+        yield Sweep(work, cases, headings, journal)
+        keep = False
+    finally:
+        journal.close(keep and journal.finished > 0)
+
+
+def _partial_of(output: FilePath | None, inputs: list[FilePath]) -> Path | None:
+    if output is None:
+        return None
+    if Path(output).is_dir():
+        raise DeckError.at(os.fspath(output), "cannot write the file: it is a folder")
+    partial = Path(os.fspath(output) + PARTIAL_ENDING)
+    for path in (output, partial):
+        refuse_inputs(path, inputs)
+    is_device = Path(output).exists() and not Path(output).is_file()
+    return None if is_device else partial
+
+
+def _fingerprint(case: Case, cases: Cases) -> str:
+    digest = hashlib.sha256(f"{__version__}\n{identity_of(case)}".encode(errors="replace"))
+    for variant in cases:
+        digest.update(repr([str(value) for value in variant.values]).encode(errors="replace"))
+    return digest.hexdigest()

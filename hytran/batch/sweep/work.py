@@ -1,0 +1,90 @@
+"""Running cases. This is the part that goes to other processes and machines."""
+
+import math
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from hytran.batch.sweep.cases import Variant
+from hytran.case import Case, prepare
+from hytran.errors import DeckError, MissingSettingsError, printable
+from hytran.export import csv_cell
+from hytran.selection import Figure
+from hytran.settings import Setting
+
+INVALID = "invalid"
+
+
+class Row(NamedTuple):
+    """`cells` is the case's line of CSV after its number. `misuse` is a fault that every case may share."""
+
+    number: int
+    ok: bool
+    cells: str
+    notes: tuple[str, ...] = ()
+    misuse: DeckError | None = None
+
+
+class Batch(NamedTuple):
+    rows: list[Row]
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Work:
+    case: Case
+    targets: tuple[Setting, ...]
+    figures: tuple[Figure, ...]
+
+    def __call__(self, variants: Sequence[Variant]) -> Batch:
+        start_s = time.perf_counter()
+        return Batch([self._row(variant) for variant in variants], time.perf_counter() - start_s)
+
+    def check_names(self) -> None:
+        """Refuse what no case could get right: an unknown setting or element, or a bad fixed setting."""
+        try:
+            prepare(self.case, [target for target in self.targets if target.name.lower() != "events"])
+        except MissingSettingsError:
+            pass
+        except DeckError as error:
+            if problems := [problem for problem in error.problems if problem.path != self.case.path]:
+                raise DeckError(problems) from None
+
+    def _row(self, variant: Variant) -> Row:
+        if variant.fault:
+            return self._failed(variant, INVALID, variant.fault)
+        settings = [
+            Setting(*target[:3], value, "")
+            for target, value in zip(self.targets, variant.values, strict=True)
+            if not (isinstance(value, str) and not value)
+        ]
+        try:
+            result = self.case.run(settings)
+        except DeckError as error:
+            row = self._failed(variant, INVALID, "; ".join(problem.message for problem in error.problems[:5]))
+            shared = isinstance(error, MissingSettingsError) and len(settings) == len(self.targets)
+            return row._replace(misuse=error if shared else None)
+        except (ArithmeticError, MemoryError) as error:
+            return self._failed(variant, "failed", f"the run could not be computed: {error!r}")
+        values = []
+        for figure in self.figures:
+            try:
+                values.append(figure.value_in(result))
+            except ValueError as error:
+                message = f"{figure.text}: {error}"
+                return self._failed(variant, INVALID, message)._replace(
+                    misuse=DeckError.at("--report", message)
+                )
+        if not result.ok:
+            return self._failed(variant, result.status, result.message)
+        cells = ["" if math.isnan(value) else repr(value) for value in values]
+        return Row(variant.number, True, _line(variant, result.status, cells, ""), result.notes)
+
+    def _failed(self, variant: Variant, status: str, message: str) -> Row:
+        return Row(variant.number, False, _line(variant, status, [""] * len(self.figures), message))
+
+
+def _line(variant: Variant, status: str, figures: list[str], message: str) -> str:
+    varied = [csv_cell(printable(str(value))) for value in variant.values]
+    return ",".join([*varied, status, *figures, csv_cell(printable(message))])

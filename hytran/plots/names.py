@@ -1,0 +1,20 @@
+"""The words on a picture."""
+
+from hytran.errors import printable
+from hytran.result import Result
+
+_NOUNS = {"hytran": ("node", "branch"), "loop": ("junction", "line"), "comp": ("tank", "section")}
+_LONGEST_ID = 20
+
+
+def noun_for(result: Result, table: str) -> str:
+    return _NOUNS.get(result.kind, ("node", "link"))[table == "links"]
+
+
+def axis_label(result: Result, quantity: str) -> str:
+    unit = result.units[quantity]
+    return quantity.replace("_", " ") + f" ({unit})" * bool(unit)
+
+
+def short(name: str) -> str:
+    return printable(name if len(name) <= _LONGEST_ID else name[: _LONGEST_ID - 1] + "…")

@@ -1,0 +1,46 @@
+"""The docs' commands run, and their links lead somewhere."""
+
+import re
+import shlex
+import shutil
+
+import pytest
+
+from hytran.cli.main import cli as commands
+from tests.support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+
+
+def test_the_tutorial(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    used = set()
+    for line in "".join(blocks("docs/tutorial.md", "sh")).replace("\\\n", "").splitlines():
+        program, *arguments = shlex.split(line, comments=True)
+        if program == "cp":
+            shutil.copy(*arguments)
+            continue
+        outcome = cli(*arguments)
+        assert outcome.status == line.endswith("# exits 1"), (line, outcome.err)
+        used.add(arguments[0])
+    assert used >= {"check", "city.dat", "diff", "sweep", "plot", "convert"}
+    assert (tmp_path / "sweep.csv").read_text().count("converged") == 15
+
+
+@pytest.mark.parametrize("name", commands.list_commands(None))
+def test_every_command_has_an_example(cli, name):
+    assert re.search(rf"Example:\n(?:.*\n)*? +hytran {name} ", cli(name, "--help").out)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", linked.read_text().lower())
+            assert anchor in [re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings]
