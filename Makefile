@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test regress lint clean
+.PHONY: demo test regress lint bench fuzz clean
 
 demo: .venv/.installed
 	$(BIN)/hytran decks/hytran71/city45_steady.dat
@@ -17,12 +17,26 @@ lint: .venv/.installed-test .venv/.installed-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict hytran
 
+# The peers pin their own numpy and scipy, so they get an environment of their own.
+bench: .venv-bench/.installed
+	.venv-bench/bin/python -m compileall -q hytran
+	.venv-bench/bin/python -m tests.benchmarks $(ONLY)
+
+fuzz: .venv/.installed-test .venv/.installed-fuzz
+	$(BIN)/python -m tests.fuzz $(or $(FUZZ_S),180) $(ONLY)
+
 clean:
-	rm -rf .venv .hypothesis .mypy_cache .pytest_cache .ruff_cache
+	rm -rf .venv .venv-bench .fuzz .hypothesis .mypy_cache .pytest_cache .ruff_cache
 
 .venv/.installed: pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install -q --disable-pip-version-check -e .
+	$(BIN)/python -m compileall -q hytran
+	touch $@
+
+.venv-bench/.installed: pyproject.toml
+	$(PYTHON) -m venv .venv-bench
+	.venv-bench/bin/pip install -q --disable-pip-version-check -e '.[bench]'
 	touch $@
 
 # One stamp for each extra, so that a target installs only what it needs.

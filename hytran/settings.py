@@ -208,7 +208,9 @@ def number(value: Any) -> float:
     try:
         if isinstance(value, bool) or (isinstance(value, str) and "_" in value):
             raise TypeError
-        result = float(value.translate(PLAIN_PUNCTUATION) if isinstance(value, str) else value)
+        result = float(
+            value.translate(PLAIN_PUNCTUATION) if isinstance(value, str) and not value.isascii() else value
+        )
     except (TypeError, ValueError, OverflowError):
         raise ValueError(f"must be a number, not {quoted(value)}") from None
     if not math.isfinite(result):

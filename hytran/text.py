@@ -97,6 +97,8 @@ def _encoding(head: bytes) -> str:
 
 
 def _drop_padding(text: str) -> str:
+    if not any(mark in text for mark in _PADDING):
+        return text
     body_length = len(text.rstrip(_PADDING + " \n"))
     marks = [at for mark in _PADDING if (at := text.find(mark, body_length)) >= 0]
     return text[: min(marks)] if marks else text

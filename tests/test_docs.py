@@ -33,7 +33,7 @@ def test_the_tutorial(cli, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("name", commands.list_commands(None))
 def test_every_command_has_an_example(cli, name):
-    assert re.search(rf"Example:\n(?:.*\n)*? +hytran {name} ", cli(name, "--help").out)
+    assert re.search(rf"Example:\n.*hytran {name} ", cli(name, "--help").out)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

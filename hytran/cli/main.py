@@ -1,5 +1,6 @@
 """The `hytran` command: dispatch, and the one place where exceptions become exit statuses."""
 
+import gc
 import os
 import sys
 from contextlib import suppress
@@ -12,6 +13,7 @@ from hytran.cli.console import BAD_INPUT, CLOSED_PIPE, INTERRUPTED, tell
 from hytran.errors import DeckError, suggestion
 
 _COMMANDS = ("run", "check", "examples", "diff", "regress", "sweep", "convert", "plot")
+_OBJECTS_PER_COLLECTION = 50_000
 
 
 class _Commands(click.Group):
@@ -59,7 +61,11 @@ def main() -> None:
         with suppress(AttributeError):
             encoding = None if stream.isatty() else "utf-8"
             stream.reconfigure(encoding=encoding, errors="replace")  # type: ignore[union-attr]
-    sys.exit(run_command(sys.argv[1:]))
+    # Importing and reading make many objects and few cycles, so the collector's usual pace is wasted.
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    status = run_command(sys.argv[1:])
+    gc.freeze()
+    sys.exit(status)
 
 
 def run_command(args: list[str]) -> int:

@@ -22,7 +22,7 @@ class Laws:
         links = network.links
         self._network = network
         self.area_m2 = area_m2(links.diameter_m)
-        self.velocity_head = np.nan_to_num(velocity_head_resistance(links.diameter_m, network.gravity_m_s2))
+        self.velocity_head = np.fmax(velocity_head_resistance(links.diameter_m, network.gravity_m_s2), 0.0)
         self.minor = self.velocity_head * loss_coefficients(network) * network.minor_loss_scale
         self.throttling: Floats | None = None
         self.speed = np.where(links.device == Device.PUMP, links.setting, 1.0)
@@ -39,11 +39,10 @@ class Laws:
         self._has_minor = bool(self.minor.any())
         self._devices = np.flatnonzero((links.device != Device.NONE) | (self._resistance == 0))
         self._breakers = np.flatnonzero((links.device == Device.PBV) & (links.setting > 0))
-        self._pumps = [
-            (link, curve) for link, curve in links.curves.items() if links.device[link] == Device.PUMP
-        ]
+        self._pumps = np.flatnonzero(links.device == Device.PUMP)
+        self._pump_curves = [links.curves[link] for link in self._pumps.tolist()]
         self._loss_curves = [
-            (link, curve) for link, curve in links.curves.items() if links.device[link] == Device.GPV
+            (link, links.curves[link]) for link in np.flatnonzero(links.device == Device.GPV).tolist()
         ]
 
     def at(self, flow: Floats, density: Floats | None = None) -> tuple[Floats, Floats]:
@@ -54,13 +53,14 @@ class Laws:
             per_flow += self.minor * size
             slope += 2 * self.minor * size
         loss = per_flow * flow
-        for link, curve in self._pumps:
-            if speed := float(self.speed[link]):
-                head, rise = curve.at(float(flow[link]) / speed)
-                per_unit = 1.0 if density is None else 1 / (density[link] * self._network.gravity_m_s2)
-                loss[link] -= speed**2 * head * per_unit
-                # A rising curve must not make the matrix indefinite.
-                slope[link] = max(slope[link] - speed * rise * per_unit, slope[link] / 10)
+        if (pumps := self._pumps).size:
+            speed = self.speed[pumps]
+            duties = zip(self._pump_curves, flow[pumps].tolist(), speed.tolist(), strict=True)
+            head, rise = np.array([curve.at(q / n) if n else (0.0, 0.0) for curve, q, n in duties]).T
+            scale = speed if density is None else speed / (density[pumps] * self._network.gravity_m_s2)
+            loss[pumps] -= scale * speed * head
+            # A rising curve must not make the matrix indefinite.
+            slope[pumps] = np.maximum(slope[pumps] - scale * rise, slope[pumps] / 10)
         for link, curve in self._loss_curves:
             # A curve that starts above zero is joined to the origin, or the loss would jump at rest.
             reach = max(abs(float(flow[link])), self.area_m2[link] * _DEAD_BAND_M_S)

@@ -64,8 +64,11 @@ class NormalSystem:
             return
         from scipy.sparse import csc_matrix
 
-        filled, slots = np.unique(np.concatenate([places, diagonal]), return_inverse=True)
-        self._slots, self._diagonal_slots, self._slot_count = slots[:-size], slots[-size:], len(filled)
+        apart = low != high
+        filled, slots = np.unique(np.concatenate([places[apart], diagonal]), return_inverse=True)
+        self._diagonal_slots, self._slot_count = slots[-size:], len(filled)
+        self._slots = self._diagonal_slots[low]
+        self._slots[apart] = slots[:-size]
         column_starts = np.concatenate([[0], self._diagonal_slots + 1])
         self._upper = csc_matrix((np.ones(len(filled)), filled % size, column_starts), shape=(size, size))
 

@@ -1,7 +1,9 @@
 """What the rest of an EPANET file is read against: its options, times, patterns and curves."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -44,6 +46,7 @@ _OPTIONS = sorted(
 _OPENINGS = [
     (name, [word[: 5 if word.startswith("HEAD") else 4] for word in name.split()]) for name in _OPTIONS
 ]
+_CLOCK = re.compile(r"(\d{1,9})(?::(\d\d?))?(?::(\d\d?))?", re.ASCII)
 _SECONDS = {"SEC": 1, "MIN": 60, "HOU": 3600, "DAY": 86400}
 
 
@@ -64,7 +67,7 @@ class Context:
     def specific_gravity(self) -> float:
         return self.numbers.get("SPECIFIC GRAVITY", 1.0)
 
-    @property
+    @cached_property
     def units(self) -> Units:
         return self.flow_units.units(self.options.get("PRESSURE"), self.specific_gravity)
 
@@ -150,6 +153,8 @@ def _read_times(context: Context, section: Section) -> None:
 def seconds(section: Section, row: int, index: int) -> int:
     """A time as hours, as h:mm:ss, or with a unit, AM or PM after it."""
     text, unit = [*section.rows[row][index : index + 2], "", ""][:2]
+    if not unit and (clock := _CLOCK.fullmatch(text)):
+        return 3600 * int(clock[1]) + 60 * int(clock[2] or 0) + int(clock[3] or 0)
     try:
         return _seconds(text.split(":"), unit.upper())
     except (ValueError, OverflowError):

@@ -31,9 +31,8 @@ def apply_controls(
     """Those on a junction's pressure depend on the solution, and are returned."""
     section, units = context.file["CONTROLS"], context.units
     start_s, pending = context.times_s.get("START CLOCKTIME", 0), []
-    times: dict[tuple[str, ...], int] = {}
     for row, words in enumerate(section.rows):
-        timed = "".join(words[4:5]).upper() in ("TIME", "CLOCKTIME")
+        timed = len(words) > 4 and words[4].upper() in ("TIME", "CLOCKTIME")
         if len(words) < (6 if timed else 8) or not (timed or words[6].upper() in ("ABOVE", "BELOW")):
             section.fault(row, 0, _FORMS)
         elif (link := link_index.get(words[1])) is None:
@@ -41,9 +40,8 @@ def apply_controls(
         elif words[-1].upper() == "DISABLED":
             continue
         elif timed:
-            if (key := tuple(words[5:7])) not in times:
-                times[key] = seconds(section, row, 5)
-            if times[key] == 0 if words[4].upper() == "TIME" else (times[key] - start_s) % _DAY_S == 0:
+            time_s = seconds(section, row, 5)
+            if time_s == 0 if words[4].upper() == "TIME" else (time_s - start_s) % _DAY_S == 0:
                 links.closed[link], links.setting[link] = _action(section, row, 2, links, link)
         elif (node := node_index.get(words[5])) is None:
             section.fault(row, 5, f"there is no node {quoted(words[5])}")
@@ -52,7 +50,7 @@ def apply_controls(
             above, value, head_m = (
                 words[6].upper() == "ABOVE",
                 section.number(row, 7, "the level"),
-                nodes.fixed[node],
+                float(nodes.fixed[node]),
             )
             grade_m = (
                 nodes.elevation_m[node]

@@ -48,16 +48,14 @@ def _read_pipes(context: Context, section: Section, links: Links) -> None:
     length, diameter, roughness = (
         section.numbers(i, f"the {name}") for i, name in enumerate(("length", "diameter", "roughness"), 3)
     )
-    minor_texts, statuses = section.column(6), section.column(7)
-    if "" in statuses:
+    minor_texts, statuses = None, section.column(7)
+    if "" in statuses and any(map(str.isalpha, section.column(6))):
         # The status may stand in place of the minor loss.
-        statuses = [
-            status or (minor if minor.isalpha() else "")
-            for minor, status in zip(minor_texts, statuses, strict=True)
+        pairs = zip(section.column(6), statuses, strict=True)
+        moved = [
+            ("", minor) if minor.isalpha() and not status else (minor, status) for minor, status in pairs
         ]
-        minor_texts = [
-            "" if minor is status else minor for minor, status in zip(minor_texts, statuses, strict=True)
-        ]
+        minor_texts, statuses = zip(*moved, strict=True)
     codes = {status: _STATUSES.get(status.upper(), -1) for status in set(statuses)}
     status = np.fromiter(map(codes.__getitem__, statuses), np.intp, len(statuses))
     minor_loss = section.numbers(6, "the minor loss", 0.0, minor_texts)
@@ -112,7 +110,8 @@ def _read_pump(
 
 def _pump_curve(context: Context, points: list[tuple[float, float]]) -> Curve | None:
     """One point, or three from zero flow, give a power law. Others are joined by straight lines."""
-    points = [(flow * context.units.flow.size, head * context.units.length.size) for flow, head in points]
+    metres, _, flow_m3_s, _ = (unit.size for unit in context.units)
+    points = [(flow * flow_m3_s, head * metres) for flow, head in points]
     if len(points) == 1:
         points = [(0.0, 1.33334 * points[0][1]), points[0], (2 * points[0][0], 0.0)]
     if (

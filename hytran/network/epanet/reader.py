@@ -23,7 +23,7 @@ _LEAST_PRESSURE_RANGE = 0.1
 
 def read(source: Source) -> tuple[Network, tuple[str, ...]]:
     file = File(source)
-    if source.text.count("\n") > MAX_LINKS:
+    if len(source.text) > 2 * MAX_LINKS and source.text.count("\n") > MAX_LINKS:
         lines = re.finditer(r"(?m)^[ \t]*[^;\s]", "\n".join(map(file.text_of, ("PIPES", "PUMPS", "VALVES"))))
         check_links(source.path, sum(1 for _ in lines))
     context = read_context(file)

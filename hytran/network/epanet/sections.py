@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
-from itertools import islice, zip_longest
 
 import numpy as np
 
 from hytran.arrays import Bools, Floats, Ints
 from hytran.errors import DeckError, Problem, quoted, suggestion
+from hytran.network.epanet.grid import Grid
 from hytran.settings import number
 from hytran.text import Source
 
@@ -22,7 +22,7 @@ _KNOWN = f"{_ELEMENTS} {_OPERATION} {_IGNORED}".split()
 _COMMENT = re.compile(r";[^\n]*")
 _TOKEN = re.compile(r'"([^"\n]*)"?|(\S+)')
 _MOST_PROBLEMS = 200
-_MOST_COLUMNS = 12
+_SHORTEST_FOR_GRID = 30_000  # characters
 
 
 class File:
@@ -74,45 +74,61 @@ def tokens_of(line: str) -> list[str]:
     return [in_quotes or bare for in_quotes, bare in _TOKEN.findall(line)] if '"' in line else line.split()
 
 
+def _floats(texts: Sequence[str]) -> Floats:
+    """All NaN unless every one is a number."""
+    with suppress(ValueError):
+        if "_" not in "".join(texts):
+            return np.fromiter(map(float, texts), np.float64, len(texts))
+    return np.full(len(texts), np.nan)
+
+
 class Section:
     """The lines that are not blank once their comments are gone. A short line's columns hold ""."""
 
     def __init__(self, file: File, name: str) -> None:
         self._file, self._name = file, name
-        text = file.text_of(name)
-        self._text = (_COMMENT.sub("", text) if ";" in text else text).strip()
+        self._columns: dict[int, Sequence[str]] = {}
+        self._whole_text = file.text_of(name)
+
+    @cached_property
+    def _text(self) -> str:
+        return _COMMENT.sub("", self._whole_text)
 
     @cached_property
     def rows(self) -> list[list[str]]:
         return list(filter(None, map(tokens_of if '"' in self._text else str.split, self._text.split("\n"))))
 
     @cached_property
-    def _columns(self) -> list[Sequence[str]]:
-        # One split for the whole section is far quicker than one a line, and serves if its lines are alike.
-        lines, tokens = self._text.count("\n") + 1, self._text.replace("\n", " ; ").split()
-        width, spare = divmod(len(tokens) + 1, lines)
-        if not spare and '"' not in self._text and tokens[width - 1 :: width].count(";") == lines - 1:
-            return [tokens[column::width] for column in range(width - 1)]
-        return list(islice(zip_longest(*self.rows, fillvalue=""), _MOST_COLUMNS))
+    def _grid(self) -> Grid | None:
+        if len(self._whole_text) < _SHORTEST_FOR_GRID:
+            return None
+        if Grid.can_take(self._whole_text):
+            return Grid(self._whole_text)
+        return Grid(self._text) if Grid.can_take(self._text) else None
 
     def __len__(self) -> int:
-        return len(self._columns[0]) if self._columns else 0
+        return len(self._grid or self.rows)
 
     def column(self, index: int) -> Sequence[str]:
-        return self._columns[index] if index < len(self._columns) else [""] * len(self)
+        if index not in self._columns:
+            words = self._grid.words(index) if self._grid else None
+            self._columns[index] = words or [row[index] if index < len(row) else "" for row in self.rows]
+        return self._columns[index]
 
     def numbers(
         self, index: int, what: str, default: float | None = None, texts: Sequence[str] | None = None
     ) -> Floats:
         """A column as numbers. One that is missing or unreadable is reported, and is NaN."""
-        texts = self.column(index) if texts is None else texts
-        if default is not None and "" in texts:
-            texts = [text or str(default) for text in texts]
-        with suppress(ValueError):
-            values = np.fromiter(map(float, texts), np.float64, len(texts))
-            if np.isfinite(values).all() and "_" not in "".join(texts):
-                return values
-        return np.array([self.number(row, index, what, text) for row, text in enumerate(texts)])
+        values = self._grid.numbers(index, default) if self._grid and texts is None else None
+        if values is None:
+            values = _floats(self.column(index) if texts is None else texts)
+        if rows := np.flatnonzero(~np.isfinite(values)).tolist():
+            texts, blank = (
+                self.column(index) if texts is None else texts,
+                "" if default is None else str(default),
+            )
+            values[rows] = [self.number(row, index, what, texts[row] or blank) for row in rows]
+        return values
 
     def number(self, row: int, index: int, what: str, text: str | None = None) -> float:
         text = "".join(self.rows[row][index : index + 1]) if text is None else text

@@ -12,6 +12,7 @@ from hytran.network.curves import STALLED_HEAD_M, ConstantPower
 from hytran.network.laws import Laws
 from hytran.network.model import Device, Network
 from hytran.network.outlets import fixed_demands, outlets_of
+from hytran.numerics.graph import components
 
 EPANET_MARGIN_M = 0.0005 * 0.3048
 
@@ -63,6 +64,7 @@ class Circuit:
         }
         self.by_power = np.array(list(powers), dtype=np.intp)
         self.stalling_flow = np.array(list(powers.values())) * links.setting[self.by_power] / STALLED_HEAD_M
+        self._cores: tuple[Bools, Ints] | None = None
         self._concave = np.flatnonzero(outlets.exponent > 1)
         # The floor of the flow against which continuity is judged.
         self.least_flow = 1e-9 * float(self.laws.creeping.max())
@@ -90,6 +92,21 @@ class Circuit:
         is_link = np.arange(len(self.starts)) < self.link_count
         self.no_forward: Bools = is_link & (full[self.ends] | empty[self.starts])
         self.no_reverse: Bools = self.one_way | (is_link & (full[self.starts] | empty[self.ends]))
+
+    def cores(self, is_open: Bools) -> tuple[Ints, Ints]:
+        """Each node's core, named by its lowest node, and the open branches that lie outside the cores.
+
+        A core is what plain open pipes join, short of any node that a valve may hold. The cores outlast
+        changes of mode, so that a walk over the network need only cross the few other branches.
+        """
+        if self._cores is None or (self._cores[0] & ~is_open).any():
+            guarded = np.zeros(len(self.fixed), dtype=bool)
+            guarded[self.held_node[self.holds_end | self.holds_start]] = True
+            ruled = self.no_forward | self.no_reverse | np.isfinite(self.limit)
+            plain = is_open & ~ruled & ~guarded[self.starts] & ~guarded[self.ends]
+            self._cores = plain, components(len(self.fixed), self.starts[plain], self.ends[plain])
+        plain, core = self._cores
+        return core, np.flatnonzero(is_open & ~plain)
 
     def potential_of(self, level: Floats) -> Floats:
         return level - self.datum

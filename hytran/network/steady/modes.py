@@ -47,8 +47,9 @@ def arranged(circuit: Circuit, modes: Ints) -> Arrangement:
         claimed.add(node)
 
     is_open = modes == OPEN
-    starts, ends = circuit.starts[is_open], circuit.ends[is_open]
-    zone = components(len(circuit.fixed), starts, ends)
+    core, between = circuit.cores(is_open)
+    starts, ends = core[circuit.starts[between]], core[circuit.ends[between]]
+    zone = components(len(core), starts, ends)[core]
     while True:
         holding = np.flatnonzero(modes == HOLDING)
         held = circuit.held_node[holding]
@@ -62,7 +63,9 @@ def arranged(circuit: Circuit, modes: Ints) -> Arrangement:
         plain[zone[pinned]] = True
         plain[zone[held]] = False
         able = plain[zone[far]]
-        if able.all() or (able := holdable(pinned, starts, ends, held, far)).all():
+        if not able.all():
+            able = holdable(np.bincount(core[pinned], minlength=len(core)) > 0, starts, ends, held, core[far])
+        if able.all():
             pinned[held] = True
             return Arrangement(modes, is_open, holding, zone, floating, pinned)
         modes[holding[able.argmin()]] = SHUT

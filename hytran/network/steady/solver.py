@@ -167,8 +167,13 @@ class Solver:
         held, toward = circuit.held_node[valves], np.where(circuit.holds_end[valves], 1.0, -1.0)
         far = circuit.starts[valves] + circuit.ends[valves] - held
 
+        is_held = np.zeros(len(surplus), dtype=bool)
+        is_held[held] = True
+        near = np.flatnonzero(is_held[circuit.starts] | is_held[circuit.ends])
+
         def needed(flows: Floats, gain: Floats) -> Floats:
-            return -toward * (gain + net_inflow(len(gain), circuit.starts, circuit.ends, flows))[held]
+            inflow = net_inflow(len(gain), circuit.starts[near], circuit.ends[near], flows[near])
+            return -toward * (gain[held] + inflow[held])
 
         def respond(valve_step: Floats) -> tuple[Floats, Floats]:
             gain = sum_at(far, -toward * valve_step, len(surplus))

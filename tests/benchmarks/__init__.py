@@ -1,0 +1,1 @@
+"""Speed, as ratios to peers measured turn about in one run. `make bench` prints them."""

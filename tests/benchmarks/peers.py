@@ -1,0 +1,117 @@
+"""hytran against other programs. Each function yields its ratios."""
+
+import shutil
+import subprocess
+import sys
+import warnings
+from functools import partial
+
+import numpy as np
+
+import hytran
+from tests.benchmarks import bare_loop, towns
+from tests.benchmarks.timing import HYTRAN, Ratio, process, turn_about
+from tests.support import DECKS, GOLDEN, NETWORKS
+
+FLOOR = process(sys.executable, "-c", "import numpy, click")
+
+
+def start_up(folder):
+    """Against `python -c "import numpy, click"`."""
+    for deck in sorted(DECKS.glob("*/*.dat")):
+        if "transient" not in deck.name:
+            yield turn_about(f"process: {deck.name}", process(HYTRAN, deck, statuses=(0, 3)), FLOOR, 1.5, 15)
+    listing = GOLDEN / "hytran71/city45_steady.lst"
+    yield turn_about("process: --help", process(HYTRAN, "--help"), FLOOR, 0.7, 15)
+    yield turn_about("process: diff", process(HYTRAN, "diff", listing, listing), FLOOR, 0.7, 15)
+
+
+def port(folder):
+    def prepared(node_count, steps):
+        streets, path = towns.town(node_count), folder / f"{node_count}.dat"
+        path.write_text(towns.as_hytran(streets, steps))
+        case = hytran.load(path)
+        deck = case._deck
+        arrays = {"starts": deck.starts, "ends": deck.ends, "length": deck.length_ft}
+        arrays |= {"diameter": deck.diameter_in / 12, "demand": deck.demand_gpm * deck.lb_s_per_gpm}
+        result = case.run()
+        assert result.iterations == steps
+        assert np.allclose(bare_loop.by_qdldl(arrays, steps), result.links["mass_flow"][-1], atol=1e-6)
+        return path, case, arrays
+
+    _, case, arrays = prepared(2025, 1000)
+    dense = partial(bare_loop.by_dense_inverse, arrays, 1000)
+    yield turn_about("HYTRAN, 2,000 nodes, 1,000 steps / dense inverse", case.run, dense, 1 / 20, 3)
+    path, _, arrays = prepared(400, 6000)
+    np.savez(folder / "arrays.npz", **arrays)
+    bare = process(sys.executable, bare_loop.__file__, folder / "arrays.npz", "6000")
+    ours = process(HYTRAN, path, statuses=(3,))
+    yield turn_about("HYTRAN process, 400 nodes, 6,000 steps / bare loop", ours, bare, 1.2, 11)
+
+
+def epanet(folder):
+    from epanet import toolkit as en
+
+    def theirs(path):
+        project = en.createproject()
+        with warnings.catch_warnings(action="ignore"):
+            en.open(project, str(path), str(folder / "epanet.rpt"), "")
+            en.openH(project)
+            en.initH(project, 0)
+            en.runH(project)
+        en.deleteproject(project)
+
+    if not NETWORKS.is_dir():
+        print("skipped: the public networks are not in ../shared/networks")
+    for path in sorted(NETWORKS.glob("*.inp")):
+        if (size := len(hytran.run(path).nodes["id"])) >= 900:
+            name = f"read and solve {path.stem}, {size:,} nodes / EPANET"
+            yield turn_about(name, partial(hytran.run, path), partial(theirs, path), 2, 21)
+
+
+def gas(folder):
+    import pandapipes
+
+    streets, path = towns.town(10_000), folder / "gas.toml"
+    path.write_text(towns.as_network(streets, gas=True))
+    case = hytran.load(path)
+    net = pandapipes.create_empty_network(fluid="air")
+    pandapipes.create_junctions(net, streets.node_count, 39.0, 288.15)
+    pandapipes.create_ext_grid(net, 0, 40 - 1.01325, 288.15)
+    pandapipes.create_sinks(net, range(1, streets.node_count), 5 * np.array(streets.demands))
+    starts, ends = np.transpose(streets.pairs)
+    pandapipes.create_pipes_from_parameters(
+        net, starts, ends, np.array(streets.lengths) / 1000, inner_diameter_mm=300, k_mm=0.1
+    )
+    theirs = partial(pandapipes.pipeflow, net, iter=100)
+    yield turn_about("gas, 10,000 nodes, solve / pandapipes", case.run, theirs, 1 / 10, 5)
+    assert np.allclose((net.res_junction.p_bar + 1.01325) * 1e5, case.run().nodes["pressure"][0], rtol=0.005)
+
+
+def batches(folder):
+    (folder / "decks").mkdir()
+    small = sorted(DECKS.glob("loop/*.dat"))
+    for number in range(1000):
+        shutil.copy(small[number % len(small)], folder / f"decks/{number}.dat")
+    regress = (HYTRAN, "regress", folder / "decks", folder / "golden")
+    process(*regress, "--update")()
+    loop = process("sh", "-c", 'for deck in "$1"/*.dat; do "$0" "$deck"; done', HYTRAN, folder / "decks")
+    yield turn_about("regress 1,000 decks / a shell loop", process(*regress), loop, 1 / 20, 1)
+
+
+def sweeps(folder):
+    deck = DECKS / "loop/us-one-source.dat"
+    case, peaks = hytran.load(deck), {}
+
+    def swept(count):
+        options = ["--vary", f"demand*=0.5:1.5:{count}", "--report", "head[5]", "-o", folder / "sweep.csv"]
+        command = [sys.executable, "-m", "tests.benchmarks.measured", "sweep", deck, *options]
+        peaks[count] = float(subprocess.run(command, capture_output=True, check=True).stdout)
+
+    def bare():
+        for factor in np.linspace(0.5, 1.5, 100_000).tolist():
+            case.run({"demand*": factor})
+
+    yield turn_about("sweep 100,000 cases / the bare solves", partial(swept, 100_000), bare, 1.3, 1)
+    swept(1000)
+    yield Ratio("sweep memory, 100,000 cases / 1,000", peaks[100_000], peaks[1000], 1.1, "MB")
