@@ -205,6 +205,8 @@ def find_id(ids: Sequence[str], element: str, noun: str) -> int:
 
 
 def number(value: Any) -> float:
+    if type(value) is float and math.isfinite(value):
+        return value
     try:
         if isinstance(value, bool) or (isinstance(value, str) and "_" in value):
             raise TypeError

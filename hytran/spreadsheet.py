@@ -29,7 +29,7 @@ class Table(NamedTuple):
         """The rows below the header that are not blank, each as wide as it."""
         width = len(self.header.cells)
         for line, cells in _rows(self.source, self.delimiter):
-            if line > self.header.line and not cells[0].startswith("#"):
+            if line > self.header.line and not cells[0].startswith(("#", "```")):
                 if len(cells) > width:
                     message = f"this row has {len(cells)} cells, and the header has {width}"
                     raise DeckError.at(self.source.path, message, line)

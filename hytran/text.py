@@ -69,13 +69,24 @@ def decode(data: bytes | bytearray) -> str:
         try:
             text = data.decode("utf-8")
         except UnicodeDecodeError:
-            text = data.decode("cp1252", errors="replace")
+            text = data.decode("utf-8", errors="surrogateescape").translate(_stray_bytes())
     if encoding == "cp037":
         text = text.replace("\x85", "\n")
     if "\r" in text:
         text = re.sub(r"\r\r?\n", "\n", text) if "\r\r" in text else text.replace("\r\n", "\n")
         text = text.replace("\r", "\n")
-    return _split_records(_drop_padding(text))
+    text = _split_records(_drop_padding(text))
+    if text.isascii():
+        return text
+    import unicodedata
+
+    # An accent saved apart from its letter would take a column of its own, and make another id.
+    return unicodedata.normalize("NFC", text)
+
+
+def _stray_bytes() -> dict[int, str]:
+    """Bytes that are no UTF-8 are Windows-1252. A file edited in two programs may hold both."""
+    return {0xDC00 + code: bytes([code]).decode("cp1252", errors="replace") for code in range(128, 256)}
 
 
 def _check_size(name: str, size_bytes: int) -> None:

@@ -1,11 +1,17 @@
 """Reading TOML, with faults located by line."""
 
 import re
+from contextlib import suppress
 from itertools import accumulate, pairwise
 from typing import Any
 
 from hytran.errors import DeckError, Problem
 from hytran.text import PLAIN_PUNCTUATION, Source
+
+_SHORTEST_FOR_JSON = 20_000
+_NUMBER = r"-?(?:0|[1-9][0-9]{0,17})(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?"
+_PAIR = rf'[a-z0-9_]+ = (?:{_NUMBER}|"[^"\\=,{{\x00-\x1f\x7f]*"|true|false)'
+_FLAT_LIST = rf"(?m)^([a-z]+) = \[\n((?: *\{{ {_PAIR}(?:, {_PAIR})*+ \}},\n)++)\]$"
 
 
 def parse_toml(source: Source) -> dict[str, Any]:
@@ -13,7 +19,7 @@ def parse_toml(source: Source) -> dict[str, Any]:
 
     try:
         try:
-            return tomllib.loads(source.text)
+            return _by_way_of_json(source.text) or tomllib.loads(source.text)
         except tomllib.TOMLDecodeError:
             if source.text.isascii():
                 raise
@@ -22,6 +28,30 @@ def parse_toml(source: Source) -> dict[str, Any]:
         raise DeckError.at(source.path, "not valid TOML: it is nested too deeply") from None
     except ValueError as error:
         raise DeckError([_located(source, str(error))]) from None
+
+
+def _by_way_of_json(text: str) -> dict[str, Any] | None:
+    """A long list of flat tables, one to a line, is all but JSON, which is read ten times as fast."""
+    import json
+    import tomllib
+
+    if len(text) < _SHORTEST_FOR_JSON or '"""' in text or "'''" in text:
+        return None
+    lists: dict[str, list[dict[str, Any]]] = {}
+
+    def taken(match: re.Match[str]) -> str:
+        rows = match[2].replace("{ ", '{"').replace(", ", ', "').replace(" = ", '": ')
+        tables = json.loads(f"[{rows[:-2]}]")
+        if sum(map(len, tables)) != match[2].count(" = ") or match[1] in lists:
+            return match[0]  # a key is given twice
+        lists[match[1]] = tables
+        return f"{match[1]} = 1971-01-01"
+
+    with suppress(tomllib.TOMLDecodeError):
+        rest = tomllib.loads(re.sub(_FLAT_LIST, taken, text))
+        if all(str(rest.get(name)) == "1971-01-01" for name in lists):
+            return rest | lists
+    return None
 
 
 def line_of_key(source: Source, key: str) -> int | None:

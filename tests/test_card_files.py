@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hytran
+from hytran.text import decode
 from tests.support import DECKS, punch, run_text
 
 DAMAGED = ["hytran71/pumps.dat", "loop/reverse-shut.dat", "comp83/sample.dat"]
@@ -142,3 +143,7 @@ def test_any_damage_gives_a_deck_or_a_located_error(deck, data):
         assert str(error).startswith("deck:")
     else:
         assert case.kind in deck
+
+
+def test_accents_survive_mixed_encodings_and_either_composition():
+    assert decode("Tél\u00fc e\u0301 ".encode() + b"\xeb\x80\n") == "Télü é ë€\n"

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hytran.cards.fields import comma_ended_spans, read_integer, read_real
-from hytran.cards.printer import a_field, e_field, f_field, i_field, rendered
+from hytran.cards.fields import Field, comma_ended_spans, plain_values, read_integer, read_real
+from hytran.cards.printer import a_field, e_field, e_fields, f_field, i_field, rendered
 from tests.support import ROOT, table_rows
 
 ROWS = table_rows(ROOT / "tests/data/fortran-io.csv")
@@ -57,3 +57,20 @@ def test_text_is_cut_or_padded_to_its_field():
 
 def test_carriage_control_is_rendered():
     assert rendered("1TOP\n\n0NEXT\n BODY\n") == "\fTOP\n\n\nNEXT\nBODY\n"
+
+
+@given(st.lists(st.floats() | st.sampled_from([9.9999999e98, 9.9999999e-101, -0.0])), st.integers(12, 15))
+def test_many_reals_print_as_each_does(values, width):
+    assert e_fields(values, width, 7) == [e_field(value, width, 7) for value in values]
+
+
+@given(
+    st.text(" 0123456789.-E", max_size=12)
+    | st.from_regex(r" {0,2}-?\d{1,2}\.\d{1,2} {0,3}\d{1,3}", fullmatch=True)
+)
+def test_the_quick_way_to_read_a_card_follows_the_rules(text):
+    values = plain_values(text, [Field("X", 1, 6, "E", 3), Field("N", 7, 4, "I")])
+    assert values in (
+        None,
+        values and [read_real(text[:6].ljust(6), 3, True), read_integer(text[6:10].ljust(4), True)],
+    )

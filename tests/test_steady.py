@@ -2,16 +2,21 @@
 
 import math
 import re
+import tomllib
 
 import fluids
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import hytran
 from hytran.case import prepare
 from hytran.network.steady.circuit import circuit_of
 from hytran.network.steady.solution import solve_steady
 from hytran.network.steady.verify import residuals_of
+from hytran.text import Source
+from hytran.tomlfile import parse_toml
 from tests.networks import GRAVITY, darcy_resistance, network_file, pipe, solved
 from tests.support import DECKS, GOLDEN, final, run_text, table_rows
 
@@ -278,3 +283,28 @@ def test_the_final_check_catches_a_spoilt_result(part):
 def test_bad_files_are_located(old, new, message):
     with pytest.raises(hytran.DeckError, match=re.escape(message)):
         run_text(WATER.read_text().replace(old, new, 1))
+
+
+TOML_VALUES = st.sampled_from(
+    ["1", "-0.5e-3", "01", "1.", "true", '"a b"', '"x, y = {"', '"\\u00e9"', '"}"', "[1, 2]"]
+)
+
+
+@given(
+    st.lists(
+        st.lists(st.tuples(st.sampled_from("abc"), TOML_VALUES), min_size=1, max_size=2),
+        min_size=1,
+        max_size=2,
+    ),
+    st.sampled_from(["", "[table]\n", "nodes = 1\n", "title = '''\n"]),
+)
+def test_long_lists_read_as_tomllib_reads_them(rows, before):
+    lines = "".join("  { " + ", ".join(f"{key} = {value}" for key, value in row) + " },\n" for row in rows)
+    source = Source("a.toml", f"{before}nodes = [\n{lines * 2000}]\n" + "'''" * ("title" in before))
+    try:
+        expected = tomllib.loads(source.text)
+    except tomllib.TOMLDecodeError:
+        with pytest.raises(hytran.DeckError):
+            parse_toml(source)
+    else:
+        assert parse_toml(source) == expected

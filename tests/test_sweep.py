@@ -102,6 +102,7 @@ def test_misuse_stops_the_sweep_and_leaves_nothing(cli, tmp_path, arguments, com
         b'\xef\xbb\xbf"diameter[3]","demand*"\r\n"6.5","1.2"\r\n8,\r\n,\r\n',
         b"sep=;\r\ndiameter[3];demand*;;\r\n6,5;1,2;;\r\n8;;;\r\n",
         "Summer cases\n\ndiameter[3]\tdemand*\n6.5\t120%\n8\n".encode("utf-16"),
+        b"Name,diameter[3],demand*,Remarks\ncaf\xe9,6.5,1.2,as built\ncaf\xc3\xa9,8,,wider",
         b",diameter[3],demand*\n0,6.5,1.2\n1,8,",
     ],
 )

@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Sequence
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 _REAL = re.compile(r"([+-]?)(\d*)(?:\.(\d*))?(?:[EDQ]([+-]?\d+)|([+-]\d+))?", re.ASCII | re.IGNORECASE)
+_DECIMAL = re.compile(r"-?(?:\d+\.\d*|\.\d+)(?:[Ee][+-]?\d\d?)?")
 _INTEGER = re.compile(r"[+-]?\d+", re.ASCII)
 _NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity)", re.IGNORECASE)
 _LARGEST_EXPONENT = 9999
@@ -54,6 +55,32 @@ def read_integer(text: str, blanks_are_zeros: bool) -> int:
     if not _INTEGER.fullmatch(packed):
         raise ValueError(text)
     return int(packed)
+
+
+def plain_values(text: str, fields: Sequence[Field]) -> list[Any] | None:
+    """The values of a card on which no rule comes into play, as on most; otherwise None.
+
+    Each number ends in its field's last column, and has a point unless it is an integer.
+    """
+    if not (text.isascii() and text.isprintable()) or "," in text:
+        return None
+    values: list[Any] = []
+    for _, column, width, kind, *_ in fields:
+        cell = text[column - 1 : column - 1 + width]
+        word = cell.strip()
+        if kind == "A":
+            values.append(word)
+        elif not word:
+            values.append(0 if kind == "I" else 0.0)
+        elif (
+            len(cell) < width
+            or cell[-1] == " "
+            or not (word.isdigit() if kind == "I" else _DECIMAL.fullmatch(word))
+        ):
+            return None
+        else:
+            values.append(int(word) if kind == "I" else float(word))
+    return values
 
 
 def _packed(text: str, blanks_are_zeros: bool) -> str:

@@ -1,7 +1,6 @@
 """From a file's lines to the cards of its deck."""
 
 import re
-import unicodedata
 from typing import NamedTuple
 
 from hytran.text import PLAIN_PUNCTUATION, Source
@@ -20,9 +19,6 @@ class Card(NamedTuple):
 
 def cards_of(source: Source) -> list[Card]:
     """The file's lines, less any job control round the deck."""
-    if not source.text.isascii():
-        # A combining accent would take a column of its own.
-        source = source._replace(text=unicodedata.normalize("NFC", source.text))
     blocks: list[list[Card]] = [[]]
     for number, text in enumerate(source.lines(), 1):
         if _JOB_CONTROL.match(text):

@@ -5,6 +5,7 @@ Zero is printed without a sign, as the old machines did.
 
 import math
 
+_POWERS = {f"e{power:+03d}": f"E{power + 1:+03d}" for power in range(-99, 99)}
 _MOVEMENTS = {"1": "\f", "0": "\n", "-": "\n\n"}
 
 
@@ -16,6 +17,18 @@ def e_field(value: float, width: int, decimals: int) -> str:
     exponent = int(power) + 1 if value else 0
     letter = "E" if -100 < exponent < 100 else ""
     return _fitted(f"{'-0.' if value < 0 else '0.'}{mantissa[0]}{mantissa[2:]}{letter}{exponent:+03d}", width)
+
+
+def e_fields(values: list[float], width: int, decimals: int) -> list[str]:
+    """The same for many values, and quicker where the field has just room for a sign and a leading zero."""
+    powers = _POWERS if width == decimals + 7 and decimals > 1 else {}
+    texts, end = ((f"% .{decimals - 1}e\n" * len(values)) % tuple(values)).split("\n"), decimals + 2
+    return [
+        f"{text[0]}0.{text[1]}{text[3:end]}{power}"
+        if value and (power := powers.get(text[end:]))
+        else e_field(value, width, decimals)
+        for value, text in zip(values, texts, strict=False)
+    ]
 
 
 def f_field(value: float, width: int, decimals: int) -> str:

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any, NamedTuple, NoReturn, TypeVar
 
 from hytran.cards.columns import AmbiguousCardError, Cut, cut_card, cut_comma_ended, has_decimal_comma
-from hytran.cards.fields import Field, read_integer, read_real
+from hytran.cards.fields import Field, plain_values, read_integer, read_real
 from hytran.cards.images import SEQUENCE_START, Card, cards_of, framings, without_sequence_number
 from hytran.cards.remarks import Remarks
-from hytran.cards.retyped import SEPARATOR_NAMES
+from hytran.cards.retyped import SEPARATOR_NAMES, Spans
 from hytran.errors import DeckError, Problem, printable, quoted
 from hytran.text import PLAIN_PUNCTUATION, Source
 
@@ -90,6 +91,12 @@ class CardReader:
         """Read the next card, which holds `what`. `label` names a field by its index, for messages."""
         card = self._next(what)
         label = label or (lambda index: fields[index].name)
+        body = self._body(card)[:1000]
+        if not self._separator and (values := plain_values(body, fields)) is not None:
+            self.readings.append(
+                Reading(card.line, Cut(body, _spans_of(tuple(fields))), fields, values, label)
+            )
+            return self.readings[-1]
         try:
             cut = self._cut(card, fields)
         except AmbiguousCardError:
@@ -212,6 +219,11 @@ class CardReader:
 
     def _remark(self, rule: str, reading: Reading, index: int, word: str, value: float) -> None:
         self.remarks.add(rule, reading.line, f"{reading.label(index)} {quoted(word)} is {value:.10g}")
+
+
+@lru_cache(maxsize=64)
+def _spans_of(fields: tuple[Field, ...]) -> Spans:
+    return tuple(field.span for field in fields)
 
 
 def _plain_numbers(text: str, fields: Sequence[Field]) -> str:

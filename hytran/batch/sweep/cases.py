@@ -15,6 +15,8 @@ from hytran.text import Source
 Vary = Mapping[str, Any] | Iterable[str]
 
 _LABEL = "case"
+_LABEL_HEADINGS = (_LABEL, "name", "label", "scenario")
+_REMARK_HEADING = re.compile(r"(note|remark|comment|description)s?", re.IGNORECASE)
 _MOST_IN_RANGE = 1_000_000
 _PERCENTAGE = re.compile(r"([+-]?\d+\.?\d*) ?%")
 
@@ -119,8 +121,12 @@ def _from_file(source: Source) -> Rows:
         "settings' names, such as diameter[12]",
     )
     header = table.header
-    label_at = next((at for at, cell in enumerate(header.cells) if cell.lower() == _LABEL), None)
-    columns = [at for at, cell in enumerate(header.cells) if cell and at != label_at]
+    label_at = next((at for at, cell in enumerate(header.cells) if cell.lower() in _LABEL_HEADINGS), None)
+    columns = [
+        at
+        for at, cell in enumerate(header.cells)
+        if cell and at != label_at and not _REMARK_HEADING.fullmatch(cell)
+    ]
     nameless = [at for at, cell in enumerate(header.cells) if at and not cell]
 
     def each() -> Iterator[Variant]:

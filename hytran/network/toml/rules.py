@@ -1,6 +1,7 @@
 """The rules that tie a network file's keys together."""
 
 from collections.abc import Container, Iterator, Mapping
+from itertools import pairwise
 from typing import Any
 
 from hytran.errors import listed, quoted
@@ -36,12 +37,7 @@ def node_faults(given: Mapping[str, Any], node: Entry, is_gas: bool) -> Faults:
         yield "", "a tank needs its starting head or pressure"
     if not is_tank and any(key in given for key in _TANK_KEYS):
         yield "", "it has a tank's levels, but no tank_diameter or tank_volumes"
-    if any(
-        later[1] <= earlier[1]
-        for earlier, later in zip(
-            node.get("tank_volumes", []), node.get("tank_volumes", [])[1:], strict=False
-        )
-    ):
+    if is_tank and any(later[1] <= earlier[1] for earlier, later in pairwise(node.get("tank_volumes", []))):
         yield "tank_volumes", "the volumes must rise with the level"
     if is_gas and node.get("pressure", 1) <= 0:
         yield "pressure", "a gas's pressure is absolute, and must be greater than zero"

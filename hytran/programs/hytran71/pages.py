@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hytran.arrays import Floats
-from hytran.cards.printer import e_field, i_field
+from hytran.cards.printer import e_field, e_fields, i_field
 from hytran.programs.hytran71.deck import (
     BRANCH_ARRAYS,
     NODE_ARRAYS,
@@ -20,10 +20,11 @@ from hytran.programs.hytran71.solver import Page
 LIMIT_MESSAGE = "0     THE MAXIMUM ALLOWABLE NO. OF ITERATIONS HAS BEEN   REACHED\n\n"
 
 _ENTRIES_PER_LINE = 6
+_REAL_FORMAT = (14, 7)
 
 
 def real(value: float) -> str:
-    return e_field(value, 14, 7)
+    return e_field(value, *_REAL_FORMAT)
 
 
 def input_echo(deck: Deck, corrected: bool) -> Iterator[str]:
@@ -130,6 +131,7 @@ def _matrix(name: str, rows: Floats) -> Iterator[str]:
 
 
 def _entries(values: Floats, first: int = 1) -> str:
-    entries = [f"{i_field(index, 5)} {real(value)}" for index, value in enumerate(values.tolist(), first)]
+    reals = e_fields(values.tolist(), *_REAL_FORMAT)
+    entries = [f"{i_field(index, 5)} {text}" for index, text in enumerate(reals, first)]
     starts = range(0, len(entries), _ENTRIES_PER_LINE)
     return "".join("  ".join(entries[start : start + _ENTRIES_PER_LINE]) + "\n" for start in starts)

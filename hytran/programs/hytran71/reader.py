@@ -95,11 +95,22 @@ def _read_array(reader: CardReader, variable: Variable, size: int, noun: str, pl
             return f"{variable.name} of {noun} {first + index + 1}"
 
         reading = reader.read(_fields((variable,) * on_card), label(0), label)
-        for index in range(on_card):
-            _check(reader, reading, index, variable)
+        if not _are_sound(reading.values, variable):
+            for index in range(on_card):
+                _check(reader, reading, index, variable)
         places.setdefault(variable.name, []).append(reading)
         values += reading.values
     return np.array(values)
+
+
+def _are_sound(values: list[float], variable: Variable) -> bool:
+    """Each variable's range is an interval, so a card's extremes speak for it."""
+    try:
+        for extreme in (min(values), max(values)):
+            variable.check(extreme)
+    except ValueError:
+        return False
+    return variable.name not in _WHOLE_NUMBERS or all(map(float.is_integer, values))
 
 
 def _check(reader: CardReader, reading: Reading, index: int, variable: Variable) -> None:

@@ -1,0 +1,179 @@
+"""For each reader, what any bytes must lead to: a sound result or a DeckError."""
+
+import json
+import math
+import re
+import tempfile
+from collections.abc import Callable
+from contextlib import redirect_stderr, redirect_stdout, suppress
+from functools import cache, partial
+from io import StringIO
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+import hytran
+from hytran.batch.convert import convert
+from hytran.batch.sweep.cases import cases_of
+from hytran.case import case_from, inspect, prepare, settings_beside
+from hytran.cli.main import run_command
+from hytran.export import json_text
+from hytran.programs.comp83.laws import law_of, value_at
+from hytran.settings import number, settings_in
+from hytran.text import Source, decode
+from hytran.tomlfile import parse_toml
+from tests.inp_files import FEATURES, RandomFile
+from tests.support import DECKS, GOLDEN
+
+# A deck may rightly ask for a very long run, so these cut it short.
+SHORT_RUNS = {
+    "hytran": {"COUNT": 20},
+    "loop": {"max_iterations": 20},
+    "comp": {"dt": 0.5, "tmax": 0.5},
+    "network": {"max_iterations": 30},
+    "epanet": {"max_iterations": 30},
+}
+SHORT_TRANSIENT = {"duration": 5, "print_interval": 2.5}
+EXTREMES = [
+    "0",
+    "0.",
+    "-1.",
+    "1",
+    "2",
+    "1.E-30",
+    "1.E30",
+    "1E300",
+    "1E-300",
+    "-1E300",
+    "1.E9",
+    "1.E-9",
+    "99999",
+    "nan",
+]
+NUMBER = re.compile(rb"-?\d+\.?\d*(?:[eE][-+]?\d+)?")
+
+
+def with_an_extreme(data, rng):
+    """One number changed, to an extreme or to another of the file's own, and ending in the same column."""
+    if not (found := list(NUMBER.finditer(data))):
+        return data
+    old = rng.choice(found)
+    new = rng.choice(EXTREMES).encode() if rng.random() < 0.7 else rng.choice(found)[0]
+    start = max(old.end() - len(new), len(data[: old.start()].rstrip(b" ")) + 1)
+    start = min(start, old.start())
+    return data[:start] + new.rjust(old.end() - start) + data[old.end() :]
+
+
+def check_run(case, settings):
+    job = prepare(case, settings)
+    result = job.result()
+    assert result.ok or result.message
+    json.loads("".join(json_text(result)), parse_constant=lambda word: 1 / 0)
+    if result.ok:
+        assert np.isfinite(result.links["flow" if "flow" in result.links else "mass_flow"]).all()
+        assert not np.isinf(result.nodes["pressure"]).any()
+        assert "cut off" in "".join(result.notes) or not np.isnan(result.nodes["pressure"][-1]).any()
+    result.listing()
+    return job
+
+
+def deck(kind, data):
+    source = Source("deck", decode(data))
+    with suppress(hytran.DeckError):
+        case_from(source)
+    with suppress(hytran.DeckError):
+        case = case_from(source, kind, settings_beside(DECKS / "comp83/sample.dat") * (kind == "comp"))
+        list(inspect(case)[0].explain(source))
+        is_transient = "duration" in source.text and kind == "network"
+        job = check_run(case, SHORT_RUNS[kind] | (SHORT_TRANSIENT if is_transient else {}))
+        convert(job, ("epanet", "network", "loop", "hytran")[sum(data) % 4])
+
+
+@cache
+def hosts():
+    names = [
+        "comp83/sample.dat",
+        "transient/reactor_coastdown.toml",
+        "hytran71/pumps.dat",
+        "loop/prv-walk.dat",
+    ]
+    return [hytran.load(DECKS / name) for name in names]
+
+
+def run_file(data):
+    source = Source("deck.run.toml", decode(data))
+    for case in hosts():
+        with suppress(hytran.DeckError):
+            settings = settings_in(source, parse_toml(source))
+            prepare(case, settings)
+            limits = SHORT_RUNS[case.kind] | (
+                SHORT_TRANSIENT if "duration" in source.text.lower() or case.kind == "network" else {}
+            )
+            check_run(case, [*settings, *(f"{name}={value}" for name, value in limits.items())])
+
+
+def expression(data):
+    with suppress(ValueError):
+        law = law_of(number)(decode(data))
+        assert all(isinstance(value_at(law, time_s), float | int) for time_s in (0.0, 1.0, math.pi * 1e9))
+
+
+def case_table(data):
+    with suppress(hytran.DeckError):
+        cases = cases_of((), Source("cases.csv", decode(data)))
+        assert sum(len(case.values) == len(cases.targets) for case in cases) == cases.total
+
+
+def listing(data):
+    with tempfile.TemporaryDirectory() as folder, redirect_stdout(StringIO()), redirect_stderr(StringIO()):
+        path = Path(folder) / "new.lst"
+        path.write_bytes(data)
+        other = min(LISTINGS, key=lambda listing: abs(listing.stat().st_size - len(data)))
+        assert run_command(["diff", str(path), str(path)]) in (0, 1)
+        pair = [str(path), str(other)][:: 1 if sum(data) % 2 else -1]
+        assert run_command(["diff", *pair, *["--ignore-space"] * (sum(data) % 3 == 0)]) in (0, 1)
+
+
+class Target(NamedTuple):
+    check: Callable
+    seeds: list
+
+
+def small_files(folder, *patterns):
+    paths = sorted(path for pattern in patterns for path in folder.glob(pattern))
+    return [path.read_bytes() for path in paths if path.stat().st_size < 3000 and ".run." not in path.name]
+
+
+LISTINGS = [
+    GOLDEN / name for name in ("hytran71/iteration_limit.lst", "loop/prv-open.lst", "comp83/sample.lst")
+]
+TRANSIENTS = [
+    path.with_suffix("").with_suffix(".toml").read_bytes() + path.read_bytes()
+    for path in sorted(DECKS.glob("transient/*.run.toml"))
+]
+RUN_FILES = [
+    *(path.read_bytes() for path in sorted(DECKS.glob("*/*.run.toml"))),
+    b'DELTAT = 0.1\nRHO = 62.4\nVISC = 0.001\nGRAV = 32.0\n"demand*" = 1.5\n[D]\n2 = 6.0\n[XL]\n3 = 100.0',
+    b'duration = 5\nstart = "rest"\n"length[1]" = 9.0\n"diameter[2]" = 8.0\n'
+    b"events = [{node = 2, demand = 30.0, ramp = 1.0}, "
+    b"{pipe = 3, opening = 0.5, time = 1.0, open_loss = 2.0}]",
+    b'temperature = 530.0\ngamma = 1.4\nroughness = 0.0001\n"pressure[1]" = 900.0\n"length*" = 2.0\nintegrator = "rk4"',
+]
+TARGETS = {
+    "hytran": Target(partial(deck, "hytran"), small_files(DECKS, "hytran71/*.dat")),
+    "loop": Target(partial(deck, "loop"), small_files(DECKS, "loop/*.dat")),
+    "comp": Target(partial(deck, "comp"), [(DECKS / "comp83/sample.dat").read_bytes()]),
+    "network": Target(partial(deck, "network"), small_files(DECKS, "*/*.toml") + TRANSIENTS),
+    "epanet": Target(
+        partial(deck, "epanet"), [RandomFile(at, [name]).text().encode() for at, name in enumerate(FEATURES)]
+    ),
+    "run-file": Target(run_file, RUN_FILES),
+    "expression": Target(
+        expression, [b"2*TIME*TIME + 32.0", b"[[0, 1.5], [2, 0]]", b"MAX(1D-3, SQRT(TIME)**-2)/EXP(3.)"]
+    ),
+    "case-table": Target(
+        case_table, [b'case,D[1],demand*\na,"1,5",120%\nb,,2\n', b"sep=;\nC;length\n1.000,5;3\n"]
+    ),
+    "listing": Target(listing, [path.read_bytes() for path in LISTINGS]),
+}
