@@ -1,6 +1,7 @@
 """A deck that has been read, and running it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
@@ -48,8 +49,7 @@ class Job:
     notes: tuple[str, ...]
 
     def result(self) -> Result:
-        # Solvers test for values that are not finite, and say more than numpy's warnings would.
-        with np.errstate(all="ignore"):
+        with computing(self.deck.path):
             result = self.program.solve(self.deck)
         return replace(result, notes=self.notes + result.notes, _printer=self.listing)
 
@@ -68,9 +68,22 @@ class Job:
         return network.drawn() if isinstance(network, Network) else None
 
     def listing(self, corrected: bool = False) -> Listing:
-        with np.errstate(all="ignore"):
+        with computing(self.deck.path):
             verdict = yield from self.program.listing(self.deck, corrected)
         return verdict._replace(notes=self.notes + verdict.notes)
+
+
+@contextmanager
+def computing(path: str) -> Iterator[None]:
+    """Solvers test for values that are not finite, and say more than numpy's warnings would.
+
+    Python's own arithmetic raises instead, and only for sizes that no network has.
+    """
+    try:
+        with np.errstate(all="ignore"):
+            yield
+    except (OverflowError, ZeroDivisionError):
+        raise DeckError.at(path, "some value is too large or too small to compute with") from None
 
 
 def prepare(case: Case, settings: Settings = None) -> Job:
@@ -80,7 +93,7 @@ def prepare(case: Case, settings: Settings = None) -> Job:
     for setting in case._settings + as_settings(settings):
         is_transient = program.to_network and setting.name.lower() in TRANSIENT_SETTINGS
         (transient if is_transient else own).append(setting)
-    with np.errstate(all="ignore"):
+    with computing(case.path):
         job = Job(program, program.configure(case._deck, own), case._notes)
         return _as_transient(job, transient) if transient else job
 
@@ -101,14 +114,15 @@ def inspect(case: Case) -> tuple[Program[Any], Sequence[str], tuple[str, ...]]:
     except MissingSettingsError as error:
         wanted = [problem.message for problem in error.problems]
         return program, [*program.describe(case._deck), *wanted], case._notes
-    return job.program, job.program.describe(job.deck), job.notes
+    with computing(case.path):
+        return job.program, job.program.describe(job.deck), job.notes
 
 
 def case_from(source: Source, kind: str | None = None, settings: tuple[Setting, ...] = ()) -> Case:
     if not source.text or source.text.isspace():
         raise DeckError.at(source.path, "the file is empty")
     found = detect_kind(source) if kind is None else kind_named(kind)
-    with np.errstate(all="ignore"):
+    with computing(source.path):
         deck, notes = found.program().read(source)
     return Case(source.path, found.name, deck, notes, getattr(deck, "settings", ()) + settings, source.text)
 

@@ -8,9 +8,13 @@ MAX_RESULT_VALUES = 200_000_000
 MAX_PRINTED_MATRIX_NODES = 1_000
 
 
+class LinkLimitError(DeckError):
+    pass
+
+
 def check_links(path: str, count: int, line: int | None = None) -> None:
     if count > MAX_LINKS:
-        raise DeckError.at(path, f"{count:,} links exceed the limit of {MAX_LINKS:,} links", line)
+        raise LinkLimitError.at(path, f"{count:,} links exceed the limit of {MAX_LINKS:,} links", line)
 
 
 def check_result_values(path: str, count: float, remedy: str) -> None:

@@ -77,6 +77,10 @@ class Result:
         return f"<Result of {self.kind}: {self.status}, {sizes}>"
 
 
+def verdict_of(result: Result) -> Verdict:
+    return Verdict(result.status, result.iterations, result.notes, result.message)
+
+
 def quantities(table: Mapping[str, Any]) -> dict[str, Floats]:
     """The arrays of a result's nodes or links, without the labels."""
     return {name: values for name, values in table.items() if name not in LABEL_KEYS}

@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hytran.case import Job, case_from
+from hytran.case import Job, case_from, computing
 from hytran.errors import DeckError
 from hytran.kinds import kind_named
 from hytran.network.steady.solution import solve_steady
 from hytran.network.writing import Duty, Written, refuse
 from hytran.physics.units import LENGTHS_M, VOLUME_FLOWS_M3_S
+from hytran.result import Result
 from hytran.text import Source
 
 HEAD_TOLERANCE_M = 0.015
@@ -30,7 +31,7 @@ class Difference(NamedTuple):
 
 def convert(job: Job, target: str) -> tuple[str, list[str]]:
     """The new file, and notes on all that was changed or approximated."""
-    with np.errstate(all="ignore"):
+    with computing(job.deck.path):
         network, notes = job.network(f"converted to {target}")
         solution = solve_steady(network)
         solved = solution.verdict.ok
@@ -50,6 +51,7 @@ def convert(job: Job, target: str) -> tuple[str, list[str]]:
                 "the model is written as it stands at time 0, without its patterns, controls and water quality"
             )
         if not solved:
+            _read_back(duty, written, target)
             return written.text, [
                 *remarks,
                 *written.notes,
@@ -67,14 +69,18 @@ def convert(job: Job, target: str) -> tuple[str, list[str]]:
     return written.text, [*remarks, *written.notes, f"solved again as written, {told}"]
 
 
+def _read_back(duty: Duty, written: Written, target: str) -> Result:
+    try:
+        return case_from(Source("the converted deck", written.text), target).run()
+    except DeckError as error:
+        refuse(duty.network, target, [problem.message for problem in error.problems[:3]])
+        raise
+
+
 def _difference(duty: Duty, written: Written, target: str) -> Difference:
     """How far the written file's own solver lands from the source's steady state."""
-    try:
-        result = case_from(Source("the converted deck", written.text), target).run()
-        reasons = [result.message] * (not result.ok)
-    except DeckError as error:
-        reasons = [problem.message for problem in error.problems[:3]]
-    refuse(duty.network, target, reasons)
+    result = _read_back(duty, written, target)
+    refuse(duty.network, target, [result.message] * (not result.ok))
     heads = dict(
         zip(
             result.nodes["id"],

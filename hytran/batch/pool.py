@@ -57,4 +57,5 @@ def _serve_parent(work: Callable[[Any], Any]) -> None:
 
     _work.append(work)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
     threading.Thread(target=follow, daemon=True).start()

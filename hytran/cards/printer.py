@@ -67,6 +67,8 @@ def rendered(text: str) -> str:
 
 def punched_real(value: float, width: int) -> str:
     """The value as closely as a field can hold it, with a point and at the right, so that no rule alters it."""
+    if not math.isfinite(value):
+        return "*" * width
     candidates = []
     for digits in range(width):
         plain, scientific = f"{value:z#.{digits}f}", f"{value:z#.{digits}e}"

@@ -2,6 +2,7 @@
 
 import gc
 import os
+import signal
 import sys
 from contextlib import suppress
 from importlib import import_module
@@ -9,7 +10,7 @@ from importlib import import_module
 import click
 
 from hytran import __version__
-from hytran.cli.console import BAD_INPUT, CLOSED_PIPE, INTERRUPTED, tell
+from hytran.cli.console import BAD_INPUT, CLOSED_PIPE, INTERRUPTED, TERMINATED, tell
 from hytran.errors import DeckError, suggestion
 
 _COMMANDS = ("run", "check", "examples", "diff", "regress", "sweep", "convert", "plot")
@@ -63,6 +64,7 @@ def main() -> None:
             stream.reconfigure(encoding=encoding, errors="replace")  # type: ignore[union-attr]
     # Importing and reading make many objects and few cycles, so the collector's usual pace is wasted.
     gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    signal.signal(signal.SIGTERM, _terminate)
     status = run_command(sys.argv[1:])
     gc.freeze()
     sys.exit(status)
@@ -83,9 +85,9 @@ def run_command(args: list[str]) -> int:
     except DeckError as error:
         tell(str(error))
         return BAD_INPUT
-    except (KeyboardInterrupt, click.Abort):
+    except (KeyboardInterrupt, click.Abort) as interruption:
         tell("interrupted")
-        return INTERRUPTED
+        return TERMINATED if interruption.args == (signal.SIGTERM,) else INTERRUPTED
     except MemoryError:
         tell("there is not enough memory for this run")
         return BAD_INPUT
@@ -96,6 +98,11 @@ def run_command(args: list[str]) -> int:
         tell(f"{error.filename or 'cannot write the output'}: {error.strerror or error}")
         return BAD_INPUT
     return 0
+
+
+def _terminate(number: int, _: object) -> None:
+    """A polite kill tidies up as Ctrl-C does."""
+    raise KeyboardInterrupt(number)
 
 
 def _abandon_stdout() -> None:

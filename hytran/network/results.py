@@ -18,6 +18,8 @@ def result_of(network: Network, times_s: Floats, snapshots: Sequence[Snapshot], 
     level, outflow, flow, modes = (np.array(history) for history in zip(*snapshots, strict=True))
     of_nodes, of_links = (_gas if network.is_gas else _liquid)(network, level, outflow, flow)
     of_links["state"] = (np.where(np.isnan(flow), np.nan, np.minimum(modes, LIMITED)), "")
+    if verdict.ok and any(np.isinf(values).any() for values, _ in of_nodes.values()):
+        verdict = verdict._replace(status="failed", message="the results are too large for the file's units")
     ids = np.array(nodes.ids, dtype=object)
     return Result(
         kind=network.kind,

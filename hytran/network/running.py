@@ -12,7 +12,7 @@ from hytran.network.report import steady_report
 from hytran.network.results import result_of
 from hytran.network.steady.solution import Solution, solve_steady
 from hytran.program import Program, imported_on_use
-from hytran.result import Listing, Result
+from hytran.result import Listing, Result, verdict_of
 from hytran.text import Source
 
 
@@ -38,8 +38,9 @@ def solve(network: Network) -> Result:
 def listing(network: Network, corrected: bool) -> Listing:
     """There is no original, so `corrected` changes nothing."""
     solution = solve_steady(network)
-    yield from steady_report(solution, _result(solution))
-    return solution.verdict
+    result = _result(solution)
+    yield from steady_report(solution, result)
+    return verdict_of(result)
 
 
 def describe(network: Network) -> list[str]:

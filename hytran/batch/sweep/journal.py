@@ -6,6 +6,7 @@ It is the final CSV's header and rows, under a line that identifies the sweep.
 import csv
 import tempfile
 from array import array
+from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -32,27 +33,33 @@ class Journal:
         try:
             self._take_over(resume)
         except BaseException:
-            self._stream.close()
+            self.close(keep=True)
             raise
 
     def __contains__(self, number: int) -> bool:
         return bool(self._offsets[number])
 
     def add(self, number: int, cells: str, ok: bool) -> None:
-        self._count(number, self._stream.tell(), ok)
-        self._stream.write(f"{number},{cells}\n".encode(errors="replace"))
-        self._stream.flush()
+        offset = self._stream.tell()
+        self._append(f"{number},{cells}\n".encode(errors="replace"))
+        self._count(number, offset, ok)
 
     def cells_of(self, number: int) -> str:
         self._stream.seek(self._offsets[number])
         return self._stream.readline().decode(errors="replace").partition(",")[2]
 
     def close(self, keep: bool) -> None:
-        try:
+        with suppress(OSError):  # every row was flushed, so a fault here has been reported already
             self._stream.close()
-        finally:
-            if self.path and not keep:
-                self.path.unlink(missing_ok=True)
+        if self.path and not keep:
+            self.path.unlink(missing_ok=True)
+
+    def _append(self, data: bytes) -> None:
+        try:
+            self._stream.write(data)
+            self._stream.flush()
+        except OSError as error:
+            raise _unwritable(self.path, error) from None
 
     def _take_over(self, resume: bool) -> None:
         stream, name = self._stream, str(self.path)
@@ -76,8 +83,7 @@ class Journal:
         stream.truncate(end)
         stream.seek(end)
         if not end:
-            stream.write(self._opening)
-            stream.flush()
+            self._append(self._opening)
 
     def _read_rows(self) -> int:
         """Returns where the sound rows end. A kill may have torn the last."""
@@ -105,4 +111,8 @@ def _opened(path: Path | None) -> BinaryIO:
     try:
         return path.open("a+b") if path else tempfile.TemporaryFile()
     except OSError as error:
-        raise DeckError.at(str(path or "sweep"), f"cannot write the file: {error.strerror}") from None
+        raise _unwritable(path, error) from None
+
+
+def _unwritable(path: Path | None, error: OSError) -> DeckError:
+    return DeckError.at(str(path or "the sweep's scratch file"), f"cannot write the file: {error.strerror}")

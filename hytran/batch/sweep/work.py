@@ -65,8 +65,8 @@ class Work:
             row = self._failed(variant, INVALID, "; ".join(problem.message for problem in error.problems[:5]))
             shared = isinstance(error, MissingSettingsError) and len(settings) == len(self.targets)
             return row._replace(misuse=error if shared else None)
-        except (ArithmeticError, MemoryError) as error:
-            return self._failed(variant, "failed", f"the run could not be computed: {error!r}")
+        except MemoryError:
+            return self._failed(variant, "failed", "there is not enough memory for this case")
         values = []
         for figure in self.figures:
             try:

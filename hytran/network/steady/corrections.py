@@ -12,7 +12,7 @@ import numpy as np
 from hytran.arrays import Bools, Floats
 from hytran.network.steady.circuit import Circuit
 from hytran.numerics.graph import net_inflow
-from hytran.numerics.linear import NormalSystem, SparseMatrix
+from hytran.numerics.linear import NormalSystem, SingularMatrixError, SparseMatrix
 from hytran.numerics.loops import LoopBasis
 
 _PINNING = 1e60
@@ -92,6 +92,8 @@ def fixed_point(first: Floats, respond: Callable[[Floats], tuple[Floats, Floats]
     directions, images, products = [first / size], [], []
     for _ in range(len(first)):
         response, product = respond(directions[-1])
+        if not np.isfinite(response).all():
+            raise SingularMatrixError
         images.append(directions[-1] - response)
         products.append(product)
         weights = np.linalg.lstsq(np.transpose(images), first, rcond=None)[0]

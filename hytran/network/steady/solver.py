@@ -181,7 +181,7 @@ class Solver:
             return needed(flows, gain), np.concatenate([flows, potentials])
 
         first = needed(step, surplus)
-        if first.any() and np.isfinite(first).all():
+        if 0 < np.linalg.norm(first) < np.inf:
             valve_step, both = fixed_point(first, respond)
             step, correction = step + both[: len(step)], correction + both[len(step) :]
             step[valves] = valve_step

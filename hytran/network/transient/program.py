@@ -10,7 +10,7 @@ from hytran.network.transient.plan import Plan
 from hytran.network.transient.report import transient_report
 from hytran.network.transient.results import result_of_march
 from hytran.program import Program
-from hytran.result import Listing, Result, Verdict
+from hytran.result import Listing, Result, verdict_of
 
 
 def transient_program(steady: Program[Any], deck: object) -> Program[Plan]:
@@ -31,7 +31,7 @@ def _listing(plan: Plan, corrected: bool) -> Listing:
     march = March(plan)
     result = result_of_march(march)
     yield from transient_report(march, result)
-    return Verdict(result.status, result.iterations, result.notes, result.message)
+    return verdict_of(result)
 
 
 def _describe(steady: Program[Any], deck: object, plan: Plan) -> Sequence[str]:

@@ -9,7 +9,8 @@ import numpy as np
 from hytran.arrays import Floats
 from hytran.cards.fields import Field
 from hytran.cards.reader import FORTRAN_IV, CardReader, Reading, read_deck
-from hytran.limits import check_links
+from hytran.errors import DeckError
+from hytran.limits import MAX_LINKS, LinkLimitError, check_links
 from hytran.programs.hytran71.deck import (
     BRANCH_ARRAYS,
     NODE_ARRAYS,
@@ -27,12 +28,20 @@ from hytran.text import Source
 FIELDS_PER_CARD = 6
 FIELD_WIDTH = 10
 
+_OPENING_CHARACTERS = 10_000
 _WHOLE_NUMBERS = {"XIMAX", "XJMAX", "XNMAX", "COUNT", "CONP", "CONN", "PB"}
 
 Places = dict[str, list[Reading]]
 
 
 def read(source: Source) -> tuple[Deck, CardReader]:
+    if len(source.text) > FIELD_WIDTH * MAX_LINKS:
+        # The opening cards give the size, so a deck that is too large need not be cut up.
+        try:
+            read_deck(source._replace(text=source.text[:_OPENING_CHARACTERS]), FORTRAN_IV, _parse)
+        except DeckError as error:
+            if isinstance(error, LinkLimitError):
+                raise
     return read_deck(source, FORTRAN_IV, _parse)
 
 

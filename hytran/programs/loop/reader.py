@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Callable
+from itertools import pairwise
 
 import numpy as np
 
 from hytran.arrays import Floats, Ints
 from hytran.cards.reader import FORTRAN_IV, CardReader, Reading, read_deck
+from hytran.limits import MAX_LINKS, check_links
 from hytran.programs.loop import diagnostics
 from hytran.programs.loop.deck import UNITS_BY_CODE, Deck
 from hytran.programs.loop.layout import DEVICE, JUNCTION, LINE, PARAMETERS, SOURCE, Layout
@@ -16,9 +18,13 @@ TITLE_WIDTH = 80
 
 # A source card leaves columns 6-10 blank; a device card has its number of pumps there.
 _DEVICE_CARD = re.compile(r"[ \d]{4}\d(?= {0,4}[1-9])( {4}\d|[ \d]{5} )")
+_BLANK_CARDS = re.compile(r"\n(?:(?: {72}.*|[ \t,]*)\n)++")
 
 
 def read(source: Source) -> tuple[Deck, CardReader]:
+    if source.text.count("\n") > MAX_LINKS:
+        ends = [0, *(blank.start() for blank in _BLANK_CARDS.finditer(source.text)), len(source.text)]
+        check_links(source.path, max(source.text.count("\n", *group) for group in pairwise(ends)) - 1)
     return read_deck(source, FORTRAN_IV, _parse)
 
 
