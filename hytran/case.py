@@ -7,11 +7,20 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from hytran.collector import collector_paused
 from hytran.errors import DeckError, MissingSettingsError
 from hytran.kinds import detect_kind, kind_named
 from hytran.program import Program
 from hytran.result import Listing, Result
-from hytran.settings import TRANSIENT_SETTINGS, Setting, Settings, as_settings, read_run_file, run_file_of
+from hytran.settings import (
+    RUN_FILE_ENDING,
+    TRANSIENT_SETTINGS,
+    Setting,
+    Settings,
+    as_settings,
+    read_run_file,
+    run_file_of,
+)
 from hytran.text import FilePath, Source, read_source
 
 if TYPE_CHECKING:
@@ -121,8 +130,10 @@ def inspect(case: Case) -> tuple[Program[Any], Sequence[str], tuple[str, ...]]:
 def case_from(source: Source, kind: str | None = None, settings: tuple[Setting, ...] = ()) -> Case:
     if not source.text or source.text.isspace():
         raise DeckError.at(source.path, "the file is empty")
+    if kind is None and source.path.endswith(RUN_FILE_ENDING):
+        raise DeckError.at(source.path, "this is a run file; give the deck that lies beside it")
     found = detect_kind(source) if kind is None else kind_named(kind)
-    with computing(source.path):
+    with computing(source.path), collector_paused():
         deck, notes = found.program().read(source)
     return Case(source.path, found.name, deck, notes, getattr(deck, "settings", ()) + settings, source.text)
 

@@ -84,5 +84,13 @@ def listed(items: Sequence[object], most: int = 8) -> str:
 
 def named(noun: str, items: Sequence[object]) -> str:
     """Items after their noun: "node 3", or "nodes 3 and 4"."""
-    ending = "" if len(items) == 1 else "es" if noun.endswith("ch") else "s"
-    return f"{noun}{ending} {listed(items)}"
+    return f"{_plural(noun, len(items))} {listed(items)}"
+
+
+def counted(**counts: int) -> str:
+    """Counts before their nouns: "1 pump, 3 branches"."""
+    return ", ".join(f"{count} {_plural(noun, count)}" for noun, count in counts.items())
+
+
+def _plural(noun: str, count: int) -> str:
+    return noun if count == 1 else noun + ("es" if noun.endswith("ch") else "s")

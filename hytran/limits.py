@@ -21,6 +21,6 @@ def check_result_values(path: str, count: float, remedy: str) -> None:
     if count > MAX_RESULT_VALUES:
         raise DeckError.at(
             path,
-            f"the run could store {count:.3g} values, and the limit is 200 million stored result values; "
+            f"the run could store {min(count, 1e300):.3g} values, and the limit is 200 million stored result values; "
             + remedy,
         )

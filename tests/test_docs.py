@@ -3,6 +3,8 @@
 import re
 import shlex
 import shutil
+import subprocess
+import sys
 
 import pytest
 
@@ -29,6 +31,18 @@ def test_the_tutorial(cli, tmp_path, monkeypatch):
         used.add(arguments[0])
     assert used >= {"check", "city.dat", "diff", "sweep", "plot", "convert"}
     assert (tmp_path / "sweep.csv").read_text().count("converged") == 15
+
+
+def test_the_python_example(write):
+    script = write(*blocks("docs/python.md", "python"), "example.py")
+    done = subprocess.run([sys.executable, script], cwd=ROOT, capture_output=True, text=True, check=True)
+    assert done.stdout.split()[1] == "gpm"
+
+
+def test_the_readmes_sample_is_real_output(cli):
+    (sample,) = blocks("README.md", "text")
+    printed = cli(ROOT / "decks/loop/us-one-source.dat").out.splitlines()
+    assert set(sample.splitlines()[1:]) - {"..."} <= set(printed)
 
 
 @pytest.mark.parametrize("name", commands.list_commands(None))

@@ -308,3 +308,9 @@ def test_long_lists_read_as_tomllib_reads_them(rows, before):
             parse_toml(source)
     else:
         assert parse_toml(source) == expected
+
+
+@pytest.mark.parametrize("setting", ["speed=1", "speed[1]=1", "setting[1]=2", "head[B]=3", "demand[A]=1"])
+def test_a_setting_that_would_do_nothing_is_refused(setting):
+    with pytest.raises(hytran.DeckError, match=r"(is|has) no "):
+        solved({"A": {"head": 9}, "B": {}}, [setting], pipes=[("A", "B", pipe())])

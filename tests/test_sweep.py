@@ -3,6 +3,7 @@
 import csv
 import io
 import os
+import pickle
 import signal
 import subprocess
 import sys
@@ -53,7 +54,8 @@ def test_a_grid_equals_the_single_runs(cli, jobs):
 )
 def test_every_kind_from_python(write, deck, name, values, quantity):
     path = write(RandomFile(1, []).text(), deck) if deck == "town.inp" else DECKS / deck
-    frame = pd.DataFrame(hytran.sweep(path, {name: values}, report=[f"max({quantity})"], jobs=2))
+    case = pickle.loads(pickle.dumps(hytran.load(path)))  # as it would reach a cluster
+    frame = pd.DataFrame(hytran.sweep(case, {name: values}, report=[f"max({quantity})"], jobs=2))
     singles = [hytran.run(path, {name: value}) for value in values]
     histories = [run.nodes[quantity][-1 if run.status == "converged" else slice(None)] for run in singles]
     assert frame[f"max({quantity})"].tolist() == [np.nanmax(history) for history in histories]

@@ -80,6 +80,17 @@ def test_coast_down_is_hyperbolic(model, event):
     )
 
 
+def test_a_stopped_pump_passes_nothing_unless_a_demand_needs_it():
+    downhill = LOOP | {"nodes": {"A": {"head": 5}, "J": {}, "B": {"head": 0}}, "pipes": [("J", "B", pipe())]}
+    stop = {"pump": "2", "speed": 0, "ramp": 20}
+    result = transient(downhill, 30, stop)
+    assert result.links["flow"][-1] == pytest.approx(0, abs=1e-9)
+    assert "its valve closes as it slows" in result.notes[0]
+    result = transient(downhill | {"nodes": downhill["nodes"] | {"B": {"demand": 0.01}}}, 30, stop)
+    assert result.links["flow"][-1] == pytest.approx(0.01)
+    assert "still be drawn through it" in result.notes[0]
+
+
 def test_a_tripped_pump_runs_down_by_its_inertia():
     result = hytran.run(DECKS / "transient/reactor_coastdown.toml")
     assert_close(history(result, "links", "flow", "core"), reactor_flow(result.time))
@@ -268,6 +279,11 @@ def test_bad_settings(deck, settings, complaint):
 def test_a_network_file_may_hold_its_own_transient():
     text = CLOSURE.read_text() + CLOSURE.with_suffix(".run.toml").read_text()
     assert run_text(text).listing() == hytran.run(CLOSURE).listing()
+
+
+def test_diff_names_a_transients_numbers(cli, write):
+    old, new = (write(hytran.run(CLOSURE, {"ramp[1]": ramp}).listing(), f"{ramp}.lst") for ramp in (20, 21))
+    assert "time 2.5, flow of link valve: expected" in cli("diff", old, new).out
 
 
 def test_progress_shows_on_a_terminal(cli, monkeypatch):

@@ -14,8 +14,11 @@ class Labels(Labeller):
 
     def __init__(self) -> None:
         self._headings: list[str] = []
+        self._history_of = ""
 
     def see(self, line: str) -> None:
+        if line.startswith(("Flows (", "Pressures (")):
+            self._history_of = line.partition("s (")[0].lower()
         if line.startswith(("node  ", "link  ", "iteration  ", "time (s)  ")):
             self._headings = [re.sub(r" \(.*", "", heading) for heading in _GAP.split(line)]
 
@@ -28,6 +31,8 @@ class Labels(Labeller):
             heading for heading, cell in zip(self._headings, cells, strict=True) if _FIGURE.fullmatch(cell)
         ]
         from_right = len(numbers) - index
+        if self._headings[0] == "time" and _FIGURE.fullmatch(cells[0]) and from_right < len(figures):
+            return Label(self._history_of, figures[-from_right], float(cells[0]))
         return Label(
             figures[-from_right] if from_right <= len(figures) else "id", f"{self._headings[0]} {cells[0]}"
         )

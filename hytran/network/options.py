@@ -1,12 +1,13 @@
 """The settings that a general network takes, in its file's own units."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hytran.arrays import Floats
-from hytran.errors import DeckError, named
+from hytran.errors import DeckError, named, quoted
 from hytran.network.model import Device, Law, Network, Units
 from hytran.settings import (
     TRANSIENT_SETTINGS,
@@ -14,6 +15,7 @@ from hytran.settings import (
     Setting,
     apply_settings,
     count,
+    find_id,
     not_negative,
     number,
     one_of,
@@ -114,15 +116,35 @@ def with_links_in_si(network: Network) -> Network:
 
 
 def _for_each_owner(network: Network, settings: Sequence[Setting]) -> list[Setting]:
-    """`speed` with no id is for the pumps alone, and `head` or `pressure` for the fixed nodes."""
-    pumps = [network.links.ids[link] for link in np.flatnonzero(network.links.device == Device.PUMP)]
-    fixed = [network.nodes.ids[node] for node in np.flatnonzero(network.nodes.is_fixed)]
-    owners = {"speed": pumps, "head": fixed, "pressure": fixed}
-    return [
-        setting._replace(element=element)
-        for setting in settings
-        for element in ([setting.element] if setting.element else owners.get(setting.name.lower(), [None]))
-    ]
+    """Refuse a setting for an element that has no such value, and give one with no id to those that have."""
+    nodes, links = network.nodes, network.links
+    owners = {
+        "speed": (links.ids, links.device == Device.PUMP, "pump"),
+        "setting": (links.ids, (links.device != Device.NONE) & (links.device != Device.GPV), "pump or valve"),
+        "demand": (nodes.ids, ~nodes.is_fixed, "node of free head"),
+        **dict.fromkeys(("head", "pressure"), (nodes.ids, nodes.is_fixed, "node of fixed head or pressure")),
+        **dict.fromkeys(("length", "roughness"), (links.ids, links.law != Law.NONE, "pipe")),
+    }
+    spread, problems = [], []
+    for setting in settings:
+        if (name := setting.name.lower()) not in owners:
+            spread.append(setting)
+            continue
+        ids, owning, noun = owners[name]
+        if setting.element:
+            spread.append(setting)
+            with suppress(ValueError):  # an unknown id is reported with the other faults
+                if not owning[find_id(ids, setting.element, noun)]:
+                    problems.append(setting.problem(f"{quoted(setting.element)} is no {noun}"))
+        elif not owning.any():
+            problems.append(setting.problem(f"this model has no {noun}"))
+        elif name in ("speed", "head", "pressure"):
+            spread += [setting._replace(element=ids[at]) for at in np.flatnonzero(owning)]
+        else:
+            spread.append(setting)
+    if problems:
+        raise DeckError(problems)
+    return spread
 
 
 def _values_of(network: Network) -> _Values:

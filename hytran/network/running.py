@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from hytran.errors import counted
 from hytran.network.explain import explain
 from hytran.network.model import Device, Network
 from hytran.network.options import configure
@@ -46,8 +47,8 @@ def listing(network: Network, corrected: bool) -> Listing:
 def describe(network: Network) -> list[str]:
     devices = network.links.device
     pipes, pumps = int((devices == Device.NONE).sum()), int((devices == Device.PUMP).sum())
-    nodes = f"{len(network.nodes.ids)} nodes ({network.nodes.is_fixed.sum()} fixed)"
-    return [f"{nodes}, {pipes} pipes, {pumps} pumps, {len(devices) - pipes - pumps} valves"]
+    nodes = f"{counted(node=len(network.nodes.ids))} ({network.nodes.is_fixed.sum()} fixed)"
+    return [f"{nodes}, {counted(pipe=pipes, pump=pumps, valve=len(devices) - pipes - pumps)}"]
 
 
 def _result(solution: Solution) -> Result:

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from hytran.arrays import Bools, Floats, Ints
+from hytran.collector import collector_paused
 from hytran.numerics.linear import SparseMatrix
 
 # A neighbour, the link to it, and +1 if the link points that way.
@@ -18,6 +19,7 @@ Way = tuple[int, int, int]
 class LoopBasis:
     """The loops of the `open_links`. `matrix` has a row for each link and a column for each loop."""
 
+    @collector_paused()
     def __init__(self, fixed: Bools, starts: Ints, ends: Ints, open_links: Bools) -> None:
         self._ground = ground = len(fixed)
         self._starts: list[int] = starts.tolist()

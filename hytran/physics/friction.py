@@ -50,10 +50,10 @@ def colebrook(
 ) -> tuple[Real, Real]:
     """1/sqrt(f) = -2 log10(e/(3.7 D) + 2.51/(Re sqrt(f))), Colebrook's (1939) law for Re > 4000.
 
-    Three Newton steps from Swamee and Jain's fit reach round-off.
+    Three Newton steps, after one substitution of f = 0.02, reach round-off.
     """
     rough, viscous = relative_roughness / 3.7, 2.51 / reynolds
-    x = -_TWO_OVER_LN_10 * log(rough + 5.74 / reynolds**0.9)
+    x = -_TWO_OVER_LN_10 * log(rough + 7.0 * viscous)
     for _ in range(3):
         inner = rough + viscous * x
         bend = _TWO_OVER_LN_10 * viscous / inner

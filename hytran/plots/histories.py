@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import SubFigure
 
 from hytran.arrays import Floats
-from hytran.plots.names import axis_label, noun_for, short
+from hytran.plots.names import axis_label, element_label
 from hytran.result import Result
 from hytran.selection import Selection
 from hytran.settings import find_id
@@ -50,7 +50,7 @@ def draw_histories(figure: SubFigure, result: Result, panels: Sequence[Panel]) -
 
 
 def _draw_panel(axes: Axes, result: Result, panel: Panel) -> None:
-    table, noun = getattr(result, panel.table), noun_for(result, panel.table)
+    table = getattr(result, panel.table)
     history, choked = table[panel.quantity], table.get("choked")
     for order, at in enumerate(panel.elements):
         colour = colormaps["tab10"](order % 10)
@@ -59,7 +59,7 @@ def _draw_panel(axes: Axes, result: Result, panel: Panel) -> None:
             np.allclose(history[:, at], history[:, other], rtol=1e-3) for other in panel.elements[:order]
         )
         dashes = _DASHES[min(twins + order // 10, len(_DASHES) - 1)]
-        label = f"{noun} {short(table['id'][at])}"
+        label = element_label(result, panel.table, table["id"][at])
         if choked is not None and (marked := choked[:, at] == 1).any():
             label += ", choked where crossed"
             every = max(int(marked.sum()) // 25, 1)

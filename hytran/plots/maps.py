@@ -19,7 +19,7 @@ from hytran.selection import Selection
 
 _LEAST_LABELLED_SHARE = 0.025  # of the map's width, for a short link
 _LINK_COLOURS = LinearSegmentedColormap.from_list("links", ["#c9d8e4", "#5b9fd3", "#155ea8"])
-_NODE_COLOURS = LinearSegmentedColormap.from_list("nodes", colormaps["YlOrRd"](np.linspace(0.08, 0.85, 9)))
+_NODE_COLOURS = LinearSegmentedColormap.from_list("nodes", colormaps["YlOrRd"](np.linspace(0.18, 0.85, 9)))
 _LINK_TEXT = "#1b4f80"
 _SIGNED = ("flow", "mass_flow", "velocity", "head_loss")
 

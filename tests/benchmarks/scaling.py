@@ -1,6 +1,7 @@
 """hytran against itself, at ten times the size."""
 
 import json
+import statistics
 import subprocess
 import sys
 from functools import partial
@@ -21,8 +22,8 @@ KINDS = {
 }
 
 
-def measure(path):
-    command = [sys.executable, "-m", "tests.benchmarks.measured", "stages", path]
+def measure(path, repeats):
+    command = [sys.executable, "-m", "tests.benchmarks.measured", "stages", path, str(repeats)]
     return json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
 
 
@@ -31,11 +32,12 @@ def compared(folder, name, full_grid):
     paths = [folder / f"{name}-{size}" for size in ("large", "small")]
     for path, size in zip(paths, (links, links // 10), strict=True):
         path.write_text(write(towns.town(int(size / per_node), full_grid)))
-    rounds = [[measure(path) for path in paths] for _ in range(2)]
+    # The small one is run ten times over, so that both meet the same share of a shared machine's slow spells.
+    rounds = [[measure(paths[0], 1), measure(paths[1], 10)] for _ in range(1 if full_grid else 3)]
     label = f"{name}{', square grid' * full_grid}, {links:,} links / {links // 10:,}"
     for stage in rounds[0][0]["times"] if not full_grid else ["solve"]:
-        best = (min(run["times"][stage] for run in runs) for runs in zip(*rounds, strict=True))
-        yield Ratio(f"{label}: {stage}", *best, None if full_grid else 15)
+        means = (statistics.fmean(run["times"][stage] for run in runs) for runs in zip(*rounds, strict=True))
+        yield Ratio(f"{label}: {stage}", *means, None if full_grid else 15)
     large, small = rounds[0]
     if not full_grid:
         yield Ratio(f"{label}: memory", *(run["peak"] - run["floor"] for run in (large, small)), 12, "MB")

@@ -2,9 +2,10 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import product
+from itertools import chain
 from typing import Any, NamedTuple
 
 from hytran.errors import DeckError, Problem, quoted
@@ -17,7 +18,6 @@ Vary = Mapping[str, Any] | Iterable[str]
 _LABEL = "case"
 _LABEL_HEADINGS = (_LABEL, "name", "label", "scenario")
 _REMARK_HEADING = re.compile(r"(note|remark|comment|description)s?", re.IGNORECASE)
-_MOST_IN_RANGE = 1_000_000
 _PERCENTAGE = re.compile(r"([+-]?\d+\.?\d*) ?%")
 
 
@@ -38,16 +38,36 @@ class Rows(NamedTuple):
 
 
 @dataclass(frozen=True)
+class _Range:
+    first: float
+    last: float
+    size: int
+
+    def __len__(self) -> int:
+        return self.size
+
+    def __iter__(self) -> Iterator[str]:
+        # Rounding makes 0.9 of 0.9000000000000001, and 0 of 1e-17.
+        digits = 12 - math.floor(math.log10(max(abs(self.first), abs(self.last)) or 1.0))
+        for index in range(self.size):
+            share = index / max(self.size - 1, 1)
+            yield f"{round(self.first * (1 - share) + self.last * share, digits):z.13g}"
+
+
+Axis = list[list[Any] | _Range]
+
+
+@dataclass(frozen=True)
 class Cases:
     """Made as they are asked for, so that their number costs no memory."""
 
     targets: tuple[Setting, ...]
     total: int
     _rows: Rows
-    _axes: tuple[tuple[Any, ...], ...]
+    _axes: tuple[Axis, ...]
 
     def __iter__(self) -> Iterator[Variant]:
-        pairs = ((row, point) for row in self._rows.each() for point in product(*self._axes))
+        pairs = ((row, point) for row in self._rows.each() for point in _points(self._axes))
         for serial, (row, point) in enumerate(pairs, 1):
             yield Variant(serial, row.label, row.values + point, row.fault)
 
@@ -57,7 +77,7 @@ def cases_of(vary: Vary, table: Source | Iterable[Mapping[str, Any]] | None) -> 
         varied = [parse_setting(name, values, "--vary") for name, values in vary.items()]
     else:
         varied = [parse_assignment(text, "--vary") for text in ([vary] if isinstance(vary, str) else vary)]
-    axes = tuple(_values_of(setting) for setting in varied)
+    axes = tuple(_axis_of(setting) for setting in varied)
     rows = (
         Rows() if table is None else _from_file(table) if isinstance(table, Source) else _from_mappings(table)
     )
@@ -69,36 +89,39 @@ def cases_of(vary: Vary, table: Source | Iterable[Mapping[str, Any]] | None) -> 
         raise DeckError(target.problem("this is varied twice") for target in twice)
     if not (row_count := sum(1 for _ in rows.each())):
         raise DeckError.at(table.path if isinstance(table, Source) else "cases", "the table has no cases")
-    return Cases(targets, row_count * math.prod(map(len, axes)), rows, axes)
+    return Cases(targets, row_count * math.prod(sum(map(len, axis)) for axis in axes), rows, axes)
 
 
-def _values_of(setting: Setting) -> tuple[Any, ...]:
+def _points(axes: Sequence[Axis]) -> Iterator[tuple[Any, ...]]:
+    """As itertools.product, which would first make every value of a range."""
+    if not axes:
+        yield ()
+        return
+    for point in _points(axes[:-1]):
+        for value in chain.from_iterable(axes[-1]):
+            yield (*point, value)
+
+
+def _axis_of(setting: Setting) -> Axis:
     given = setting.value
     try:
         if isinstance(given, str):
-            return tuple(value for item in given.split(",") for value in _item_values(item.strip()))
-        if not (values := tuple(given) if isinstance(given, Iterable) else (given,)):
+            return [_item_values(item.strip()) for item in given.split(",")]
+        if not (values := list(given) if isinstance(given, Iterable) else [given]):
             raise ValueError("there are no values")
     except ValueError as error:
         raise DeckError([setting.problem(f"{error}; write A,B,C or FROM:TO:COUNT")]) from None
-    return values
+    return [values]
 
 
-def _item_values(item: str) -> list[str]:
+def _item_values(item: str) -> list[Any] | _Range:
     if not item:
         raise ValueError("a value is missing")
     if ":" not in item:
         return [item]
     if len(parts := item.split(":")) != 3:
         raise ValueError(f"cannot read the range {quoted(item)}")
-    first, last, size = number(parts[0]), number(parts[1]), count(parts[2])
-    if size > _MOST_IN_RANGE:
-        raise ValueError(f"a range may have at most {_MOST_IN_RANGE:,} values")
-    shares = (index / max(size - 1, 1) for index in range(size))
-    scale = max(abs(first), abs(last)) or 1.0
-    # Rounding makes 0.9 of 0.9000000000000001, and 0 of 1e-17.
-    digits = 12 - math.floor(math.log10(scale))
-    return [f"{round(first * (1 - share) + last * share, digits):z.13g}" for share in shares]
+    return _Range(number(parts[0]), number(parts[1]), min(count(parts[2]), sys.maxsize))
 
 
 def _from_mappings(table: Iterable[Mapping[str, Any]]) -> Rows:

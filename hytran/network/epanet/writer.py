@@ -1,9 +1,8 @@
 """Writing an EPANET file for the steady state."""
 
 import math
-import re
 from collections.abc import Sequence
-from itertools import count, pairwise
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from hytran.network.curves import ConstantPower, Points
 from hytran.network.epanet import constants
 from hytran.network.epanet.fitting import curve_points, friction_for, is_fixed_loss
 from hytran.network.epanet.links import LAWS
+from hytran.network.epanet.names import Names
 from hytran.network.model import Device, Law, Network
 from hytran.network.options import setting_size
 from hytran.network.writing import Duty, Written, remarks_on, renaming_note
@@ -20,8 +20,6 @@ _SECTIONS = (
     "TITLE JUNCTIONS RESERVOIRS TANKS PIPES PUMPS VALVES EMITTERS LEAKAGE STATUS CURVES OPTIONS "
     "COORDINATES VERTICES"
 )
-_LEGAL_ID = re.compile(r'[^\s;"\[][^\s;"]*')
-_LONGEST_ID_BYTES = 31
 _REGULATORS = (Device.PRV, Device.PSV, Device.FCV)
 _STUB_LENGTH_M = 0.01
 
@@ -38,26 +36,6 @@ def write(duty: Duty) -> Written:
         if lines
     )
     return Written(text + "[END]\n", file.notes(), file.node_names, file.link_names)
-
-
-class _Names:
-    """Legal ids, none used twice."""
-
-    def __init__(self, wanted: Sequence[str]) -> None:
-        legal = [
-            bool(_LEGAL_ID.fullmatch(name)) and name.isprintable() and len(name.encode()) <= _LONGEST_ID_BYTES
-            for name in wanted
-        ]
-        self._taken = {name for name, ok in zip(wanted, legal, strict=True) if ok}
-        self._serials = count(2)
-        self.own = [name if ok else self.fresh(name) for name, ok in zip(wanted, legal, strict=True)]
-
-    def fresh(self, stem: str) -> str:
-        stem = name = re.sub(r"[^\w.-]", "_", stem, flags=re.ASCII)[:24]
-        while name in self._taken:
-            name = f"{stem}_{next(self._serials)}"
-        self._taken.add(name)
-        return name
 
 
 class _File:
@@ -84,7 +62,7 @@ class _File:
         self._units = self._flow_units.units(self._pressure_key, self._specific_gravity)
         self._friction, self._diameter_m = friction_for(duty, self._flow_units), duty.diameter_m()
         self._drawing = network.drawn()
-        self._nodes, self._links = _Names(network.nodes.ids), _Names(network.links.ids)
+        self._nodes, self._links = Names(network.nodes.ids), Names(network.links.ids)
         self.node_names, self.link_names = self._nodes.own, self._links.own
         self.sections: dict[str, list[str]] = {name: [] for name in _SECTIONS.split()}
         self._split, self._resampled = np.zeros((2, len(self.link_names)), dtype=bool)

@@ -27,6 +27,11 @@ def notes_on(march: March) -> tuple[str, ...]:
             f"{named('link', closing)}: the heads would keep liquid moving through the stopped pump, "
             "so its valve closes as it slows"
         )
+    if passing := [ids[pump] for pump in march.schedule.left_open]:
+        notes.append(
+            f"{named('link', passing)}: there is no steady state with the stopped pump closed, "
+            "so liquid may still be drawn through it"
+        )
     fast = list(_fast_events(march))
     for remarks in (fast, list(_tank_limits(march))):
         notes += remarks[:_MOST_OF_A_KIND]
@@ -45,6 +50,8 @@ def notes_on(march: March) -> tuple[str, ...]:
             f"vapour pressure ({plan.vapour_head_m / unit.size:.4g} {unit.name}), at worst to "
             f"{pressure_head_m[worst] / unit.size:.4g} at {lowest.time_s[worst]:.4g} s; "
             "the liquid column would part, which is not modelled"
+            + " (this takes node 0 as open to the air; if it is not, set vapour_pressure)"
+            * (network.kind == "hytran")
         )
     return tuple(notes)
 

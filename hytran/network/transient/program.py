@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
+from hytran.errors import counted
 from hytran.network.model import Network
 from hytran.network.transient.march import March
 from hytran.network.transient.plan import Plan
@@ -36,8 +37,7 @@ def _listing(plan: Plan, corrected: bool) -> Listing:
 
 def _describe(steady: Program[Any], deck: object, plan: Plan) -> Sequence[str]:
     size, *remarks = steady.describe(deck)
-    events = f"{len(plan.events)} event{'s' * (len(plan.events) != 1)}"
-    return [f"{size}; a transient of {plan.duration_s:g} s with {events}", *remarks]
+    return [f"{size}; a transient of {plan.duration_s:g} s with {counted(event=len(plan.events))}", *remarks]
 
 
 def _to_network(steady: Program[Any], deck: object, plan: Plan) -> tuple[Network, tuple[str, ...]]:

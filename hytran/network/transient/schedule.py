@@ -66,7 +66,13 @@ class Schedule:
         for event in self.events:
             action = "speed" if event.rotor else event.action
             self.tracks[action][event.element] = Track(_first_value(network, action, event.element))
-        self.tracks["discharge"] = {pump: Track(1.0) for pump in _driven_when_stopped(network, self.events)}
+        free = network.links.free_when_stopped
+        stopping = sorted(
+            {e.element for e in self.events if e.action == "speed" and not (e.value or free[e.element])}
+        )
+        driven = _driven_when_stopped(network, self.events, stopping) if stopping else []
+        self.tracks["discharge"] = {pump: Track(1.0) for pump in driven or ()}
+        self.left_open = stopping if driven is None else []
 
     def corners_s(self) -> list[float]:
         return sorted({time_s for e in self.events for time_s in (e.time_s, e.time_s + e.ramp_s)})
@@ -103,17 +109,9 @@ def _first_value(network: Network, action: str, element: int) -> float:
     return max(float(links.setting[element]), 0.0) / 100 if is_set else 1.0
 
 
-def _driven_when_stopped(network: Network, events: list[Event]) -> list[int]:
+def _driven_when_stopped(network: Network, events: list[Event], stopping: list[int]) -> list[int] | None:
+    """None if there is no steady state with those pumps closed."""
     nodes, links = network.nodes, network.links
-    stopping = sorted(
-        {
-            e.element
-            for e in events
-            if e.action == "speed" and not e.value and not links.free_when_stopped[e.element]
-        }
-    )
-    if not stopping:
-        return []
     closed, demand, fixed = links.closed.copy(), nodes.demand.copy(), nodes.fixed.copy()
     for event in events:
         if event.action in ("demand", "head"):
@@ -130,7 +128,7 @@ def _driven_when_stopped(network: Network, events: list[Event]) -> list[int]:
         )
     )
     if not last.verdict.ok:
-        return []
+        return None
     fall_m = last.snapshot.level[links.starts] - last.snapshot.level[links.ends]
     push_m = np.where(links.check_valve, fall_m, np.abs(fall_m))
     return [pump for pump in stopping if not push_m[pump] <= _DRIVING_HEAD_M]

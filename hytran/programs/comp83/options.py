@@ -44,6 +44,8 @@ _OPTIONS = {
 
 
 def configure(deck: Deck, settings: Sequence[Setting]) -> Deck:
+    if durations := [setting for setting in settings if setting.name.lower() == "duration"]:
+        raise DeckError([durations[0].problem("this is for liquid decks; a COMP run lasts for tmax")])
     deck = apply_settings(deck, settings, _OPTIONS)
     _require_settings(deck)
     faults = [

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from hytran.cards.explain import explain_cards
 from hytran.cards.reader import with_notes
+from hytran.errors import counted
 from hytran.program import Program
 from hytran.programs.comp83 import reader
 from hytran.programs.comp83.deck import Deck
@@ -19,7 +20,7 @@ def _explain(source: Source) -> Iterator[str]:
 
 def _describe(deck: Deck) -> list[str]:
     tanks, sections, pipes, devices = map(len, (deck.tank_ids, deck.sections, deck.pipe_ids, deck.device_ids))
-    return [f"{tanks} tanks, {sections} sections, {pipes} pipes, {devices} devices"]
+    return [counted(tank=tanks, section=sections, pipe=pipes, device=devices)]
 
 
 PROGRAM = Program(with_notes(reader.read), configure, solve, listing, _describe, _explain)

@@ -48,6 +48,7 @@ class Equations:
         self.fall_ft = self.connection.times(deck.elevation_ft)
         # Acceleration per foot of unbalanced head. Leaving the step out lets it vary with one factoring.
         self.rate = self.area_ft2 * deck.gravity_ft_s2 * deck.density_lb_ft3 / deck.length_ft
+        self._punched_gamma = self.rate * deck.step_s
         self.pump_tables = {
             branch: pump_table(deck.pump_flows_gpm[pump] * deck.lb_s_per_gpm, deck.pump_heads_ft[pump])
             for branch, pump in deck.pumps().items()
@@ -122,7 +123,7 @@ class Equations:
         resisting_ft = friction_ft - self.fall_ft
         if self.pump_tables:
             resisting_ft -= self.pump_head_ft(flow_lb_s)
-        gamma = self.rate * step_s
+        gamma = self._punched_gamma if step_s == self.deck.step_s else self.rate * step_s
         imbalance = self.connection.transposed_times(gamma * resisting_ft - flow_lb_s) - self.demand_lb_s
         pressure_head_ft = self._system.solve(imbalance) / step_s
         new_flow_lb_s = flow_lb_s - gamma * (resisting_ft - self.connection.times(pressure_head_ft))

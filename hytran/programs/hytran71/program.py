@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from hytran.cards.explain import explain_cards, outgrown
 from hytran.cards.reader import with_notes
+from hytran.errors import counted
 from hytran.program import Program, imported_on_use
 from hytran.programs.hytran71 import reader
 from hytran.programs.hytran71.deck import Deck
@@ -20,7 +21,7 @@ def _explain(source: Source) -> Iterator[str]:
 def _describe(deck: Deck) -> list[str]:
     nodes, branches, pumps = len(deck.node_ids), len(deck.branch_ids), len(deck.pump_ids)
     return [
-        f"{nodes} nodes and node 0, {branches} branches, {pumps} pumps",
+        f"{counted(node=nodes)} and node 0, {counted(branch=branches, pump=pumps)}",
         *outgrown({"nodes": (nodes, 40), "branches": (branches, 50), "pumps": (pumps, 5)}),
     ]
 

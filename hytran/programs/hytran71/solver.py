@@ -55,7 +55,7 @@ class March:
                 new_flow = new_flow.copy()
                 new_flow[0] = flow[0]  # the 1971 loops over the old flows began at branch 2
             change = new_flow - flow
-            largest = float(np.abs(change).max())
+            largest = abs(change.item(np.abs(change).argmax()))  # quicker than max()
             if watch.is_unstable(change, largest):
                 self._end("failed", Page(time_s, step), printed=False)
                 return

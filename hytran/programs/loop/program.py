@@ -6,6 +6,7 @@ import numpy as np
 
 from hytran.cards.explain import explain_cards, outgrown
 from hytran.cards.reader import with_notes
+from hytran.errors import counted
 from hytran.program import Program, imported_on_use
 from hytran.programs.loop import reader
 from hytran.programs.loop.balance import Loops
@@ -36,7 +37,7 @@ def _describe(deck: Deck) -> list[str]:
         "reservoirs and PRVs": (sources + valves, 40),
         "elements of vector A": (Loops(deck, states.shut, states.active).basis.band_length(), 6400),
     }
-    size = f"{junctions} junctions, {lines} lines, {sources} sources, {boosters} boosters, {valves} PRVs"
+    size = counted(junction=junctions, line=lines, source=sources, booster=boosters, PRV=valves)
     return [size, *outgrown(sizes)]
 
 
