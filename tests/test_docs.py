@@ -39,10 +39,11 @@ def test_the_python_example(write):
     assert done.stdout.split()[1] == "gpm"
 
 
-def test_the_readmes_sample_is_real_output(cli):
-    (sample,) = blocks("README.md", "text")
-    printed = cli(ROOT / "decks/loop/us-one-source.dat").out.splitlines()
-    assert set(sample.splitlines()[1:]) - {"..."} <= set(printed)
+@pytest.mark.parametrize("index", [0, 1])
+def test_the_readmes_samples_are_real_output(cli, monkeypatch, index):
+    monkeypatch.chdir(ROOT)
+    command, *sample = blocks("README.md", "text")[index].splitlines()
+    assert set(sample) - {"..."} <= set(cli(*command.split()[2:]).out.splitlines())
 
 
 @pytest.mark.parametrize("name", commands.list_commands(None))

@@ -1,5 +1,6 @@
 """What the rest of an EPANET file is read against: its options, times, patterns and curves."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -85,7 +86,7 @@ class Context:
             section.fault(row, index, f"there is no curve {quoted(name)}")
         elif not all(earlier[0] < later[0] for earlier, later in pairwise(points)):
             section.fault(row, index, f"the x values of curve {name} must rise")
-        elif np.isfinite(points).all():
+        elif all(math.isfinite(x + y) for x, y in points):
             return points
         return []
 

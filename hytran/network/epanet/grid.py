@@ -40,31 +40,31 @@ class Grid:
             return None
         if (word := _only_word(cells)) is not None:
             return [word] * len(self)
-        if self._counts.min() > index:
-            return cells.tobytes().decode().split()
-        cells[self._counts <= index, 0] = ord(";")
-        return [word if word != ";" else "" for word in cells.tobytes().decode().split()]
+        cells[:-1, -1] = ord("\n")
+        return cells.tobytes().translate(None, b" ").decode().split("\n")
 
     def numbers(self, index: int, default: float | None) -> Floats | None:
         """NaN where a word is not a plain decimal. One of over 15 digits may be out in its last bit."""
         if (cells := self._cells(index)) is None:
             return None
-        if (word := _only_word(cells)) and word.isdigit():
-            return np.full(len(self), float(word))
+        if (word := _only_word(cells)) is not None and (word.isdigit() or not word):
+            return np.full(len(self), float(word) if word else np.nan if default is None else default)
         characters = np.ascontiguousarray(cells[:, :-1].T)
+        digit = characters - np.uint8(ord("0"))
+        is_digit, is_point = digit < 10, characters == ord(".")
         mantissa = np.zeros(len(self), dtype=np.int64)
-        digits, decimals, points, others = np.zeros((4, len(self)), dtype=np.uint8)
-        for place in characters:
-            digit = place - np.uint8(ord("0"))
-            is_digit, is_point = digit < 10, place == ord(".")
-            mantissa *= is_digit * np.uint8(9) + np.uint8(1)
-            mantissa += digit * is_digit
-            digits += is_digit
-            decimals += is_digit * points
-            points += is_point
-            others += ~(is_digit | is_point) & (place != _BLANK)
-        negative = cells[:, 0] == ord("-")
-        plain = (others == negative) & (points <= 1) & (digits > 0) & (digits <= _MOST_DIGITS)
+        for shift, value in zip(is_digit * np.uint8(9) + np.uint8(1), digit * is_digit, strict=True):
+            mantissa *= shift
+            mantissa += value
+        places = np.arange(1, len(characters) + 1, dtype=np.uint8)[:, None]
+        digits, points, width, through_point = (
+            marks.sum(axis=0, dtype=np.uint8)
+            for marks in (is_digit, is_point, characters != _BLANK, is_point * places)
+        )
+        decimals, negative = (width - through_point) * points, characters[0] == ord("-")
+        plain = (
+            (digits + points + negative == width) & (points <= 1) & (digits > 0) & (digits <= _MOST_DIGITS)
+        )
         values = np.where(plain, mantissa / _POWERS_OF_TEN[decimals * plain] * (1 - 2 * negative), np.nan)
         return values if default is None else np.where(self._counts > index, values, default)
 

@@ -15,7 +15,7 @@ LAWS = {"H-W": Law.HAZEN_WILLIAMS, "D-W": Law.ROUGHNESS, "C-M": Law.MANNING}
 
 _VALVES = {device.name: device for device in Device if device > Device.PUMP}
 _STATUSES = {"": 0, "OPEN": 0, "CLOSED": 1, "CV": 2}
-_PUMP_KEYWORDS = ("HEAD", "POWER", "SPEED", "PATTERN")
+_PUMP_KEYWORDS = {keyword[:4]: keyword for keyword in ("HEAD", "POWER", "SPEED", "PATTERN")}
 
 
 def read_links(
@@ -34,6 +34,8 @@ def read_links(
     curves: dict[int, Curve] = {}
     links = links_with_defaults(ids, starts=np.concatenate(starts), ends=np.concatenate(ends), curves=curves)
     _read_pipes(context, pipes, links)
+    at_pumps = slice(len(pipes), len(pipes) + len(pumps))
+    links.device[at_pumps], links.setting[at_pumps], links.check_valve[at_pumps] = Device.PUMP, 1.0, True
     patterned = {}
     for row in range(len(pumps)):
         if (factor := _read_pump(context, pumps, row, links, len(pipes) + row, curves)) is not None:
@@ -78,12 +80,9 @@ def _read_pump(
     context: Context, section: Section, row: int, links: Links, link: int, curves: dict[int, Curve]
 ) -> float | None:
     words, factor = section.rows[row], None
-    links.device[link], links.setting[link], links.check_valve[link] = Device.PUMP, 1.0, True
     faults_before = len(context.file.problems)
     for at in range(3, len(words), 2):
-        keyword = next(
-            (keyword for keyword in _PUMP_KEYWORDS if words[at].upper().startswith(keyword[:4])), None
-        )
+        keyword = _PUMP_KEYWORDS.get(words[at][:4].upper())
         if keyword is None:
             section.fault(
                 row, at, f"{quoted(words[at])} is not modelled; a pump takes HEAD, POWER, SPEED and PATTERN"

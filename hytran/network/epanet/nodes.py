@@ -1,7 +1,6 @@
 """Reading an EPANET file's junctions, reservoirs and tanks, as they are at time 0."""
 
 from collections.abc import Sequence
-from itertools import chain
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from hytran.numerics.graph import sum_at
 
 def indexed(sections: Sequence[Section]) -> tuple[tuple[str, ...], dict[str, int]]:
     """The ids in the sections' first columns, and each one's position. One used twice is reported."""
-    ids = tuple(chain.from_iterable(section.column(0) for section in sections))
+    ids = sum((tuple(section.column(0)) for section in sections), ())
     index = dict(zip(ids, range(len(ids)), strict=True))
     if len(index) < len(ids):
         seen = set()

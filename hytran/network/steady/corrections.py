@@ -89,9 +89,12 @@ def fixed_point(first: Floats, respond: Callable[[Floats], tuple[Floats, Floats]
     than there are valves.
     """
     size = float(np.linalg.norm(first))
-    directions, images, products = [first / size], [], []
+    directions, products = [first / size], []
+    images: list[Floats] = []
     for _ in range(len(first)):
         response, product = respond(directions[-1])
+        if not images and not response.any():
+            return first, size * product  # as is usual, no valve feels another
         if not np.isfinite(response).all():
             raise SingularMatrixError
         images.append(directions[-1] - response)

@@ -171,12 +171,8 @@ class Switching:
         driven = np.where(circuit.no_forward[at], -spare, spare) > margin
         # A valve opens by degrees, and reaches its setting before it is wide open if the far side allows.
         throttles = (reducing & (upstream > level)) | (sustaining & (downstream < level))
-        return np.select(
-            [
-                (modes == SHUT) & driven & (trespass < -margin),
-                (modes == OPEN) & (trespass > margin),
-                (modes >= LIMITED) & (spare < -margin),
-            ],
-            [np.where(throttles, HOLDING, OPEN), HOLDING, OPEN],
-            modes,
-        )
+        opens = (modes == SHUT) & driven & (trespass < -margin)
+        wanted = modes.copy()
+        wanted[opens | ((modes >= LIMITED) & (spare < -margin))] = OPEN
+        wanted[(opens & throttles) | ((modes == OPEN) & (trespass > margin))] = HOLDING
+        return wanted
