@@ -1,4 +1,4 @@
-"""Run in a process of its own: prints a command's peak memory, or with `stages DECK N` each stage's time too."""
+"""Run in a process of its own: prints a command's peak memory, or with `stages DECK` each stage's time too."""
 
 import json
 import os
@@ -9,7 +9,7 @@ from hytran.cli.main import run_command
 from tests.benchmarks.timing import peak_megabytes, seconds
 
 
-def stages(path, repeats):
+def stages(path):
     import qdldl  # noqa: F401  (loaded first, so that no stage is charged for it)
     import scipy.sparse  # noqa: F401
 
@@ -18,8 +18,8 @@ def stages(path, repeats):
     from hytran.export import csv_text, json_text
     from hytran.result import drain
 
-    def once(nowhere):
-        made = {}
+    floor, made = peak_megabytes(), {}
+    with Path(os.devnull).open("w") as nowhere:
         times = {
             "read": seconds(lambda: made.update(case=hytran.load(path))),
             "listing": seconds(lambda: drain(prepare(made["case"]).listing(), nowhere.write)),
@@ -27,20 +27,13 @@ def stages(path, repeats):
             "JSON": seconds(lambda: nowhere.writelines(json_text(made["result"]))),
             "CSV": seconds(lambda: nowhere.writelines(csv_text(made["result"]))),
         }
-        assert made["result"].status != "failed", made["result"].message
-        return times
-
-    floor = peak_megabytes()
-    with Path(os.devnull).open("w") as nowhere:
-        runs, peak = [once(nowhere)], peak_megabytes()
-        runs += [once(nowhere) for _ in range(repeats - 1)]
-    means = {stage: sum(run[stage] for run in runs) / repeats for stage in runs[0]}
-    return {"times": means, "peak": peak, "floor": floor}
+    assert made["result"].status != "failed", made["result"].message
+    return {"times": times, "peak": peak_megabytes(), "floor": floor}
 
 
 if __name__ == "__main__":
     if sys.argv[1] == "stages":
-        print(json.dumps(stages(sys.argv[2], int(sys.argv[3]))))
+        print(json.dumps(stages(sys.argv[2])))
     else:
         assert run_command(sys.argv[1:]) in (0, 1)
         print(peak_megabytes())

@@ -22,8 +22,8 @@ KINDS = {
 }
 
 
-def measure(path, repeats):
-    command = [sys.executable, "-m", "tests.benchmarks.measured", "stages", path, str(repeats)]
+def measure(path):
+    command = [sys.executable, "-m", "tests.benchmarks.measured", "stages", path]
     return json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
 
 
@@ -32,13 +32,16 @@ def compared(folder, name, full_grid):
     paths = [folder / f"{name}-{size}" for size in ("large", "small")]
     for path, size in zip(paths, (links, links // 10), strict=True):
         path.write_text(write(towns.town(int(size / per_node), full_grid)))
-    # The small one is run ten times over, so that both meet the same share of a shared machine's slow spells.
-    rounds = [[measure(paths[0], 1), measure(paths[1], 10)] for _ in range(1 if full_grid else 3)]
+    # Every run has a fresh process, so that neither size finds its memory already mapped.
+    larges, smalls = [], []
+    for _ in range(3):
+        larges.append(measure(paths[0]))
+        smalls += [measure(paths[1]) for _ in range(3)]
     label = f"{name}{', square grid' * full_grid}, {links:,} links / {links // 10:,}"
-    for stage in rounds[0][0]["times"] if not full_grid else ["solve"]:
-        means = (statistics.fmean(run["times"][stage] for run in runs) for runs in zip(*rounds, strict=True))
+    for stage in ["solve"] if full_grid else larges[0]["times"]:
+        means = (statistics.fmean(run["times"][stage] for run in runs) for runs in (larges, smalls))
         yield Ratio(f"{label}: {stage}", *means, None if full_grid else 15)
-    large, small = rounds[0]
+    large, small = larges[0], smalls[0]
     if not full_grid:
         yield Ratio(f"{label}: memory", *(run["peak"] - run["floor"] for run in (large, small)), 12, "MB")
         yield Ratio(f"{name}, {links:,} links: whole process / 1 GB", large["peak"], 1000, 1, "MB")
