@@ -2,9 +2,12 @@
 
 All fixed heads count as one node, the ground. A loop through the ground is an imaginary loop: a path
 from one fixed head to another.
+
+A link walked from its start is the step 2 * link, and walked from its end 2 * link + 1, so `step ^ 1` is the
+way back. Plain integers keep a large network's walks in the processor's cache, as tuples would not.
 """
 
-from collections.abc import Sequence
+from itertools import chain
 
 import numpy as np
 
@@ -12,76 +15,45 @@ from hytran.arrays import Bools, Floats, Ints
 from hytran.collector import collector_paused
 from hytran.numerics.linear import SparseMatrix
 
-# A neighbour, the link to it, and +1 if the link points that way.
-Way = tuple[int, int, int]
-
 
 class LoopBasis:
     """The loops of the `open_links`. `matrix` has a row for each link and a column for each loop."""
 
     @collector_paused()
     def __init__(self, fixed: Bools, starts: Ints, ends: Ints, open_links: Bools) -> None:
-        self._ground = ground = len(fixed)
-        self._starts: list[int] = starts.tolist()
-        self._ends: list[int] = ends.tolist()
+        ground = len(fixed)
+        self._starts, self._ends = starts, ends
         merged = np.where(fixed, ground, np.arange(ground))
-        ways: list[list[Way]] = [[] for _ in range(ground + 1)]
-        links = np.flatnonzero(open_links)
-        for link, start, end in zip(
-            links.tolist(), merged[starts[links]].tolist(), merged[ends[links]].tolist(), strict=True
-        ):
-            ways[start].append((end, link, 1))
-            if end != start:
-                ways[end].append((start, link, -1))
-        # For each node, outward from the ground: the link back, and +1 if that link points back.
-        self._tree: list[Way] = []
-        self.matrix = _as_matrix(_by_neighbours(self._grow(ways)), len(starts))
-
-    def _grow(self, ways: list[list[Way]]) -> list[list[tuple[int, int]]]:
-        """Add the nodes breadth first. A link back to an added node closes the shortest loop there is
-        so far; being the newest link of that loop, it makes the loop independent of the earlier ones.
-        """
-        added: dict[int, list[Way]] = {}
-        queue, queued, loops = [self._ground], {self._ground}, []
-        for node in queue:
-            own = added.setdefault(node, [])
-            for neighbour, link, sign in ways[node]:
-                if neighbour not in added:
-                    if neighbour not in queued:
-                        queued.add(neighbour)
-                        queue.append(neighbour)
-                    continue
-                if own or neighbour == node:
-                    loops.append([(link, sign), *_shortest_path(added, neighbour, node)])
-                else:
-                    self._tree.append((node, link, sign))
-                if neighbour != node:
-                    own.append((neighbour, link, sign))
-                    added[neighbour].append((node, link, -sign))
-        return loops
+        origins, targets = np.column_stack([starts, ends]).ravel(), np.column_stack([ends, starts]).ravel()
+        walkable = np.column_stack([open_links, open_links & (merged[starts] != merged[ends])])
+        steps = np.flatnonzero(walkable)
+        steps = steps[np.argsort(merged[origins[steps]], kind="stable")]
+        firsts = np.searchsorted(merged[origins[steps]], np.arange(ground + 2))
+        tree, loops = _grown(steps.tolist(), firsts.tolist(), merged[targets].tolist())
+        back = np.array(tree, dtype=np.intp)
+        # The tree, outward from the ground: each node, its parent, the link between, and +1 if that points back.
+        self._nodes: list[int] = origins[back].tolist()
+        self._parents: list[int] = targets[back].tolist()
+        self._links, self._signs = _links_and_signs(back)
+        self.matrix = _as_matrix(_by_neighbours(loops), len(starts))
 
     def balanced_flows(self, demands: Floats, flows: Floats) -> Floats:
         """The flows, with those of the tree changed so that every free node meets its demand."""
-        result: list[float] = flows.tolist()
-        for _, link, _ in self._tree:
-            result[link] = 0.0
-        shortfall: list[float] = demands.tolist()
-        for flow, start, end in zip(result, self._starts, self._ends, strict=True):
-            shortfall[start] += flow
-            shortfall[end] -= flow
-        for node, link, sign in reversed(self._tree):
-            result[link] = -sign * shortfall[node]
-            shortfall[self._ends[link] if sign > 0 else self._starts[link]] += shortfall[node]
-        return np.array(result)
+        result, size = flows.copy(), len(demands)
+        result[self._links] = 0.0
+        outflows = np.bincount(self._starts, result, size) - np.bincount(self._ends, result, size)
+        shortfall: list[float] = (demands + outflows).tolist()
+        for node, parent in zip(reversed(self._nodes), reversed(self._parents), strict=True):
+            shortfall[parent] += shortfall[node]
+        result[self._links] = -self._signs * np.array(shortfall)[self._nodes]
+        return result
 
     def carried_heads(self, fixed_heads: Floats, losses: Floats) -> Floats:
         """Heads carried outward along the tree from the fixed ones."""
         heads: list[float] = fixed_heads.tolist()
-        loss: list[float] = losses.tolist()
-        for node, link, sign in self._tree:
-            heads[node] = (
-                heads[self._ends[link]] + loss[link] if sign > 0 else heads[self._starts[link]] - loss[link]
-            )
+        rises: list[float] = (self._signs * losses[self._links]).tolist()
+        for node, parent, rise in zip(self._nodes, self._parents, rises, strict=True):
+            heads[node] = heads[parent] + rise
         return np.array(heads)
 
     def band_length(self) -> int:
@@ -92,47 +64,75 @@ class LoopBasis:
         return loop_count * (int((columns - lowest[rows]).max(initial=0)) + 1)
 
 
-def _shortest_path(ways: dict[int, list[Way]], origin: int, goal: int) -> list[tuple[int, int]]:
-    """The signed links from origin to goal, searched for from both ends at once."""
-    if origin == goal:
-        return []
-    trails: list[dict[int, Way | None]] = [{origin: None}, {goal: None}]
+def _grown(steps: list[int], firsts: list[int], targets: list[int]) -> tuple[list[int], list[list[int]]]:
+    """Each node's step back towards the ground, and the loops. A node's own `steps` begin at `firsts[node]`.
+
+    The nodes are added breadth first. A link back to an added node closes the shortest loop there is
+    so far; being the newest link of that loop, it makes the loop independent of the earlier ones.
+    """
+    ground = len(firsts) - 2
+    added: dict[int, list[int]] = {}
+    queue, queued = [ground], bytearray(ground + 1)
+    tree, loops = [], []
+    for node in queue:
+        own = added.setdefault(node, [])
+        for step in steps[firsts[node] : firsts[node + 1]]:
+            neighbour = targets[step]
+            if neighbour == node:
+                loops.append([step])
+            elif neighbour in added:
+                if own:
+                    loops.append([step, *_shortest_path(added, targets, neighbour, node)])
+                else:
+                    tree.append(step)
+                own.append(step)
+                added[neighbour].append(step ^ 1)
+            elif not queued[neighbour]:
+                queued[neighbour] = True
+                queue.append(neighbour)
+    return tree, loops
+
+
+def _shortest_path(steps: dict[int, list[int]], targets: list[int], origin: int, goal: int) -> list[int]:
+    """The steps from origin to goal, in no order, searched for from both ends at once."""
+    trails: list[dict[int, int | None]] = [{origin: None}, {goal: None}]
     fronts = [[origin], [goal]]
     while True:
         side = int(len(fronts[1]) < len(fronts[0]))
         trail, other, front = trails[side], trails[1 - side], []
         for node in fronts[side]:
-            for neighbour, link, sign in ways[node]:
-                if neighbour not in trail:
-                    trail[neighbour] = (node, link, sign)
+            for step in steps[node]:
+                if (neighbour := targets[step]) not in trail:
+                    trail[neighbour] = step
                     if neighbour in other:
-                        return _walked(trails[0], neighbour, 1) + _walked(trails[1], neighbour, -1)
+                        outward, inward = (_walked(each, targets, neighbour) for each in trails)
+                        return outward + [taken ^ 1 for taken in inward]
                     front.append(neighbour)
         fronts[side] = front
 
 
-def _walked(trail: dict[int, Way | None], node: int, direction: int) -> list[tuple[int, int]]:
+def _walked(trail: dict[int, int | None], targets: list[int], node: int) -> list[int]:
     path = []
-    while way := trail[node]:
-        node, link, sign = way
-        path.append((link, sign * direction))
+    while (step := trail[node]) is not None:
+        path.append(step)
+        node = targets[step ^ 1]
     return path
 
 
-def _by_neighbours(loops: list[list[tuple[int, int]]]) -> list[list[tuple[int, int]]]:
+def _by_neighbours(loops: list[list[int]]) -> list[list[int]]:
     """Cuthill and McKee's order, which keeps loops that share a link close, and so the band narrow."""
     sharing: dict[int, list[int]] = {}
     for index, loop in enumerate(loops):
-        for link, _ in loop:
-            sharing.setdefault(link, []).append(index)
+        for step in loop:
+            sharing.setdefault(step // 2, []).append(index)
     order: list[int] = []
     placed = [False] * len(loops)
     for seed in reversed(range(len(loops))):
         group = [] if placed[seed] else [seed]
         placed[seed] = True
         for index in group:
-            for link, _ in loops[index]:
-                for neighbour in sharing.pop(link, ()):
+            for step in loops[index]:
+                for neighbour in sharing.pop(step // 2, ()):
                     if not placed[neighbour]:
                         placed[neighbour] = True
                         group.append(neighbour)
@@ -140,9 +140,11 @@ def _by_neighbours(loops: list[list[tuple[int, int]]]) -> list[list[tuple[int, i
     return [loops[index] for index in order]
 
 
-def _as_matrix(loops: Sequence[list[tuple[int, int]]], link_count: int) -> SparseMatrix:
-    entries = np.array([entry for loop in loops for entry in loop], dtype=np.intp).reshape(-1, 2)
+def _links_and_signs(steps: Ints) -> tuple[Ints, Floats]:
+    return steps // 2, np.where(steps % 2, -1.0, 1.0)
+
+
+def _as_matrix(loops: list[list[int]], link_count: int) -> SparseMatrix:
+    links, signs = _links_and_signs(np.fromiter(chain.from_iterable(loops), dtype=np.intp))
     columns = np.repeat(np.arange(len(loops)), np.array([len(loop) for loop in loops], dtype=np.intp))
-    return SparseMatrix(
-        (link_count, len(loops)), entries[:, 0].copy(), columns, entries[:, 1].astype(np.float64)
-    )
+    return SparseMatrix((link_count, len(loops)), links, columns, signs)
