@@ -31,9 +31,12 @@ class LoopBasis:
         firsts = np.searchsorted(merged[origins[steps]], np.arange(ground + 2))
         tree, loops = _grown(steps.tolist(), firsts.tolist(), merged[targets].tolist())
         back = np.array(tree, dtype=np.intp)
-        # The tree, outward from the ground: each node, its parent, the link between, and +1 if that points back.
-        self._nodes: list[int] = origins[back].tolist()
-        self._parents: list[int] = targets[back].tolist()
+        # Ranking the nodes outward from the roots lets a walk of the tree read its memory in order.
+        self._roots = np.flatnonzero(np.bincount(origins[back], minlength=ground) == 0)
+        self._outward = np.concatenate([self._roots, origins[back]])
+        self._ranks = np.argsort(self._outward)
+        # For each node after the roots: its parent's rank, the link between, and +1 if that points back.
+        self._parents: list[int] = self._ranks[targets[back]].tolist()
         self._links, self._signs = _links_and_signs(back)
         self.matrix = _as_matrix(_by_neighbours(loops), len(starts))
 
@@ -42,19 +45,19 @@ class LoopBasis:
         result, size = flows.copy(), len(demands)
         result[self._links] = 0.0
         outflows = np.bincount(self._starts, result, size) - np.bincount(self._ends, result, size)
-        shortfall: list[float] = (demands + outflows).tolist()
-        for node, parent in zip(reversed(self._nodes), reversed(self._parents), strict=True):
-            shortfall[parent] += shortfall[node]
-        result[self._links] = -self._signs * np.array(shortfall)[self._nodes]
+        shortfall: list[float] = (demands + outflows)[self._outward].tolist()
+        for rank, parent in zip(range(size - 1, -1, -1), reversed(self._parents), strict=False):
+            shortfall[parent] += shortfall[rank]
+        result[self._links] = -self._signs * np.array(shortfall)[len(self._roots) :]
         return result
 
     def carried_heads(self, fixed_heads: Floats, losses: Floats) -> Floats:
         """Heads carried outward along the tree from the fixed ones."""
-        heads: list[float] = fixed_heads.tolist()
+        heads: list[float] = fixed_heads[self._roots].tolist()
         rises: list[float] = (self._signs * losses[self._links]).tolist()
-        for node, parent, rise in zip(self._nodes, self._parents, rises, strict=True):
-            heads[node] = heads[parent] + rise
-        return np.array(heads)
+        for parent, rise in zip(self._parents, rises, strict=True):
+            heads.append(heads[parent] + rise)
+        return np.array(heads)[self._ranks]
 
     def band_length(self) -> int:
         """The loops times the half-bandwidth of their matrix, its diagonal included."""
