@@ -4,16 +4,34 @@ All fixed heads count as one node, the ground. A loop through the ground is an i
 from one fixed head to another.
 
 A link walked from its start is the step 2 * link, and walked from its end 2 * link + 1, so `step ^ 1` is the
-way back. Plain integers keep a large network's walks in the processor's cache, as tuples would not.
+way back. Packed integers keep a large network's walks in the processor's cache, as tuples would not.
 """
 
+from array import array
+from collections.abc import Sequence
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
 from hytran.arrays import Bools, Floats, Ints
 from hytran.collector import collector_paused
 from hytran.numerics.linear import SparseMatrix
+
+
+class _Groups(NamedTuple):
+    """Many short lists, packed end to end."""
+
+    members: Sequence[int]
+    firsts: Sequence[int]
+
+    @classmethod
+    def gathered(cls, members: Ints, keys: Ints, key_count: int) -> "_Groups":
+        order = np.argsort(keys, kind="stable")
+        return cls(members[order].data, np.searchsorted(keys[order], np.arange(key_count + 1)).data)
+
+    def of(self, key: int) -> Sequence[int]:
+        return self.members[self.firsts[key] : self.firsts[key + 1]]
 
 
 class LoopBasis:
@@ -27,37 +45,35 @@ class LoopBasis:
         origins, targets = np.column_stack([starts, ends]).ravel(), np.column_stack([ends, starts]).ravel()
         walkable = np.column_stack([open_links, open_links & (merged[starts] != merged[ends])])
         steps = np.flatnonzero(walkable)
-        steps = steps[np.argsort(merged[origins[steps]], kind="stable")]
-        firsts = np.searchsorted(merged[origins[steps]], np.arange(ground + 2))
-        tree, loops = _grown(steps.tolist(), firsts.tolist(), merged[targets].tolist())
+        exits = _Groups.gathered(steps, merged[origins[steps]], ground + 1)
+        tree, loops = _grown(exits, merged[targets].data, ground)
         back = np.array(tree, dtype=np.intp)
         # Ranking the nodes outward from the roots lets a walk of the tree read its memory in order.
         self._roots = np.flatnonzero(np.bincount(origins[back], minlength=ground) == 0)
         self._outward = np.concatenate([self._roots, origins[back]])
         self._ranks = np.argsort(self._outward)
         # For each node after the roots: its parent's rank, the link between, and +1 if that points back.
-        self._parents: list[int] = self._ranks[targets[back]].tolist()
+        self._parents = self._ranks[targets[back]].data
         self._links, self._signs = _links_and_signs(back)
-        self.matrix = _as_matrix(_by_neighbours(loops), len(starts))
+        self.matrix = _as_matrix(loops, len(starts))
 
     def balanced_flows(self, demands: Floats, flows: Floats) -> Floats:
         """The flows, with those of the tree changed so that every free node meets its demand."""
         result, size = flows.copy(), len(demands)
         result[self._links] = 0.0
         outflows = np.bincount(self._starts, result, size) - np.bincount(self._ends, result, size)
-        shortfall: list[float] = (demands + outflows)[self._outward].tolist()
-        for rank, parent in zip(range(size - 1, -1, -1), reversed(self._parents), strict=False):
+        shortfall = array("d", (demands + outflows)[self._outward].tobytes())
+        for rank, parent in zip(range(size - 1, -1, -1), self._parents[::-1], strict=False):
             shortfall[parent] += shortfall[rank]
-        result[self._links] = -self._signs * np.array(shortfall)[len(self._roots) :]
+        result[self._links] = -self._signs * np.frombuffer(shortfall)[len(self._roots) :]
         return result
 
     def carried_heads(self, fixed_heads: Floats, losses: Floats) -> Floats:
         """Heads carried outward along the tree from the fixed ones."""
-        heads: list[float] = fixed_heads[self._roots].tolist()
-        rises: list[float] = (self._signs * losses[self._links]).tolist()
-        for parent, rise in zip(self._parents, rises, strict=True):
+        heads = array("d", fixed_heads[self._roots].tolist())
+        for parent, rise in zip(self._parents, (self._signs * losses[self._links]).data, strict=True):
             heads.append(heads[parent] + rise)
-        return np.array(heads)[self._ranks]
+        return np.frombuffer(heads)[self._ranks]
 
     def band_length(self) -> int:
         """The loops times the half-bandwidth of their matrix, its diagonal included."""
@@ -67,19 +83,18 @@ class LoopBasis:
         return loop_count * (int((columns - lowest[rows]).max(initial=0)) + 1)
 
 
-def _grown(steps: list[int], firsts: list[int], targets: list[int]) -> tuple[list[int], list[list[int]]]:
-    """Each node's step back towards the ground, and the loops. A node's own `steps` begin at `firsts[node]`.
+def _grown(exits: _Groups, targets: Sequence[int], ground: int) -> tuple[list[int], list[list[int]]]:
+    """Each node's step back towards the ground, and the loops. `exits` has the steps from each node.
 
     The nodes are added breadth first. A link back to an added node closes the shortest loop there is
     so far; being the newest link of that loop, it makes the loop independent of the earlier ones.
     """
-    ground = len(firsts) - 2
     added: dict[int, list[int]] = {}
     queue, queued = [ground], bytearray(ground + 1)
     tree, loops = [], []
     for node in queue:
         own = added.setdefault(node, [])
-        for step in steps[firsts[node] : firsts[node + 1]]:
+        for step in exits.of(node):
             neighbour = targets[step]
             if neighbour == node:
                 loops.append([step])
@@ -96,7 +111,7 @@ def _grown(steps: list[int], firsts: list[int], targets: list[int]) -> tuple[lis
     return tree, loops
 
 
-def _shortest_path(steps: dict[int, list[int]], targets: list[int], origin: int, goal: int) -> list[int]:
+def _shortest_path(steps: dict[int, list[int]], targets: Sequence[int], origin: int, goal: int) -> list[int]:
     """The steps from origin to goal, in no order, searched for from both ends at once."""
     trails: list[dict[int, int | None]] = [{origin: None}, {goal: None}]
     fronts = [[origin], [goal]]
@@ -114,7 +129,7 @@ def _shortest_path(steps: dict[int, list[int]], targets: list[int], origin: int,
         fronts[side] = front
 
 
-def _walked(trail: dict[int, int | None], targets: list[int], node: int) -> list[int]:
+def _walked(trail: dict[int, int | None], targets: Sequence[int], node: int) -> list[int]:
     path = []
     while (step := trail[node]) is not None:
         path.append(step)
@@ -122,25 +137,26 @@ def _walked(trail: dict[int, int | None], targets: list[int], node: int) -> list
     return path
 
 
-def _by_neighbours(loops: list[list[int]]) -> list[list[int]]:
+def _by_neighbours(links: Ints, owners: Ints, link_count: int, loop_count: int) -> Ints:
     """Cuthill and McKee's order, which keeps loops that share a link close, and so the band narrow."""
-    sharing: dict[int, list[int]] = {}
-    for index, loop in enumerate(loops):
-        for step in loop:
-            sharing.setdefault(step // 2, []).append(index)
+    links_in = _Groups.gathered(links, owners, loop_count)
+    loops_on = _Groups.gathered(owners, links, link_count)
     order: list[int] = []
-    placed = [False] * len(loops)
-    for seed in reversed(range(len(loops))):
+    placed, crossed = bytearray(loop_count), bytearray(link_count)
+    for seed in reversed(range(loop_count)):
         group = [] if placed[seed] else [seed]
         placed[seed] = True
-        for index in group:
-            for step in loops[index]:
-                for neighbour in sharing.pop(step // 2, ()):
+        for loop in group:
+            for link in links_in.of(loop):
+                if crossed[link]:
+                    continue
+                crossed[link] = True
+                for neighbour in loops_on.of(link):
                     if not placed[neighbour]:
                         placed[neighbour] = True
                         group.append(neighbour)
         order += group
-    return [loops[index] for index in order]
+    return np.array(order, dtype=np.intp)
 
 
 def _links_and_signs(steps: Ints) -> tuple[Ints, Floats]:
@@ -149,5 +165,7 @@ def _links_and_signs(steps: Ints) -> tuple[Ints, Floats]:
 
 def _as_matrix(loops: list[list[int]], link_count: int) -> SparseMatrix:
     links, signs = _links_and_signs(np.fromiter(chain.from_iterable(loops), dtype=np.intp))
-    columns = np.repeat(np.arange(len(loops)), np.array([len(loop) for loop in loops], dtype=np.intp))
-    return SparseMatrix((link_count, len(loops)), links, columns, signs)
+    owners = np.repeat(np.arange(len(loops)), np.array([len(loop) for loop in loops], dtype=np.intp))
+    columns = np.argsort(_by_neighbours(links, owners, link_count, len(loops)))[owners]
+    order = np.argsort(columns, kind="stable")
+    return SparseMatrix((link_count, len(loops)), links[order], columns[order], signs[order])
