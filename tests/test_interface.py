@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import os
+import pickle
 import subprocess
 import sys
 
@@ -33,6 +34,33 @@ def test_json_and_csv_hold_the_python_result(cli):
     assert list(rows[0]) == ["time", "table", "id", "quantity", "value", "unit"]
     heads = [float(row["value"]) for row in rows if row["quantity"] == "head"]
     assert heads == result.nodes["head"].ravel().tolist()
+
+
+@pytest.mark.parametrize("transient", [None, {"duration": 1, "start": "rest"}])
+@pytest.mark.parametrize(
+    "name", ["hytran71/pumps.dat", "loop/prv-active.dat", "network/notes_eleven_pipes.toml", "as.inp"]
+)
+def test_liquid_results_can_cross_between_processes(cli, tmp_path, name, transient):
+    cli("convert", CITY, "--to", "epanet", "-o", tmp_path / "as.inp")
+    assert_survives_pickling(hytran.load((tmp_path if name == "as.inp" else DECKS) / name), transient)
+
+
+@pytest.mark.parametrize("name", ["comp83/sample.dat", "network/paper_ex3_air.toml"])
+def test_gas_results_can_cross_between_processes(name):
+    assert_survives_pickling(hytran.load(DECKS / name))
+
+
+def assert_survives_pickling(case, settings=None):
+    result = case.run(settings)
+    copied_case, copied_result = pickle.loads(pickle.dumps((case, result)))
+    assert copied_result.listing() == copied_case.run(settings).listing() == result.listing()
+    np.testing.assert_equal(dict(copied_result.links), dict(result.links))
+
+
+def test_a_deck_error_can_cross_between_processes():
+    with pytest.raises(hytran.DeckError) as raised:
+        hytran.run(CITY, {"D[999]": 1})
+    assert str(pickle.loads(pickle.dumps(raised.value))) == str(raised.value)
 
 
 def test_python_listing_is_the_commands(cli):

@@ -289,13 +289,9 @@ def _readers(path: str, cards: list[Card], dialect: Dialect) -> Iterator[CardRea
         yield CardReader(path, cards, dialect, first.separator_found)
 
 
-def with_notes(
-    read: Callable[[Source], tuple[Deck, CardReader]],
-) -> Callable[[Source], tuple[Deck, tuple[str, ...]]]:
-    """A program's `read`, made to return the notes on its cards in place of the reader."""
-
-    def read_with_notes(source: Source) -> tuple[Deck, tuple[str, ...]]:
-        deck, reader = read(source)
-        return deck, reader.remarks.notes()
-
-    return read_with_notes
+def read_with_notes(
+    read: Callable[[Source], tuple[Deck, CardReader]], source: Source
+) -> tuple[Deck, tuple[str, ...]]:
+    """What a program's `read` returns, with the notes on its cards in place of the reader."""
+    deck, reader = read(source)
+    return deck, reader.remarks.notes()

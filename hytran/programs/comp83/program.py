@@ -1,9 +1,10 @@
 """COMP's row in the table of kinds."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from hytran.cards.explain import explain_cards
-from hytran.cards.reader import with_notes
+from hytran.cards.reader import read_with_notes
 from hytran.errors import counted
 from hytran.program import Program
 from hytran.programs.comp83 import reader
@@ -23,4 +24,4 @@ def _describe(deck: Deck) -> list[str]:
     return [counted(tank=tanks, section=sections, pipe=pipes, device=devices)]
 
 
-PROGRAM = Program(with_notes(reader.read), configure, solve, listing, _describe, _explain)
+PROGRAM = Program(partial(read_with_notes, reader.read), configure, solve, listing, _describe, _explain)

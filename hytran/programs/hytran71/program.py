@@ -1,9 +1,10 @@
 """HYTRAN's row in the table of kinds."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from hytran.cards.explain import explain_cards, outgrown
-from hytran.cards.reader import with_notes
+from hytran.cards.reader import read_with_notes
 from hytran.errors import counted
 from hytran.program import Program, imported_on_use
 from hytran.programs.hytran71 import reader
@@ -27,7 +28,7 @@ def _describe(deck: Deck) -> list[str]:
 
 
 PROGRAM = Program(
-    with_notes(reader.read),
+    partial(read_with_notes, reader.read),
     configure,
     solve,
     listing,
