@@ -16,6 +16,7 @@ import numpy as np
 
 from hytran.arrays import Bools, Floats, Ints
 from hytran.collector import collector_paused
+from hytran.numerics.graph import net_inflow
 from hytran.numerics.linear import SparseMatrix
 
 
@@ -59,13 +60,13 @@ class LoopBasis:
 
     def balanced_flows(self, demands: Floats, flows: Floats) -> Floats:
         """The flows, with those of the tree changed so that every free node meets its demand."""
-        result, size = flows.copy(), len(demands)
+        result, size, root_count = flows.copy(), len(demands), len(self._roots)
         result[self._links] = 0.0
-        outflows = np.bincount(self._starts, result, size) - np.bincount(self._ends, result, size)
-        shortfall = array("d", (demands + outflows)[self._outward].tobytes())
-        for rank, parent in zip(range(size - 1, -1, -1), self._parents[::-1], strict=False):
+        unmet = demands - net_inflow(size, self._starts, self._ends, result)
+        shortfall = array("d", unmet[self._outward].tobytes())
+        for rank, parent in zip(reversed(range(root_count, size)), self._parents[::-1], strict=True):
             shortfall[parent] += shortfall[rank]
-        result[self._links] = -self._signs * np.frombuffer(shortfall)[len(self._roots) :]
+        result[self._links] = -self._signs * np.frombuffer(shortfall)[root_count:]
         return result
 
     def carried_heads(self, fixed_heads: Floats, losses: Floats) -> Floats:
