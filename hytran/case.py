@@ -9,7 +9,7 @@ import numpy as np
 
 from hytran.collector import collector_paused
 from hytran.errors import DeckError, MissingSettingsError
-from hytran.kinds import detect_kind, kind_named
+from hytran.kinds import kind_named, read_as_kind
 from hytran.program import Program
 from hytran.result import Listing, Result
 from hytran.settings import (
@@ -132,9 +132,8 @@ def case_from(source: Source, kind: str | None = None, settings: tuple[Setting, 
         raise DeckError.at(source.path, "the file is empty")
     if kind is None and source.path.endswith(RUN_FILE_ENDING):
         raise DeckError.at(source.path, "this is a run file; give the deck that lies beside it")
-    found = detect_kind(source) if kind is None else kind_named(kind)
     with computing(source.path), collector_paused():
-        deck, notes = found.program().read(source)
+        found, deck, notes = read_as_kind(source, kind)
     return Case(source.path, found.name, deck, notes, getattr(deck, "settings", ()) + settings, source.text)
 
 

@@ -92,6 +92,12 @@ def detect_kind(source: Source) -> Kind:
     )
 
 
+def read_as_kind(source: Source, name: str | None) -> tuple[Kind, Any, tuple[str, ...]]:
+    """Return the file's kind, its deck and the notes on reading it. With no `name`, the kind is detected."""
+    kind = detect_kind(source) if name is None else kind_named(name)
+    return kind, *kind.program().read(source)
+
+
 def labeller_for(listing: str) -> Labeller:
     opening = listing[:_OPENING_CHARACTERS]
     labellers: list[Labeller] = [

@@ -1,13 +1,12 @@
-"""From a file's lines to the cards of its deck."""
+"""Card images: their sequence numbers, and blank lines before the first."""
 
 import re
 from typing import NamedTuple
 
-from hytran.text import PLAIN_PUNCTUATION, Source
+from hytran.text import PLAIN_PUNCTUATION
 
 SEQUENCE_START = 72
 
-_JOB_CONTROL = re.compile(r" ?(//|/[*&](\s|$)|\$(JOB|DATA|ENTRY|EOD|EOF|EOJ|STOP)\b)")
 _WORD = re.compile(r"[^\s,]+")
 _NUMBER_LIKE = re.compile(r"[-+.\d][-+.\dEeDdOo]*")
 
@@ -15,21 +14,6 @@ _NUMBER_LIKE = re.compile(r"[-+.\d][-+.\dEeDdOo]*")
 class Card(NamedTuple):
     line: int
     text: str
-
-
-def cards_of(source: Source) -> list[Card]:
-    """The file's lines, less any job control round the deck."""
-    blocks: list[list[Card]] = [[]]
-    for number, text in enumerate(source.lines(), 1):
-        if _JOB_CONTROL.match(text):
-            blocks.append([])
-        else:
-            blocks[-1].append(Card(number, text.rstrip(" ")))
-    filled = [block for block in blocks if any(card.text.strip() for card in block)]
-    if not filled:
-        return []
-    # In a whole job the program's own source comes first, and the data last.
-    return filled[0] if filled[0] is blocks[0] else filled[-1]
 
 
 def framings(cards: list[Card]) -> list[list[Card]]:

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple, NoReturn, TypeVar
 
 from hytran.cards.columns import AmbiguousCardError, Cut, cut_card, cut_comma_ended, has_decimal_comma
 from hytran.cards.fields import Field, plain_values, read_integer, read_real
-from hytran.cards.images import SEQUENCE_START, Card, cards_of, framings, without_sequence_number
+from hytran.cards.images import SEQUENCE_START, Card, framings, without_sequence_number
+from hytran.cards.job_control import cards_of
 from hytran.cards.remarks import Remarks
 from hytran.cards.retyped import SEPARATOR_NAMES, Spans
 from hytran.errors import DeckError, Problem, printable, quoted

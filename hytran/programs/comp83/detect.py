@@ -1,6 +1,7 @@
 """Recognising a COMP file."""
 
-from hytran.cards.images import Card, cards_of, framings, looks_numeric, words_of
+from hytran.cards.images import Card, framings, looks_numeric, words_of
+from hytran.cards.job_control import cards_of
 from hytran.text import Source
 
 

@@ -1,6 +1,7 @@
 """Recognising a HYTRAN deck."""
 
-from hytran.cards.images import cards_of, framings, looks_numeric, words_of
+from hytran.cards.images import framings, looks_numeric, words_of
+from hytran.cards.job_control import cards_of
 from hytran.text import Source
 
 # How many values the cards EIRUN to FLAG1, and the first XL card, may hold.
