@@ -56,9 +56,6 @@ def check_connections(
     if any(math.isnan(number) for card in lines for number in card.values[1:3]):
         return
     touched = set(ends.ravel().tolist())
-    for number, position in junction_index.items():
-        if position not in touched:
-            reader.report(f"junction {number} is not used: no line touches it", junctions[position])
     feeding = [junction_index.get(card.values[0], -1) for card in sources]
     if -1 in touched or -1 in feeding:
         return
