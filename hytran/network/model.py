@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -12,6 +12,8 @@ from hytran.network.curves import Curve, Points
 from hytran.physics.headloss import HazenWilliams, Manning
 from hytran.physics.units import STANDARD_GRAVITY_M_S2
 from hytran.settings import Setting
+
+Value = TypeVar("Value", float, Floats)
 
 
 class Device(IntEnum):
@@ -41,8 +43,19 @@ class Law(IntEnum):
 
 
 class Unit(NamedTuple):
+    """A unit of the deck's. A difference, such as a pressure drop, converts by `size` alone."""
+
     name: str
     size: float  # in SI
+    zero: float = 0.0  # what a reading of 0 is in SI: an atmosphere, for a gas in psig
+
+    def to_si(self, reading: Value) -> Value:
+        """Return a reading in this unit as the model holds it."""
+        return reading * self.size + self.zero
+
+    def from_si(self, value: Value) -> Value:
+        """Return a value of the model's as a reading in this unit."""
+        return (value - self.zero) / self.size
 
 
 class Units(NamedTuple):
