@@ -1,23 +1,26 @@
 """Converting a liquid deck to another format, and measuring how well the answer is kept."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from hytran.case import Job, case_from, computing
+from hytran.case import Job, case_from, computing, prepare
 from hytran.errors import DeckError
 from hytran.kinds import kind_named
 from hytran.network.steady.solution import solve_steady
 from hytran.network.writing import Duty, Written, refuse
 from hytran.physics.units import LENGTHS_M, VOLUME_FLOWS_M3_S
 from hytran.result import Result
+from hytran.settings import TRANSIENT_SETTINGS, Setting, number
 from hytran.text import Source
 
 HEAD_TOLERANCE_M = 0.015
 FLOW_TOLERANCE = 0.001  # of the largest flow
 
 _UNFIT = 20  # tolerances
+_NEW_FILE = "the converted deck"
 
 
 class Difference(NamedTuple):
@@ -29,8 +32,51 @@ class Difference(NamedTuple):
         return max(self.head_m / HEAD_TOLERANCE_M, self.flow / FLOW_TOLERANCE)
 
 
-def convert(job: Job, target: str) -> tuple[str, list[str]]:
-    """The new file, and notes on all that was changed or approximated."""
+def convert(job: Job, target: str, run_file: Sequence[Setting] = ()) -> tuple[str, list[str]]:
+    """Return the new file, and notes on all that was changed or approximated.
+
+    `run_file` holds those settings of the job that the new file will pick up again when it is run.
+    """
+    duty, written, notes = _converted(job, target)
+    if run_file:
+        with computing(job.deck.path):
+            written = _for_run_file(duty, written, target, run_file)
+        notes.append(f"the new file shares {run_file[0].path}, and is written to give this answer with it")
+    return written.text, notes
+
+
+def _for_run_file(duty: Duty, written: Written, target: str, run_file: Sequence[Setting]) -> Written:
+    """The file with the run file's factors divided out, once it is seen to give the same answer under them."""
+    steady = [setting for setting in run_file if setting.name.lower() not in TRANSIENT_SETTINGS]
+    try:
+        case = case_from(Source(_NEW_FILE, written.text), target)
+        prepare(case, run_file)
+        inverses = [
+            setting._replace(value=1 / factor)
+            for setting in reversed(steady)
+            if setting.scales and (factor := number(setting.value)) not in (0, 1)
+        ]
+        divided = written
+        if inverses:
+            divided = written._replace(text=_converted(prepare(case, inverses), target)[1].text)
+        result, rerun = case.run(), case_from(Source(_NEW_FILE, divided.text), target).run(steady)
+        if result.ok == rerun.ok and (
+            not result.ok
+            or _difference_in(rerun, duty, divided).tolerances
+            <= _difference_in(result, duty, written).tolerances + 1
+        ):
+            return divided
+        reason = "its settings would change the answer"
+    except DeckError as error:
+        reason = error.problems[0].message
+    raise DeckError.at(
+        run_file[0].path,
+        f"the new file would pick up this run file too, and cannot be written to suit it ({reason}); "
+        "give -o another name or folder",
+    )
+
+
+def _converted(job: Job, target: str) -> tuple[Duty, Written, list[str]]:
     with computing(job.deck.path):
         network, notes = job.network(f"converted to {target}")
         solution = solve_steady(network)
@@ -52,11 +98,15 @@ def convert(job: Job, target: str) -> tuple[str, list[str]]:
             )
         if not solved:
             _read_back(duty, written, target)
-            return written.text, [
-                *remarks,
-                *written.notes,
-                f"the result is not checked: {solution.verdict.message}",
-            ]
+            return (
+                duty,
+                written,
+                [
+                    *remarks,
+                    *written.notes,
+                    f"the result is not checked: {solution.verdict.message}",
+                ],
+            )
 
         difference = _difference(duty, written, target)
         if difference.tolerances > 0.8:
@@ -66,12 +116,12 @@ def convert(job: Job, target: str) -> tuple[str, list[str]]:
                 written, difference = refitted, closer
     told = _told(duty, difference)
     refuse(network, target, [f"as written, {told}"] * (not difference.head_m <= _UNFIT * HEAD_TOLERANCE_M))
-    return written.text, [*remarks, *written.notes, f"solved again as written, {told}"]
+    return duty, written, [*remarks, *written.notes, f"solved again as written, {told}"]
 
 
 def _read_back(duty: Duty, written: Written, target: str) -> Result:
     try:
-        return case_from(Source("the converted deck", written.text), target).run()
+        return case_from(Source(_NEW_FILE, written.text), target).run()
     except DeckError as error:
         refuse(duty.network, target, [problem.message for problem in error.problems[:3]])
         raise
@@ -81,6 +131,10 @@ def _difference(duty: Duty, written: Written, target: str) -> Difference:
     """How far the written file's own solver lands from the source's steady state."""
     result = _read_back(duty, written, target)
     refuse(duty.network, target, [result.message] * (not result.ok))
+    return _difference_in(result, duty, written)
+
+
+def _difference_in(result: Result, duty: Duty, written: Written) -> Difference:
     heads = dict(
         zip(
             result.nodes["id"],
@@ -96,7 +150,7 @@ def _difference(duty: Duty, written: Written, target: str) -> Difference:
             strict=True,
         )
     )
-    head_errors = np.array([heads[name] for name in written.node_names]) - duty.head_m
+    head_errors = np.array([heads[name] if name else np.nan for name in written.node_names]) - duty.head_m
     flow_errors = np.array([flows.get(name, 0.0) for name in written.link_names]) - duty.flow
     return Difference(
         float(np.nanmax(np.abs(head_errors))),

@@ -30,9 +30,17 @@ def convert(
       hytran convert city45_steady.dat --to epanet -o city.inp
     """
     from hytran.batch.convert import convert as converted
-    from hytran.case import prepare
+    from hytran.case import prepare, settings_beside
 
-    text, notes = converted(prepare(open_case(deck, kind, assignments)), target)
+    job = prepare(open_case(deck, kind, assignments))
+    own = () if deck == "-" else settings_beside(deck)
+    picked_up = () if output is None or output == "-" else settings_beside(output)
+    shared = [(item.target, item.value) for item in own] == [(item.target, item.value) for item in picked_up]
+    text, notes = converted(job, target, picked_up if shared else ())
+    if own and not shared:
+        notes.append(f"the new file has the settings of {own[0].path} built in, so do not run it with them")
+    if picked_up and not shared:
+        notes.append(f"{picked_up[0].path} will be applied to the new file when it is run")
     with output_stream(output, inputs_of(deck)) as stream:
         stream.write(text)
     tell_notes(notes)

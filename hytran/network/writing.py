@@ -49,7 +49,7 @@ class Duty:
 
 
 class Written(NamedTuple):
-    """A file, and how to find the source's nodes and links in it. A link that was left out has no name."""
+    """A file, and how to find the source's nodes and links in it. One that was left out has no name."""
 
     text: str
     notes: Sequence[str]

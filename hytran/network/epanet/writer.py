@@ -1,30 +1,35 @@
 """Writing an EPANET file for the steady state."""
 
 import math
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
 
-from hytran.errors import printable
+from hytran.errors import named, printable
 from hytran.network.curves import ConstantPower, Points
 from hytran.network.epanet import constants
 from hytran.network.epanet.fitting import curve_points, friction_for, is_fixed_loss
+from hytran.network.epanet.legal import legal_tank, unlinked_junctions, valve_ends_barred
 from hytran.network.epanet.links import LAWS
 from hytran.network.epanet.names import Names
 from hytran.network.model import Device, Law, Network
 from hytran.network.options import setting_size
-from hytran.network.writing import Duty, Written, remarks_on, renaming_note
+from hytran.network.writing import Duty, Written, refuse, remarks_on, renaming_note
 
 _SECTIONS = (
     "TITLE JUNCTIONS RESERVOIRS TANKS PIPES PUMPS VALVES EMITTERS LEAKAGE STATUS CURVES OPTIONS "
     "COORDINATES VERTICES"
 )
-_REGULATORS = (Device.PRV, Device.PSV, Device.FCV)
 _STUB_LENGTH_M = 0.01
+# EPANET takes a smaller viscosity as absolute, not as relative to water.
+_LEAST_RELATIVE_VISCOSITY = 1e-3
+_LEAST_PRESSURE_RANGE = 0.1
 
 
 def write(duty: Duty) -> Written:
+    """Return the network as a file that EPANET opens, with notes. Raises DeckError if there is none."""
     file = _File(duty)
     file.add_options()
     file.add_nodes()
@@ -66,7 +71,10 @@ class _File:
         self.node_names, self.link_names = self._nodes.own, self._links.own
         self.sections: dict[str, list[str]] = {name: [] for name in _SECTIONS.split()}
         self._split, self._resampled = np.zeros((2, len(self.link_names)), dtype=bool)
-        self._regulated: set[int] = set()
+        self._barred = valve_ends_barred(network)
+        self._unlinked, self._lowered = unlinked_junctions(network), list[str]()
+        for node in self._unlinked:
+            self.node_names[node] = ""
         self._minor_scale = 1.0
         if duty.fitted:
             self._minor_scale = (
@@ -91,6 +99,7 @@ class _File:
             *[f"units are changed: {', '.join(changed)}"] * bool(changed),
             *renaming_note("nodes", network.nodes.ids, self.node_names),
             *renaming_note("links", links.ids, self.link_names),
+            *self._node_notes(),
             *self._friction.notes,
             *remarks_on(
                 network,
@@ -111,6 +120,16 @@ class _File:
             ),
         ]
 
+    def _node_notes(self) -> Iterator[str]:
+        if self._unlinked:
+            names = [self._network.nodes.ids[node] for node in self._unlinked]
+            yield f"{named('node', names)}: left out, as EPANET refuses a junction with no link"
+        if self._lowered:
+            yield (
+                f"{named('tank', self._lowered)}: the elevation is lowered to the least level, as EPANET refuses "
+                "a negative level; heads are unchanged"
+            )
+
     def _add(self, section: str, *words: object, comment: str = "") -> None:
         texts = [f"{word:z.12g}" if isinstance(word, float) else str(word) for word in words]
         self.sections[section].append(
@@ -120,14 +139,18 @@ class _File:
 
     def add_options(self) -> None:
         network = self._network
-        self.sections["TITLE"] += [printable(network.title).lstrip("[; ")[:200]] * bool(network.title)
+        # A first word that opens with a bracket, even inside quotes, would be a section's heading.
+        if title := re.sub(r'^(?:[\s;]|"?\[)+', "", printable(network.title))[:200]:
+            self.sections["TITLE"].append(title)
         viscosity = network.fluid.viscosity_pa_s * self._flow_units.rounding / network.fluid.density_kg_m3
         self._add("OPTIONS", "UNITS", self._unit_key)
         self._add("OPTIONS", "HEADLOSS", next(key for key, law in LAWS.items() if law == self._friction.law))
         if self._units.pressure != self._flow_units.units(None, self._specific_gravity).pressure:
             self._add("OPTIONS", "PRESSURE", self._pressure_key)
         self._add("OPTIONS", "SPECIFIC GRAVITY", self._specific_gravity)
-        self._add("OPTIONS", "VISCOSITY", round(viscosity / constants.WATER_VISCOSITY_M2_S, 6))
+        relative = round(viscosity / constants.WATER_VISCOSITY_M2_S, 6)
+        absolute = viscosity / self._units.length.size**2
+        self._add("OPTIONS", "VISCOSITY", relative if relative > _LEAST_RELATIVE_VISCOSITY else absolute)
         self._add("OPTIONS", "ACCURACY", 1e-5)
         self._add("OPTIONS", "TRIALS", 200)
         if network.nodes.emitter.any():
@@ -135,8 +158,13 @@ class _File:
             self.sections["OPTIONS"] += ["BACKFLOW ALLOWED NO"] * (not network.emitter_backflow)
         if driven := network.pressure_driven:
             self._add("OPTIONS", "DEMAND MODEL", "PDA")
-            self._add("OPTIONS", "MINIMUM PRESSURE", driven.least_head_m / self._units.pressure.size)
-            self._add("OPTIONS", "REQUIRED PRESSURE", driven.required_head_m / self._units.pressure.size)
+            least, required = (head_m / self._units.pressure.size for head_m in driven[:2])
+            self._add("OPTIONS", "MINIMUM PRESSURE", least)
+            # The least range is EPANET's default, and written out it may fall short by a rounding.
+            if not math.isclose(required - least, _LEAST_PRESSURE_RANGE, abs_tol=1e-8):
+                if required - least < _LEAST_PRESSURE_RANGE:
+                    refuse(network, "epanet", ["the required pressure must be 0.1 or more above the least"])
+                self._add("OPTIONS", "REQUIRED PRESSURE", required)
             self._add("OPTIONS", "PRESSURE EXPONENT", driven.exponent)
 
     def add_nodes(self) -> None:
@@ -145,32 +173,15 @@ class _File:
             self._flow_units.emitter_head_m(self._specific_gravity) ** self._network.emitter_exponent
         )
         for node, name in enumerate(self.node_names):
+            if not name:
+                continue
             elevation, head, address = (
                 nodes.elevation_m[node] / metres,
                 nodes.fixed[node] / metres,
                 self._drawing.addresses.get(node, ""),
             )
-            if tank := nodes.tanks.get(node):
-                # An open-ended tank is given a top that it will not reach.
-                greatest = (
-                    tank.greatest_level_m / metres
-                    if math.isfinite(tank.greatest_level_m)
-                    else head - elevation + 1000
-                )
-                level = min(max(head - elevation, tank.least_level_m / metres), greatest)
-                curve = (
-                    self._curve(name + "_volume", list(zip(*tank.volumes, strict=True)), metres, metres**3)
-                    if tank.volumes
-                    else "*"
-                )
-                sizes = (elevation, level, tank.least_level_m / metres, greatest, tank.diameter_m / metres, 0)
-                self._add(
-                    "TANKS",
-                    name,
-                    *sizes,
-                    *([curve, "YES"] if tank.overflows else [curve] * (curve != "*")),
-                    comment=address,
-                )
+            if node in nodes.tanks:
+                self._add_tank(node, name, address)
             elif math.isnan(head):
                 self._add("JUNCTIONS", name, elevation, nodes.demand[node] / flow, comment=address)
             else:
@@ -179,6 +190,19 @@ class _File:
                 self._add("EMITTERS", name, nodes.emitter[node] / flow * emitter_head)
             if np.isfinite(self._drawing.positions[node]).all():
                 self._add("COORDINATES", name, *self._drawing.positions[node])
+
+    def _add_tank(self, node: int, name: str, address: str) -> None:
+        nodes, metres = self._network.nodes, self._units.length.size
+        elevation_m, level_m, tank = legal_tank(self._network, node)
+        if elevation_m != nodes.elevation_m[node]:
+            self._lowered.append(nodes.ids[node])
+        sizes_m = (elevation_m, level_m, tank.least_level_m, tank.greatest_level_m, tank.diameter_m)
+        ending = []
+        if tank.volumes:
+            ending = [self._curve(name + "_volume", list(zip(*tank.volumes, strict=True)), metres, metres**3)]
+        if tank.overflows:
+            ending = [*(ending or ["*"]), "YES"]
+        self._add("TANKS", name, *(size / metres for size in sizes_m), 0, *ending, comment=address)
 
     def add_link(self, link: int) -> None:
         """A link that is both a pipe and a device becomes a chain. The pipe keeps the id."""
@@ -196,17 +220,11 @@ class _File:
             or links.minor_loss[link] * (device == Device.PUMP)
         ):
             parts.insert(0, "stub")
-        if device in _REGULATORS and self._network.kind != "epanet":
-            # EPANET lets no such valve touch a fixed head, or share a node with another.
-            barred = [self._network.nodes.is_fixed[node] or node in self._regulated for node in (start, end)]
-            self._regulated |= {
-                node for node, part in ((start, parts[0]), (end, parts[-1])) if part == "device"
-            }
-            parts = (
-                ["stub"] * bool(barred[0] and parts[0] == "device")
-                + parts
-                + ["stub"] * bool(barred[1] and parts[-1] == "device")
-            )
+        start_barred, end_barred = self._barred.get(link, (False, False))
+        if start_barred and parts[0] == "device":
+            parts.insert(0, "stub")
+        if end_barred and parts[-1] == "device":
+            parts.append("stub")
         self._split[link] = len(parts) > 1
         joints = [
             self.node_names[start],
