@@ -85,8 +85,14 @@ def decode(data: bytes | bytearray) -> str:
 
 
 def _stray_bytes() -> dict[int, str]:
-    """Bytes that are no UTF-8 are Windows-1252. A file edited in two programs may hold both."""
-    return {0xDC00 + code: bytes([code]).decode("cp1252", errors="replace") for code in range(128, 256)}
+    """Bytes that are no UTF-8 are Windows-1252. A file edited in two programs may hold both.
+
+    The five bytes that it lacks keep their own codes, as in Windows, so that different ids stay different.
+    """
+    return {
+        0xDC00 + code: bytes([code]).decode("cp1252", errors="ignore") or chr(code)
+        for code in range(128, 256)
+    }
 
 
 def _check_size(name: str, size_bytes: int) -> None:

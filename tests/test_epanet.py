@@ -111,7 +111,7 @@ def test_spelling_does_not_matter(write, change):
     ("old", "new", "message"),
     [
         ("1000 8", "1O00 8", ':10: [PIPES] 2: the length: cannot read "1O00"'),
-        ("1000 8 100", "1000", ":10: [PIPES] 2: the diameter is missing"),
+        ("R 200", "R", ":7: [RESERVOIRS] R: the head is missing"),
         ("1000 8", "1000 0", ":10: [PIPES] 2: the diameter must be greater than zero"),
         ("2 A B", "2 A Z", ':10: [PIPES] 2: there is no node "Z"'),
         ("2 A B", "1 A B", ":10: [PIPES] 1: this id is used twice"),

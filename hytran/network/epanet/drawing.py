@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from hytran.network.epanet.sections import File, tokens_of
+from hytran.network.epanet.sections import File
 from hytran.network.model import Drawing
 from hytran.text import Source
 
@@ -25,7 +25,7 @@ def read_drawing(source: Source, node_ids: tuple[str, ...], link_ids: tuple[str,
     for line in "\n".join(map(file.text_of, ("JUNCTIONS", "RESERVOIRS", "TANKS"))).split("\n"):
         data, _, comment = line.partition(";")
         if data.strip() and comment.strip():
-            addresses[node_index[tokens_of(data)[0]]] = comment.strip()
+            addresses[node_index[file.words_of(data)[0]]] = comment.strip()
     return Drawing(positions, bends, addresses)
 
 

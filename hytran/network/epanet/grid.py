@@ -35,6 +35,10 @@ class Grid:
     def __len__(self) -> int:
         return len(self._firsts)
 
+    def fewest_words(self) -> int:
+        """Return the number of words in the shortest row."""
+        return int(self._counts.min()) if len(self) else 0
+
     def words(self, index: int) -> list[str] | None:
         if (cells := self._cells(index)) is None:
             return None

@@ -1,21 +1,24 @@
 """Reading an EPANET file's pipes, pumps and valves. Coefficients and settings stay in the file's units."""
 
-from itertools import pairwise
-
 import numpy as np
 
+from hytran.arrays import Floats
 from hytran.errors import quoted, suggestion
-from hytran.network.curves import ConstantPower, Curve, Points, PowerLaw
+from hytran.network.curves import Curve, Points
+from hytran.network.epanet.constants import FLOW_UNITS
 from hytran.network.epanet.context import Context
 from hytran.network.epanet.nodes import indexed
+from hytran.network.epanet.pumps import read_pump
 from hytran.network.epanet.sections import Section
+from hytran.network.epanet.words import keyword
 from hytran.network.model import Device, Law, Links, links_with_defaults
 
 LAWS = {"H-W": Law.HAZEN_WILLIAMS, "D-W": Law.ROUGHNESS, "C-M": Law.MANNING}
 
 _VALVES = {device.name: device for device in Device if device > Device.PUMP}
-_STATUSES = {"": 0, "OPEN": 0, "CLOSED": 1, "CV": 2}
-_PUMP_KEYWORDS = {keyword[:4]: keyword for keyword in ("HEAD", "POWER", "SPEED", "PATTERN")}
+_STATUSES = {"OPEN": 0, "CLOSED": 1, "CV": 2}
+_PIPE_SIZES = ("length", "diameter", "roughness")
+_DEFAULT_ROUGHNESS = {"H-W": 130.0, "D-W": 0.0005, "C-M": 0.01}
 
 
 def read_links(
@@ -38,8 +41,12 @@ def read_links(
     links.device[at_pumps], links.setting[at_pumps], links.check_valve[at_pumps] = Device.PUMP, 1.0, True
     patterned = {}
     for row in range(len(pumps)):
-        if (factor := _read_pump(context, pumps, row, links, len(pipes) + row, curves)) is not None:
-            patterned[len(pipes) + row] = factor
+        link, pump = len(pipes) + row, read_pump(context, pumps, row)
+        links.setting[link] = pump.speed
+        if pump.curve:
+            curves[link] = pump.curve
+        if pump.pattern in context.factors:
+            patterned[link] = context.factors[pump.pattern]
     _read_valves(context, valves, links, curves)
     _read_leaks(context, links, index)
     return links, index, patterned
@@ -47,18 +54,16 @@ def read_links(
 
 def _read_pipes(context: Context, section: Section, links: Links) -> None:
     at, units = slice(len(section)), context.units
-    length, diameter, roughness = (
-        section.numbers(i, f"the {name}") for i, name in enumerate(("length", "diameter", "roughness"), 3)
-    )
+    length, diameter, roughness = _pipe_sizes(context, section)
     minor_texts, statuses = None, section.column(7)
-    if "" in statuses and any(map(str.isalpha, section.column(6))):
+    if "" in statuses and (moved := {word for word in set(section.column(6)) if word[:1].isalpha()}):
         # The status may stand in place of the minor loss.
         pairs = zip(section.column(6), statuses, strict=True)
-        moved = [
-            ("", minor) if minor.isalpha() and not status else (minor, status) for minor, status in pairs
-        ]
-        minor_texts, statuses = zip(*moved, strict=True)
-    codes = {status: _STATUSES.get(status.upper(), -1) for status in set(statuses)}
+        minor_texts, statuses = zip(
+            *(("", minor) if minor in moved and not status else (minor, status) for minor, status in pairs),
+            strict=True,
+        )
+    codes = {word: _STATUSES.get(keyword(word or "OPEN", _STATUSES), -1) for word in set(statuses)}
     status = np.fromiter(map(codes.__getitem__, statuses), np.intp, len(statuses))
     minor_loss = section.numbers(6, "the minor loss", 0.0, minor_texts)
     law = LAWS[context.options.get("HEADLOSS", "H-W")]
@@ -76,82 +81,71 @@ def _read_pipes(context: Context, section: Section, links: Links) -> None:
     links.closed[at], links.check_valve[at] = status == _STATUSES["CLOSED"], status == _STATUSES["CV"]
 
 
-def _read_pump(
-    context: Context, section: Section, row: int, links: Links, link: int, curves: dict[int, Curve]
-) -> float | None:
-    words, factor = section.rows[row], None
-    faults_before = len(context.file.problems)
-    for at in range(3, len(words), 2):
-        keyword = _PUMP_KEYWORDS.get(words[at][:4].upper())
-        if keyword is None:
-            section.fault(
-                row, at, f"{quoted(words[at])} is not modelled; a pump takes HEAD, POWER, SPEED and PATTERN"
-            )
-        elif keyword == "HEAD":
-            if points := context.curve(section, row, at + 1):
-                if curve := _pump_curve(context, points):
-                    curves[link] = curve
-                else:
-                    section.fault(row, at + 1, "this is no pump curve: its heads must fall as its flows rise")
-        elif keyword == "PATTERN":
-            if (factor := context.factors.get("".join(words[at + 1 : at + 2]))) is None or factor < 0:
-                section.fault(row, at + 1, "there is no such pattern, or it gives a negative speed")
-        elif (value := section.number(row, at + 1, keyword)) < 0 or (value == 0 and keyword == "POWER"):
-            section.fault(row, at + 1, f"{keyword} cannot be {value:g}")
-        elif keyword == "POWER":
-            curves[link] = ConstantPower(value * context.flow_units.head_flow_per_power())
-        else:
-            links.setting[link] = value
-    if link not in curves and len(context.file.problems) == faults_before:
-        section.fault(row, 3, "a pump needs a HEAD curve or a POWER")
-    return factor
-
-
-def _pump_curve(context: Context, points: list[tuple[float, float]]) -> Curve | None:
-    """One point, or three from zero flow, give a power law. Others are joined by straight lines."""
-    metres, _, flow_m3_s, _ = (unit.size for unit in context.units)
-    points = [(flow * flow_m3_s, head * metres) for flow, head in points]
-    if len(points) == 1:
-        points = [(0.0, 1.33334 * points[0][1]), points[0], (2 * points[0][0], 0.0)]
-    if (
-        points[0][0] < 0
-        or points[0][1] <= 0
-        or any(b[0] <= a[0] or b[1] >= a[1] for a, b in pairwise(points))
-    ):
-        return None
-    if len(points) == 3 and points[0][0] == 0:
-        try:
-            law = PowerLaw.through(points[0][1], points[1], points[2])
-        except ArithmeticError:
-            return None
-        return law if 0 < law.exponent <= 20 else None
-    # EPANET shuts a pump that is asked for more than its first point's head.
-    flows, heads = zip(*[(0.0, points[0][1])] * (points[0][0] > 0), *points, strict=True)
-    return Points(flows, heads)
+def _pipe_sizes(context: Context, section: Section) -> list[Floats]:
+    """Lengths, diameters and roughnesses, with EPANET 2.3's defaults for those that a line lacks."""
+    # No file gives this value, so it marks those that are missing.
+    missing = -np.finfo(float).max
+    sizes = [section.numbers(at, f"the {name}", float(missing)) for at, name in enumerate(_PIPE_SIZES, 3)]
+    for row in np.flatnonzero((np.array(sizes) == missing).any(axis=0)).tolist():
+        # EPANET chooses them by the options that it has read so far.
+        line = section.line_of(row)
+        metric = FLOW_UNITS[context.option_before("UNITS", line, "GPM").replace("SI", "LPS")].metric
+        roughness = _DEFAULT_ROUGHNESS[context.option_before("HEADLOSS", line, "H-W")]
+        defaults = (100.0, 254.0, roughness) if metric else (330.0, 10.0, roughness)
+        taken = []
+        for name, values, default in zip(_PIPE_SIZES, sizes, defaults, strict=True):
+            if values[row] == missing:
+                values[row] = default
+                taken.append(f"{name} {default:g}")
+        section.note(row, f"the line is short, so it gets EPANET 2.3's default {', '.join(taken)}")
+    return sizes
 
 
 def _read_valves(context: Context, section: Section, links: Links, curves: dict[int, Curve]) -> None:
     first, units = len(links.ids) - len(section), context.units
     diameter, minor_loss = section.numbers(3, "the diameter"), section.numbers(6, "the minor loss", 0.0)
     section.refuse(diameter <= 0, 3, "the diameter must be greater than zero")
-    section.refuse(minor_loss < 0, 6, "the minor loss cannot be negative")
-    links.diameter_m[first:], links.minor_loss[first:] = diameter * units.diameter.size, minor_loss
+    for row in np.flatnonzero(minor_loss < 0).tolist():
+        section.note(row, "a negative minor loss is taken as 0")
+    links.diameter_m[first:], links.minor_loss[first:] = diameter * units.diameter.size, minor_loss.clip(0)
     for row, (kind, curve_name) in enumerate(zip(section.column(4), section.column(7), strict=True)):
-        device = links.device[first + row] = _VALVES.get(kind.upper(), Device.TCV)
-        if kind.upper() not in _VALVES:
+        link, device = first + row, _VALVES.get(keyword(kind, _VALVES))
+        links.device[link] = device or Device.TCV
+        if device is None:
             section.fault(
                 row, 4, f"the valve type {quoted(kind)} is not modelled; {suggestion(kind, _VALVES)}"
             )
         elif device != Device.GPV:
-            links.setting[first + row] = section.number(row, 5, "the setting")
-        elif len(points := context.curve(section, row, 5)) > 1:
-            curves[first + row] = Points(
-                tuple(x * units.flow.size for x, _ in points), tuple(y * units.length.size for _, y in points)
-            )
-        elif points:
-            section.fault(row, 5, "a GPV's curve needs two or more points")
+            links.setting[link] = _valve_setting(section, row, device)
+        elif curve := _loss_curve(context, section, row):
+            curves[link] = curve
         if device == Device.PCV and curve_name and (points := context.curve(section, row, 7)):
-            curves[first + row] = Points(*zip(*points, strict=True))
+            curves[link] = Points(*zip(*points, strict=True))
+
+
+def _valve_setting(section: Section, row: int, device: Device) -> float:
+    if len(section.rows[row]) < 6:
+        section.note(row, "the setting is missing, and is taken as 0, as in EPANET 2.3")
+        return 0.0
+    setting = section.number(row, 5, "the setting")
+    if setting < 0 and device in (Device.TCV, Device.PCV):
+        section.note(row, f"a {device.name}'s negative setting is taken as 0, as in EPANET")
+        return 0.0
+    return setting
+
+
+def _loss_curve(context: Context, section: Section, row: int) -> Points | None:
+    points, units = context.curve(section, row, 5), context.units
+    if len(points) == 1 and points[0][0] > 0:
+        section.note(row, "the curve's one point is joined to zero loss at zero flow")
+        points = [(0.0, 0.0), *points]
+    if len(points) == 1:
+        section.fault(row, 5, "a GPV's curve needs a point above zero flow")
+    if len(points) < 2:
+        return None
+    return Points(
+        tuple(x * units.flow.size for x, _ in points), tuple(y * units.length.size for _, y in points)
+    )
 
 
 def _read_leaks(context: Context, links: Links, index: dict[str, int]) -> None:

@@ -87,6 +87,7 @@ def _pressure_driven(context: Context) -> PressureDriven | None:
 
 
 def _notes(context: Context, links: Links) -> Iterator[str]:
+    yield from context.file.notes
     if duration_s := context.times_s.get("DURATION"):
         yield (
             f"only time 0 of the file's duration of {duration_s / 3600:g} h is solved: "

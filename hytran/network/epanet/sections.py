@@ -8,8 +8,10 @@ from functools import cached_property
 import numpy as np
 
 from hytran.arrays import Bools, Floats, Ints
-from hytran.errors import DeckError, Problem, quoted, suggestion
+from hytran.errors import DeckError, Problem, printable, quoted, suggestion
 from hytran.network.epanet.grid import Grid
+from hytran.network.epanet.words import find_spaced_ids, unusual_number, words_of
+from hytran.network.epanet.words import keyword as keyword
 from hytran.settings import number
 from hytran.text import Source
 
@@ -22,13 +24,19 @@ _KNOWN = f"{_ELEMENTS} {_OPERATION} {_IGNORED}".split()
 _COMMENT = re.compile(r";[^\n]*")
 _TOKEN = re.compile(r'"([^"\n]*)"?|(\S+)')
 _MOST_PROBLEMS = 200
+_MOST_NOTES = 20
+# EPANET 2.3 skips a shorter line.
+_LEAST_WORDS = {"PIPES": 3, "PUMPS": 3, "VALVES": 5}
 _SHORTEST_FOR_GRID = 30_000  # characters
 
 
 class File:
+    """An EPANET file's sections by name, with the faults and notes found in them so far."""
+
     def __init__(self, source: Source) -> None:
         self.source = source
         self.problems: list[Problem] = []
+        self._notes: dict[tuple[int, str], None] = {}
         self.spans: dict[str, list[tuple[int, int]]] = {}
         self._sections: dict[str, Section] = {}
         text = source.text
@@ -41,6 +49,7 @@ class File:
                 message = f"the section {quoted(f'[{name}]')} is not modelled; {suggestion(name, _KNOWN)}"
                 self.fault(Problem(source.path, message, text.count("\n", 0, start) + 1))
             self.spans.setdefault(name, []).append((end, following))
+        self.spaced_ids = find_spaced_ids(text, self.text_of)
 
     def __getitem__(self, name: str) -> "Section":
         if name not in self._sections:
@@ -49,6 +58,22 @@ class File:
 
     def text_of(self, name: str) -> str:
         return "\n".join(self.source.text[start:end] for start, end in self.spans.get(name, []))
+
+    def words_of(self, line: str) -> list[str]:
+        """Return the words of a line that has no comment."""
+        return words_of(line, self.spaced_ids) if self.spaced_ids or '"' in line else line.split()
+
+    def note(self, line: int, message: str) -> None:
+        """Record a guess about a line, or something on it that is ignored."""
+        self._notes[line, message] = None
+
+    @property
+    def notes(self) -> list[str]:
+        """The notes in the order of their lines, with a count in place of all but the first few."""
+        notes = [f"line {line}: {message}" for line, message in sorted(self._notes)]
+        if len(notes) > _MOST_NOTES + 1:
+            notes[_MOST_NOTES:] = [f"there are {len(notes) - _MOST_NOTES} more notes on later lines"]
+        return notes
 
     def fault(self, problem: Problem) -> None:
         self.problems.append(problem)
@@ -70,10 +95,6 @@ def _headings(text: str) -> Iterator[tuple[int, int]]:
         at = text.find("[", end)
 
 
-def tokens_of(line: str) -> list[str]:
-    return [in_quotes or bare for in_quotes, bare in _TOKEN.findall(line)] if '"' in line else line.split()
-
-
 def _floats(texts: Sequence[str]) -> Floats:
     """All NaN unless every one is a number."""
     with suppress(ValueError):
@@ -89,22 +110,40 @@ class Section:
         self._file, self._name = file, name
         self._columns: dict[int, Sequence[str]] = {}
         self._whole_text = file.text_of(name)
+        self._least_words = _LEAST_WORDS.get(name, 1)
 
     @cached_property
     def _text(self) -> str:
         return _COMMENT.sub("", self._whole_text)
 
     @cached_property
+    def _all_rows(self) -> list[list[str]]:
+        split = self._file.words_of if self._file.spaced_ids or '"' in self._text else str.split
+        return list(filter(None, map(split, self._text.split("\n"))))
+
+    @cached_property
     def rows(self) -> list[list[str]]:
-        return list(filter(None, map(tokens_of if '"' in self._text else str.split, self._text.split("\n"))))
+        """The words of each line, less the lines that are too short to be a link, which get a note."""
+        least = self._least_words
+        if least == 1 or min(map(len, self._all_rows), default=least) >= least:
+            return self._all_rows
+        for words, (line, _) in zip(self._all_rows, self._all_places, strict=True):
+            if len(words) < least:
+                message = f"a line of fewer than {least} words is skipped, as in EPANET 2.3"
+                self._file.note(line, f"[{self._name}] {printable(words[0][:40])}: {message}")
+        return [words for words in self._all_rows if len(words) >= least]
 
     @cached_property
     def _grid(self) -> Grid | None:
         if len(self._whole_text) < _SHORTEST_FOR_GRID:
             return None
         if Grid.can_take(self._whole_text):
-            return Grid(self._whole_text)
-        return Grid(self._text) if Grid.can_take(self._text) else None
+            grid = Grid(self._whole_text)
+        elif Grid.can_take(self._text):
+            grid = Grid(self._text)
+        else:
+            return None
+        return grid if grid.fewest_words() >= self._least_words else None
 
     def __len__(self) -> int:
         return len(self._grid or self.rows)
@@ -135,6 +174,9 @@ class Section:
         try:
             return number(text)
         except ValueError:
+            if (value := unusual_number(text)) is not None:
+                self.note(row, f"{what}: {quoted(text)} is read as {value:g}, as in EPANET")
+                return value
             self.fault(row, index, f"{what}: cannot read {quoted(text)}" if text else f"{what} is missing")
             return np.nan
 
@@ -154,6 +196,14 @@ class Section:
         for row in np.flatnonzero(wrong).tolist():
             self.fault(row, index, message)
 
+    def line_of(self, row: int) -> int:
+        """Return the row's line number in the file."""
+        return self._places[row][0]
+
+    def note(self, row: int, message: str) -> None:
+        """Record a guess about a row, or something on it that is ignored."""
+        self._file.note(self.line_of(row), f"[{self._name}] {printable(self.rows[row][0][:40])}: {message}")
+
     def fault(self, row: int, index: int, message: str) -> None:
         line, card = self._places[row]
         card = card.expandtabs(8)
@@ -164,6 +214,11 @@ class Section:
 
     @cached_property
     def _places(self) -> list[tuple[int, str]]:
+        pairs = zip(self._all_places, self._all_rows, strict=True)
+        return [place for place, words in pairs if len(words) >= self._least_words]
+
+    @cached_property
+    def _all_places(self) -> list[tuple[int, str]]:
         text = self._file.source.text
         return [
             (number, line)

@@ -1,0 +1,67 @@
+"""Cutting an EPANET file's lines into words, and reading a word as a keyword or a number."""
+
+import re
+from collections.abc import Callable, Iterable, Set
+
+from hytran.settings import number
+
+TOKEN = re.compile(r'"([^"\n]*)"?|([^ \t\n]+)')
+_UNUSUAL_SPACES = "\xa0\x85\u1680\u2028\u2029\u202f\u205f\u3000" + "".join(map(chr, range(0x2000, 0x200B)))
+_HEXADECIMAL = re.compile(r"[-+]?0x[0-9a-f]{1,12}", re.IGNORECASE)
+_BEFORE_SYMBOL = re.compile(r"[-+]?[0-9.]+(?:e[-+]?[0-9]+)?(?=[^\x00-\x7f])", re.IGNORECASE)
+
+
+def keyword(word: str, choices: Iterable[str]) -> str:
+    """Return the first choice that the word opens with, in any letter case, or "" if there is none."""
+    word = word.upper()
+    return next((choice for choice in choices if word.startswith(choice)), "")
+
+
+def is_number(word: str) -> bool:
+    """Return whether the word is a finite number."""
+    try:
+        number(word)
+    except ValueError:
+        return False
+    return True
+
+
+def unusual_number(word: str) -> float | None:
+    """Return what EPANET reads in a hexadecimal number, or in one followed by a symbol outside ASCII."""
+    if _HEXADECIMAL.fullmatch(word):
+        return float.fromhex(word)
+    match = _BEFORE_SYMBOL.match(word)
+    return number(match[0]) if match and is_number(match[0]) else None
+
+
+def words_of(line: str, spaced_ids: Set[str] = frozenset()) -> list[str]:
+    """Return the words of a line with no comment. Any space parts them, except in quotes or a listed id."""
+    words = []
+    for in_quotes, bare in TOKEN.findall(line):
+        words += [in_quotes or bare] if not bare or bare in spaced_ids else bare.split()
+    return words
+
+
+def find_spaced_ids(text: str, text_of: Callable[[str], str]) -> frozenset[str]:
+    """Return the ids that hold an unusual space, given a file and a function that gives each section.
+
+    To EPANET a no-break space is a letter, and in DOS code pages its byte is one. But word processors put it
+    between words, so it counts as a letter only where the file uses the whole word as an id.
+    """
+    if text.isascii() or not any(space in text for space in _UNUSUAL_SPACES):
+        return frozenset()
+
+    def rows(*sections: str) -> list[list[str]]:
+        lines = (line.partition(";")[0] for name in sections for line in text_of(name).split("\n"))
+        return [[quoted or bare for quoted, bare in TOKEN.findall(line)] for line in lines if line.strip()]
+
+    nodes, links = rows("JUNCTIONS", "RESERVOIRS", "TANKS"), rows("PIPES", "PUMPS", "VALVES")
+    mentioned = {word for row in nodes + links + rows("DEMANDS") for word in row[1:]}
+    ids = {
+        row[0]
+        for row in nodes + rows("PATTERNS", "CURVES")
+        if row[0] in mentioned or not all(map(is_number, row[0].split()[1:2]))
+    }
+    node_ids = {row[0] for row in nodes}
+    ids |= {row[0] for row in links if len(row) > 2 and node_ids.issuperset(row[1:3])}
+    return frozenset(name for name in ids if name.strip() and name.split() != [name])
