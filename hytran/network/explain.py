@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hytran.network.model import Device, Law, Network
-from hytran.network.options import coefficient_units, setting_units
+from hytran.network.options import coefficient_units, setting_units, setting_zeros
 from hytran.network.report import table
 
 
@@ -19,7 +19,7 @@ def explain(network: Network) -> Iterator[str]:
             ("node", nodes.ids),
             (f"elevation ({length.name})", nodes.elevation_m / length.size),
             (f"demand ({flow.name})", nodes.demand / flow.size),
-            (f"fixed {level[0]} ({level[1].name})", nodes.fixed / level[1].size),
+            (f"fixed {level[0]} ({level[1].name})", level[1].from_si(nodes.fixed)),
         ],
     )
     of_links = table(
@@ -34,7 +34,7 @@ def explain(network: Network) -> Iterator[str]:
             ("friction", [Law(law).name.lower() for law in links.law.tolist()]),
             ("coefficient", links.coefficient / coefficient_units(network)),
             ("minor loss", links.minor_loss),
-            ("setting", links.setting / setting_units(network)),
+            ("setting", (links.setting - setting_zeros(network)) / setting_units(network)),
             (
                 "status",
                 np.where(links.closed, "closed", np.where(links.check_valve, "one-way", "open")).tolist(),

@@ -8,7 +8,9 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from hytran.arrays import Bools, Floats, Ints
+from hytran.network.controls import SimpleControls
 from hytran.network.curves import Curve, Points
+from hytran.network.patterns import Demands, Patterned, Patterns, Times
 from hytran.physics.headloss import HazenWilliams, Manning
 from hytran.physics.units import STANDARD_GRAVITY_M_S2
 from hytran.settings import Setting
@@ -40,6 +42,15 @@ class Law(IntEnum):
     HAZEN_WILLIAMS = 4  # C
     MANNING = 5  # n
     POWER = 6  # r in h = r Q^exponent
+
+
+class FixedBy(IntEnum):
+    """How a file gives a fixed node's head. All but the first make it move with the node's elevation."""
+
+    HEAD = 0
+    PRESSURE = 1
+    LEVEL = 2  # an EPANET tank
+    ELEVATION = 3  # an EPANET reservoir, whose one number is both
 
 
 class Unit(NamedTuple):
@@ -93,7 +104,7 @@ class PressureDriven(NamedTuple):
 
 
 class Control(NamedTuple):
-    """Sets a link when a junction's head is above or below a level."""
+    """Sets a link when a junction's head is above or below a level, which only the solver can tell."""
 
     link: int
     closed: bool
@@ -119,10 +130,24 @@ class Nodes:
     fixed: Floats  # a liquid's head in m or a gas's pressure in Pa; NaN where it is free
     emitter: Floats  # flow at 1 m of pressure head
     tanks: Mapping[int, Tank] = field(default_factory=dict)
+    fixed_by: Ints | None = None  # None if every fixed node is given by its head
 
     @property
     def is_fixed(self) -> Bools:
         return ~np.isnan(self.fixed)
+
+    def fixed_by_each(self) -> Ints:
+        """Return each node's `FixedBy`."""
+        return np.full(len(self.ids), FixedBy.HEAD.value) if self.fixed_by is None else self.fixed_by
+
+    def tanks_out_of_range(self) -> list[int]:
+        """Return the tanks whose level is below their least or above their greatest, beyond round-off."""
+        level_m = self.fixed - self.elevation_m
+        return [
+            node
+            for node, tank in self.tanks.items()
+            if not tank.least_level_m - 1e-9 <= level_m[node] <= tank.greatest_level_m + 1e-9
+        ]
 
 
 @dataclass(frozen=True, eq=False)
@@ -168,7 +193,21 @@ def links_with_defaults(ids: tuple[str, ...], **given: Any) -> Links:
 
 
 @dataclass(frozen=True, eq=False)
+class Operation:
+    """How a network is run over time."""
+
+    times: Times
+    patterns: Patterns
+    demands: Demands
+    heads: Patterned  # reservoirs, whose heads their patterns multiply
+    speeds: Patterned  # pumps, whose speeds their patterns replace
+    controls: SimpleControls
+
+
+@dataclass(frozen=True, eq=False)
 class Network:
+    """With an `operation`, the nodes and links hold base values, and a solver needs `at_time_zero` first."""
+
     path: str
     kind: str
     title: str
@@ -185,13 +224,15 @@ class Network:
     emitter_exponent: float = 0.5
     emitter_backflow: bool = True
     pressure_driven: PressureDriven | None = None
-    controls: tuple[Control, ...] = ()
+    operation: Operation | None = None
+    controls: tuple[Control, ...] = ()  # those that are still to act, once the operation is applied
     method: str = "pressure-correction"
     incompressible: bool = False
     tolerance: float | None = 1e-6  # of the paper's two measures; None for a test of heads and flows
     max_iterations: int = 300
     starting_flow: Floats | None = None  # a HYTRAN deck's punched flows
     settings: tuple[Setting, ...] = ()  # a transient's, if a network file holds them itself
+    setting_notes: tuple[str, ...] = ()  # on settings that may not do what was meant
     drawing: Callable[[], Drawing] | None = None  # read only when it is wanted
 
     def drawn(self) -> Drawing:

@@ -1,14 +1,19 @@
-"""The settings that a general network takes, in its file's own units."""
+"""The settings that a general network takes, in its file's own units. Each acts as an edit to the file."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
+from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 
-from hytran.arrays import Floats
-from hytran.errors import DeckError, named, quoted
-from hytran.network.model import Device, Law, Network, Units
+from hytran.arrays import Bools, Floats
+from hytran.errors import DeckError, Problem, named, quoted
+from hytran.network import edits
+from hytran.network.model import Device, FixedBy, Law, Network, Units
+from hytran.network.time_zero import at_time_zero
 from hytran.settings import (
     TRANSIENT_SETTINGS,
     Option,
@@ -25,61 +30,64 @@ from hytran.settings import (
 
 METHOD = one_of("pressure-correction", "newton")
 
-
-@dataclass(frozen=True, eq=False)
-class _Values:
-    """What can be set, in the file's units."""
-
-    node_ids: tuple[str, ...]
-    link_ids: tuple[str, ...]
-    method: str
-    incompressible: bool
-    tolerance: float | None
-    max_iterations: int
-    demand: Floats
-    elevation: Floats
-    head: Floats
-    pressure: Floats
-    length: Floats
-    diameter: Floats
-    roughness: Floats
-    minor_loss: Floats
-    setting: Floats
-    closed: Floats
-
-
-_OPTIONS = {
+_OF_THE_RUN = {
     "method": Option("method", METHOD),
     "incompressible": Option("incompressible", switch),
     "tolerance": Option("tolerance", positive),
     "max_iterations": Option("max_iterations", count),
-    **{
-        name: Option(name, number, "node_ids", "node") for name in ("demand", "elevation", "head", "pressure")
-    },
-    **{name: Option(name, positive, "link_ids", "link") for name in ("length", "diameter")},
-    **{name: Option(name, not_negative, "link_ids", "link") for name in ("roughness", "minor_loss")},
-    "setting": Option("setting", number, "link_ids", "link"),
-    "speed": Option("setting", not_negative, "link_ids", "link"),
-    "closed": Option("closed", switch, "link_ids", "link"),
+}
+_OF_ELEMENTS = {
+    **dict.fromkeys(("demand", "elevation", "head", "pressure"), Option("values", number, "ids", "node")),
+    **dict.fromkeys(("length", "diameter"), Option("values", positive, "ids", "link")),
+    **dict.fromkeys(("roughness", "minor_loss", "speed"), Option("values", not_negative, "ids", "link")),
+    "setting": Option("values", number, "ids", "link"),
+    "closed": Option("values", switch, "ids", "link"),
 }
 
 
+class _Quantity(NamedTuple):
+    """A value that nodes or links have: a reading times `size`, plus `zero`, is its value in SI."""
+
+    present: Floats
+    edit: Callable[[Network, Bools, Floats], Network]
+    size: float | Floats = 1.0
+    zero: float | Floats = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class _Readings:
+    """One quantity in the file's units, as `apply_settings` takes it."""
+
+    ids: tuple[str, ...]
+    values: Floats
+
+
 def configure(network: Network, settings: Sequence[Setting]) -> Network:
-    if settings:
-        before = _values_of(network)
-        network = _with_values(
-            network,
-            before,
-            apply_settings(
-                before,
-                _for_each_owner(network, settings),
-                _OPTIONS,
-                () if network.is_gas else TRANSIENT_SETTINGS,
-            ),
-        )
-    if fault := _fault(network):
+    """Return the network with the settings applied in order, before its patterns and controls."""
+    problems: list[Problem] = []
+    given: dict[str, Bools] = {}
+    for (name, scales, _), run in groupby(settings, _form):
+        try:
+            if name not in _OF_ELEMENTS:
+                others = [*_OF_ELEMENTS, *(() if network.is_gas else TRANSIENT_SETTINGS)]
+                network = apply_settings(network, list(run), _OF_THE_RUN, others)
+                continue
+            network, chosen = _edited(network, name, list(run))
+        except DeckError as error:
+            problems += error.problems
+            continue
+        if name in ("speed", "setting") and not scales:
+            # The one departure from an edit: a sweep of a standby pump's speed is meant to run it.
+            network = edits.with_pumps_opened(network, chosen & ~given.get("closed", np.False_))
+        if not scales or name in ("speed", "setting"):
+            key = "setting" if name == "speed" else name
+            given[key] = given.get(key, np.False_) | chosen
+    if problems:
+        raise DeckError(problems)
+    at_start = at_time_zero(network)
+    if fault := next(_faults(at_start), ""):
         raise DeckError.at(network.path, fault)
-    return network
+    return replace(network, setting_notes=tuple(_notes(network, at_start, given))) if given else network
 
 
 def setting_units(network: Network) -> Floats:
@@ -87,7 +95,14 @@ def setting_units(network: Network) -> Floats:
     return np.array([setting_size(device, network.units) for device in Device])[network.links.device]
 
 
+def setting_zeros(network: Network) -> Floats:
+    """Return what a setting of 0 is in SI for each link. It is not 0 for a pressure in an absolute unit."""
+    device = network.links.device
+    return np.where((device == Device.PRV) | (device == Device.PSV), network.units.pressure.zero, 0.0)
+
+
 def setting_size(device: int, units: Units) -> float:
+    """Return the size in SI of a device's setting."""
     if device in (Device.PRV, Device.PSV, Device.PBV):
         return units.pressure.size
     return units.flow.size if device == Device.FCV else 1.0
@@ -108,125 +123,182 @@ def coefficient_units(network: Network) -> Floats:
 def with_links_in_si(network: Network) -> Network:
     """For a reader that has left friction coefficients and settings in the file's units."""
     links = network.links
-    coefficient, setting = (
-        links.coefficient * coefficient_units(network),
-        links.setting * setting_units(network),
-    )
+    coefficient = links.coefficient * coefficient_units(network)
+    setting = links.setting * setting_units(network) + setting_zeros(network)
     return replace(network, links=replace(links, coefficient=coefficient, setting=setting))
 
 
-def _for_each_owner(network: Network, settings: Sequence[Setting]) -> list[Setting]:
-    """Refuse a setting for an element that has no such value, and give one with no id to those that have."""
-    nodes, links = network.nodes, network.links
-    owners = {
-        "speed": (links.ids, links.device == Device.PUMP, "pump"),
-        "setting": (links.ids, (links.device != Device.NONE) & (links.device != Device.GPV), "pump or valve"),
-        "demand": (nodes.ids, ~nodes.is_fixed, "node of free head"),
-        **dict.fromkeys(("head", "pressure"), (nodes.ids, nodes.is_fixed, "node of fixed head or pressure")),
-        **dict.fromkeys(("length", "roughness"), (links.ids, links.law != Law.NONE, "pipe")),
-    }
-    spread, problems = [], []
+def _form(setting: Setting) -> tuple[str, bool, bool]:
+    """Return what neighbouring settings must share to be applied in one pass."""
+    return setting.name.lower(), setting.scales, setting.element is None
+
+
+def _edited(network: Network, name: str, settings: list[Setting]) -> tuple[Network, Bools]:
+    """Apply settings of one name that all set or all scale. Return also which elements they changed."""
+    option, scales = _OF_ELEMENTS[name], settings[0].scales
+    ids = network.nodes.ids if option.noun == "node" else network.links.ids
+    if name == "head" and network.is_gas:
+        raise DeckError.at(network.path, "a gas has no head; set pressure")
+    reached = _reached(network, name, ids, settings)
+    quantity = _quantity(network, name)
+    if name == "demand" and scales:
+        quantity = _Quantity(np.ones(len(ids)), edits.with_demands_scaled)
+    before = np.where(reached & scales, (quantity.present - quantity.zero) / quantity.size, np.nan)
+    after = apply_settings(_Readings(ids, before), settings, {name: option}).values
+    # Only what was set goes through the change of units, so that nothing else picks up round-off.
+    chosen = reached & ~np.isnan(after) & (after != before)
+    return quantity.edit(network, chosen, after * quantity.size + quantity.zero), chosen
+
+
+def _quantity(network: Network, name: str) -> _Quantity:
+    nodes, links, (length, diameter, flow, pressure) = network.nodes, network.links, network.units
+    match name:
+        case "demand":
+            return _Quantity(nodes.demand, edits.with_demands, flow.size)
+        case "elevation":
+            return _Quantity(nodes.elevation_m, edits.with_elevations, length.size)
+        case "head":
+            return _Quantity(nodes.fixed, edits.with_heads, length.size)
+        case "pressure":
+            present = nodes.fixed if network.is_gas else nodes.fixed - nodes.elevation_m
+            return _Quantity(present, edits.with_pressures, pressure.size, pressure.zero)
+        case "length":
+            present = np.where(links.length_m > 0, links.length_m, np.nan)
+            return _Quantity(present, edits.with_lengths, length.size)
+        case "diameter":
+            return _of_links(network, "diameter_m", diameter.size)
+        case "roughness":
+            return _of_links(network, "coefficient", coefficient_units(network))
+        case "speed" | "setting":
+            return _of_links(network, "setting", setting_units(network), setting_zeros(network))
+    return _of_links(network, name)
+
+
+def _of_links(
+    network: Network, field: str, size: float | Floats = 1.0, zero: float | Floats = 0.0
+) -> _Quantity:
+    return _Quantity(getattr(network.links, field), partial(edits.with_link_values, field), size, zero)
+
+
+def _reached(network: Network, name: str, ids: Sequence[str], settings: Sequence[Setting]) -> Bools:
+    """Return the elements that the settings may change. One for an element with no such value is refused."""
+    owners, noun = _owners(network, name, len(ids))
+    reached, problems = owners & ~_only_by_id(network, name), []
     for setting in settings:
-        if (name := setting.name.lower()) not in owners:
-            spread.append(setting)
-            continue
-        ids, owning, noun = owners[name]
         if setting.element:
-            spread.append(setting)
-            with suppress(ValueError):  # an unknown id is reported with the other faults
-                if not owning[find_id(ids, setting.element, noun)]:
+            with suppress(ValueError):  # an unknown id is reported when the settings are applied
+                element = find_id(ids, setting.element, noun)
+                reached[element] = True
+                if not owners[element]:
                     problems.append(setting.problem(f"{quoted(setting.element)} is no {noun}"))
-        elif not owning.any():
+        elif not owners.any():
             problems.append(setting.problem(f"this model has no {noun}"))
-        elif name in ("speed", "head", "pressure"):
-            spread += [setting._replace(element=ids[at]) for at in np.flatnonzero(owning)]
-        else:
-            spread.append(setting)
     if problems:
         raise DeckError(problems)
-    return spread
+    return reached
 
 
-def _values_of(network: Network) -> _Values:
-    nodes, links, units = network.nodes, network.links, network.units
-    return _Values(
-        nodes.ids,
-        links.ids,
-        network.method,
-        network.incompressible,
-        network.tolerance,
-        network.max_iterations,
-        demand=nodes.demand / units.flow.size,
-        elevation=nodes.elevation_m / units.length.size,
-        head=nodes.fixed / units.length.size,
-        pressure=(nodes.fixed - nodes.elevation_m * (not network.is_gas)) / units.pressure.size,
-        length=np.where(links.length_m > 0, links.length_m / units.length.size, np.nan),
-        diameter=links.diameter_m / units.diameter.size,
-        roughness=links.coefficient / coefficient_units(network),
-        minor_loss=links.minor_loss,
-        setting=links.setting / setting_units(network),
-        closed=links.closed.astype(np.float64),
-    )
+def _owners(network: Network, name: str, element_count: int) -> tuple[Bools, str]:
+    """Return the elements that have a quantity, and what they are called."""
+    device = network.links.device
+    match name:
+        case "speed":
+            return device == Device.PUMP, "pump"
+        case "setting":
+            return (device != Device.NONE) & (device != Device.GPV), "pump or valve"
+        case "demand":
+            return ~network.nodes.is_fixed, "node of free head"
+        case "head" | "pressure":
+            return network.nodes.is_fixed, "node of fixed head or pressure"
+        case "length" | "roughness":
+            return network.links.law != Law.NONE, "pipe"
+    return np.ones(element_count, dtype=bool), _OF_ELEMENTS[name].noun
 
 
-def _with_values(network: Network, before: _Values, after: _Values) -> Network:
-    nodes, links, units = network.nodes, network.links, network.units
-
-    def merged(name: str, present: Floats, unit: float | Floats, offset: float | Floats = 0.0) -> Floats:
-        """Only what was set goes through the change of units, so that nothing else picks up round-off."""
-        old, new = getattr(before, name), getattr(after, name)
-        return present if new is old else np.where((new == old) | np.isnan(new), present, new * unit + offset)
-
-    if network.is_gas and after.head is not before.head:
-        raise DeckError.at(network.path, "a gas has no head; set pressure")
-    elevation_m = merged("elevation", nodes.elevation_m, units.length.size)
-    fixed = merged("head", nodes.fixed, units.length.size)
-    is_pump, has_pipe = links.device == Device.PUMP, links.law != Law.NONE
-    setting = np.where(
-        links.device == Device.NONE, np.nan, merged("setting", links.setting, setting_units(network))
-    )
-    # As in EPANET, giving a closed pump a speed or a closed valve a setting opens it.
-    given = (setting != links.setting) & ~np.isnan(setting) & ~(is_pump & (setting == 0))
-    return replace(
-        network,
-        method=after.method,
-        incompressible=after.incompressible,
-        tolerance=after.tolerance,
-        max_iterations=after.max_iterations,
-        nodes=replace(
-            nodes,
-            demand=merged("demand", nodes.demand, units.flow.size),
-            elevation_m=elevation_m,
-            fixed=merged("pressure", fixed, units.pressure.size, elevation_m * (not network.is_gas)),
-        ),
-        links=replace(
-            links,
-            length_m=np.where(has_pipe, merged("length", links.length_m, units.length.size), links.length_m),
-            diameter_m=merged("diameter", links.diameter_m, units.diameter.size),
-            coefficient=merged("roughness", links.coefficient, coefficient_units(network)),
-            minor_loss=after.minor_loss,
-            setting=setting,
-            closed=merged("closed", 1.0 * (links.closed & ~given), 1.0) > 0,
-        ),
-    )
+def _only_by_id(network: Network, name: str) -> Bools | np.bool_:
+    """Return the elements that a setting with no id passes over, as their lines have no such column."""
+    passed_over: Bools | np.bool_ = np.False_
+    if name == "elevation":
+        passed_over = network.nodes.fixed_by_each() == FixedBy.ELEVATION
+    elif name in ("diameter", "minor_loss"):
+        passed_over = (network.links.device == Device.PUMP) & np.isnan(network.links.diameter_m)
+    return passed_over
 
 
-def _fault(network: Network) -> str:
-    links = network.links
+def _faults(network: Network) -> Iterator[str]:
+    """Yield what the network's file would be refused for, had it these values."""
+    nodes, links, length = network.nodes, network.links, network.units.length
     if network.is_gas and network.method == "newton":
-        return 'method "newton" is for liquids; a gas needs "pressure-correction"'
-    if network.is_gas and (network.nodes.fixed <= 0).any():
-        return "a gas's pressures are absolute, and must be greater than zero"
+        yield 'method "newton" is for liquids; a gas needs "pressure-correction"'
+    if network.is_gas and (nodes.fixed <= 0).any():
+        yield "a gas's absolute pressures must be greater than zero"
+    for node in nodes.tanks_out_of_range():
+        tank, floor_m = nodes.tanks[node], nodes.elevation_m[node]
+        head, least, greatest = (
+            f"{head_m / length.size:g} {length.name}"
+            for head_m in (nodes.fixed[node], floor_m + tank.least_level_m, floor_m + tank.greatest_level_m)
+        )
+        limit = f"below {least}, where it is empty"
+        if nodes.fixed[node] > floor_m + tank.greatest_level_m:
+            limit = f"above {greatest}, where it is full"
+        yield f"node {nodes.ids[node]}: a head of {head} is outside the tank's levels: it is {limit}"
+    unsigned = [Device.PUMP, Device.FCV, Device.TCV]
+    if network.kind != "epanet":
+        unsigned += [Device.PCV, Device.PBV]
+    negative = links.setting < 0
+    shortest_m = links.length_m + np.fmin(links.added_length_m, links.reverse_added_length_m)
     for wrong, fault in (
         (
             (links.law == Law.HAZEN_WILLIAMS) & (links.coefficient <= 0),
             "a Hazen-Williams C must be greater than zero",
         ),
         (
-            np.isin(links.device, (Device.PUMP, Device.FCV, Device.TCV)) & (links.setting < 0),
+            (links.law == Law.MANNING) & (links.coefficient <= 0),
+            "a Manning n must be greater than zero",
+        ),
+        (
+            np.isin(links.device, unsigned) & negative if negative.any() else negative,
             "the setting cannot be negative",
         ),
+        (shortest_m < -1e-9, "the equivalent length is added to the length, and would make it negative"),
+        ((links.minor_loss > 0) & np.isnan(links.diameter_m), "a minor loss needs a diameter"),
     ):
         if wrong.any():
-            return f"{named('link', [links.ids[link] for link in np.flatnonzero(wrong)])}: {fault}"
-    return ""
+            yield f"{_named('link', links.ids, wrong)}: {fault}"
+
+
+def _notes(network: Network, at_start: Network, given: dict[str, Bools]) -> Iterator[str]:
+    """Yield a note for each value that was set, but is not the one that holds at time 0."""
+    nodes, links, start = network.nodes, network.links, at_start.links
+    for name, differs, remark in (
+        (
+            "demand",
+            ~np.isclose(nodes.demand, at_start.nodes.demand, 1e-9, 0),
+            "patterns and the multiplier scale",
+        ),
+        ("head", nodes.fixed != at_start.nodes.fixed, "its pattern scales"),
+    ):
+        if name in given and (chosen := given[name] & differs).any():
+            yield f"{_named('node', nodes.ids, chosen)}: the setting gives the base {name}, which {remark}"
+    has_status, has_setting = (given.get(name, np.False_) for name in ("closed", "setting"))
+    replaced = (has_status & (start.closed != links.closed)) | (
+        has_setting & (start.setting != links.setting)
+    )
+    stopped = (start.device == Device.PUMP) & (start.setting == 0)
+    for chosen, remark in (
+        (replaced, "a pattern or a control overrides the setting at time 0"),
+        (
+            has_setting & ~replaced & start.closed & (start.device != Device.PUMP),
+            "a new setting does not open a closed valve; closed[ID]=false does",
+        ),
+        (
+            has_status & ~has_setting & ~replaced & ~start.closed & stopped,
+            "the pump is open, but its speed is 0; speed[ID]=1 starts it",
+        ),
+    ):
+        if chosen.any():
+            yield f"{_named('link', links.ids, chosen)}: {remark}"
+
+
+def _named(noun: str, ids: Sequence[str], chosen: Bools) -> str:
+    return named(noun, [ids[at] for at in np.flatnonzero(chosen)])

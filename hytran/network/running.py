@@ -12,6 +12,7 @@ from hytran.network.options import configure
 from hytran.network.report import steady_report
 from hytran.network.results import result_of
 from hytran.network.steady.solution import Solution, solve_steady
+from hytran.network.time_zero import at_time_zero
 from hytran.program import Program, imported_on_use
 from hytran.result import Listing, Result, verdict_of
 from hytran.text import Source
@@ -21,24 +22,24 @@ def program_for(
     read: Callable[[Source], tuple[Network, tuple[str, ...]]], writer_module: str
 ) -> Program[Network]:
     write = imported_on_use(writer_module, "write")
-    return Program(read, configure, solve, listing, describe, partial(_explain, read), _as_it_is, write)
+    return Program(read, configure, solve, listing, describe, partial(_explain, read), _to_network, write)
 
 
 def _explain(read: Callable[[Source], tuple[Network, tuple[str, ...]]], source: Source) -> Iterator[str]:
-    return explain(read(source)[0])
+    return explain(at_time_zero(read(source)[0]))
 
 
-def _as_it_is(network: Network) -> tuple[Network, tuple[str, ...]]:
-    return network, ()
+def _to_network(network: Network) -> tuple[Network, tuple[str, ...]]:
+    return at_time_zero(network), network.setting_notes
 
 
 def solve(network: Network) -> Result:
-    return _result(solve_steady(network))
+    return _result(solve_steady(at_time_zero(network)))
 
 
 def listing(network: Network, corrected: bool) -> Listing:
     """There is no original, so `corrected` changes nothing."""
-    solution = solve_steady(network)
+    solution = solve_steady(at_time_zero(network))
     result = _result(solution)
     yield from steady_report(solution, result)
     return verdict_of(result)
@@ -52,4 +53,6 @@ def describe(network: Network) -> list[str]:
 
 
 def _result(solution: Solution) -> Result:
-    return result_of(solution.network, np.zeros(1), [solution.snapshot], solution.verdict)
+    network, verdict = solution.network, solution.verdict
+    verdict = verdict._replace(notes=network.setting_notes + verdict.notes)
+    return result_of(network, np.zeros(1), [solution.snapshot], verdict)

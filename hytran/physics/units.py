@@ -6,6 +6,7 @@ POUND_KG = 0.45359237
 US_GALLON_M3 = 231 * INCH_M**3
 IMPERIAL_GALLON_M3 = 4.54609e-3
 STANDARD_GRAVITY_M_S2 = 9.80665
+STANDARD_ATMOSPHERE_PA = 101325.0
 PSI_PA = POUND_KG * STANDARD_GRAVITY_M_S2 / INCH_M**2
 SQUARE_INCHES_PER_FT2 = 144.0
 
@@ -29,3 +30,6 @@ VOLUME_FLOWS_M3_S = {
 }
 MASS_FLOWS_KG_S = {"kg/s": 1.0, "kg/h": 1 / 3600, "g/s": 1e-3, "lbm/s": POUND_KG}
 PRESSURES_PA = {"Pa": 1.0, "kPa": 1e3, "MPa": 1e6, "mbar": 1e2, "bar": 1e5, "psi": PSI_PA}
+# Units that say what they are measured from, each with the plain unit of its size.
+GAUGE_PRESSURES = {"psig": "psi", "barg": "bar", "mbarg": "mbar", "kPag": "kPa", "MPag": "MPa"}
+ABSOLUTE_PRESSURES = {"psia": "psi", "bara": "bar", "mbara": "mbar", "kPaa": "kPa", "MPaa": "MPa"}

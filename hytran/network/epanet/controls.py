@@ -1,83 +1,83 @@
-"""Setting an EPANET file's links as they stand at time 0: by status, by speed pattern, then by control."""
+"""Reading an EPANET file's simple controls."""
 
 import math
+from typing import NamedTuple
+
+import numpy as np
 
 from hytran.errors import quoted
-from hytran.network.epanet.context import Context, seconds
+from hytran.network.controls import DAY_S, NO_NODE, SimpleControls, Trigger
+from hytran.network.epanet.context import Context
 from hytran.network.epanet.sections import Section
-from hytran.network.model import Control, Device, Links, Nodes
+from hytran.network.epanet.times import seconds
+from hytran.network.epanet.words import keyword
+from hytran.network.model import Device, Links, Nodes
 from hytran.network.options import setting_size
 
-_DAY_S = 86400
 _FORMS = "expected LINK id action, then IF NODE id ABOVE or BELOW value, AT TIME t, or AT CLOCKTIME t"
+_COLUMN_TYPES = (np.intp, bool, np.float64, np.intp, np.intp, bool, np.float64, bool)
 
 
-def apply_status(
-    context: Context, links: Links, link_index: dict[str, int], patterned: dict[int, float]
-) -> None:
-    section = context.file["STATUS"]
-    for row, link in enumerate(section.positions(0, "link", link_index).tolist()):
-        if len(section.rows[row]) > 2:
-            section.fault(row, 1, "a range of links is not modelled; give each link its own line")
-        elif section.rows[row][0] in link_index:
-            links.closed[link], links.setting[link] = _action(section, row, 1, links, link)
-    for link, speed in patterned.items():
-        links.closed[link], links.setting[link] = speed == 0, speed
+class _Condition(NamedTuple):
+    trigger: Trigger
+    node: int
+    above: bool
+    threshold: float
 
 
-def apply_controls(
+def read_controls(
     context: Context, nodes: Nodes, node_index: dict[str, int], links: Links, link_index: dict[str, int]
-) -> tuple[Control, ...]:
-    """Those on a junction's pressure depend on the solution, and are returned."""
-    section, units = context.file["CONTROLS"], context.units
-    start_s, pending = context.times_s.get("START CLOCKTIME", 0), []
+) -> SimpleControls:
+    """Return the controls in SI. The links' own settings are still in the file's units."""
+    section, entries = context.file["CONTROLS"], []
     for row, words in enumerate(section.rows):
-        timed = len(words) > 4 and words[4].upper() in ("TIME", "CLOCKTIME")
-        if len(words) < (6 if timed else 8) or not (timed or words[6].upper() in ("ABOVE", "BELOW")):
+        if len(words) < 6:
             section.fault(row, 0, _FORMS)
         elif (link := link_index.get(words[1])) is None:
             section.fault(row, 1, f"there is no link {quoted(words[1])}")
-        elif words[-1].upper() == "DISABLED":
-            continue
-        elif timed:
-            time_s = seconds(section, row, 5)
-            if time_s == 0 if words[4].upper() == "TIME" else (time_s - start_s) % _DAY_S == 0:
-                links.closed[link], links.setting[link] = _action(section, row, 2, links, link)
-        elif (node := node_index.get(words[5])) is None:
-            section.fault(row, 5, f"there is no node {quoted(words[5])}")
-        else:
-            closed, setting = _action(section, row, 2, links, link)
-            above, value, head_m = (
-                words[6].upper() == "ABOVE",
-                section.number(row, 7, "the level"),
-                float(nodes.fixed[node]),
-            )
-            grade_m = (
-                nodes.elevation_m[node]
-                + value * (units.pressure if math.isnan(head_m) else units.length).size
-            )
-            if math.isnan(head_m):
-                pending.append(
-                    Control(
-                        link, closed, setting * setting_size(links.device[link], units), node, above, grade_m
-                    )
-                )
-            # EPANET compares stored volumes, and a reservoir's is nothing at any level, so its controls always act.
-            elif node not in nodes.tanks or (head_m >= grade_m - 1e-9 if above else head_m <= grade_m + 1e-9):
-                links.closed[link], links.setting[link] = closed, setting
-    return tuple(pending)
+        elif condition := _condition(context, row, nodes, node_index):
+            closed, setting = _action(section, row, links, link)
+            setting *= setting_size(links.device[link], context.units)
+            entries.append((link, closed, setting, *condition, not keyword(words[-1], ("DISABLED",))))
+    columns = [np.array([entry[at] for entry in entries], kind) for at, kind in enumerate(_COLUMN_TYPES)]
+    return SimpleControls(*columns)
 
 
-def _action(section: Section, row: int, index: int, links: Links, link: int) -> tuple[bool, float]:
-    """Whether the link is then closed, and its setting."""
-    word, device = "".join(section.rows[row][index : index + 1]).upper(), int(links.device[link])
+def _condition(context: Context, row: int, nodes: Nodes, node_index: dict[str, int]) -> _Condition | None:
+    """Return when a control acts, or None once a fault is reported."""
+    section = context.file["CONTROLS"]
+    words = section.rows[row]
+    if keyword(words[4], ("TIME",)):
+        return _Condition(Trigger.TIME, NO_NODE, False, seconds(section, row, 5))
+    if keyword(words[4], ("CLOCKTIME",)):
+        return _Condition(Trigger.CLOCK_TIME, NO_NODE, False, seconds(section, row, 5) % DAY_S)
+    if len(words) < 8 or not (side := keyword(words[6], ("ABOVE", "BELOW"))):
+        section.fault(row, 0, _FORMS)
+        return None
+    if (node := node_index.get(words[5])) is None:
+        section.fault(row, 5, f"there is no node {quoted(words[5])}")
+        return None
+    value = section.number(row, 7, "the level")
+    if math.isnan(nodes.fixed[node]):
+        return _Condition(Trigger.PRESSURE, node, side == "ABOVE", value * context.units.pressure.size)
+    return _Condition(Trigger.LEVEL, node, side == "ABOVE", value * context.units.length.size)
+
+
+def _action(section: Section, row: int, links: Links, link: int) -> tuple[bool, float]:
+    """Return whether the link is then closed, and its setting in the file's units."""
+    word = keyword(section.rows[row][2], ("OPEN", "CLOSED", "ACTIVE"))
+    device = int(links.device[link])
+    is_valve = device > Device.PUMP
     if device == Device.NONE and links.check_valve[link]:
-        section.fault(row, index, "a check valve cannot be set or controlled")
+        section.fault(row, 2, "a check valve cannot be set or controlled")
     if word in ("OPEN", "CLOSED"):
         return word == "CLOSED", float(word == "OPEN") if device == Device.PUMP else math.nan
-    if word == "ACTIVE" and device > Device.PUMP:
+    if word == "ACTIVE" and is_valve:
         return False, links.setting[link]
-    value = section.number(row, index, "the status or setting")
-    if device == Device.GPV or (value < 0 and device <= Device.PUMP):
-        section.fault(row, index, f"this link cannot have a setting of {value:g}")
-    return value == 0 and device <= Device.PUMP, math.nan if device == Device.NONE else value
+    value = section.number(row, 2, "the status or setting")
+    if device == Device.GPV or (value < 0 and not is_valve):
+        section.fault(row, 2, f"this link cannot have a setting of {value:g}")
+    if device == Device.TCV and value < 0:
+        section.note(row, "a negative loss coefficient is taken as no loss, as in EPANET")
+        value = 0.0
+    return value == 0 and not is_valve, math.nan if device == Device.NONE else value

@@ -1,4 +1,4 @@
-"""Reading an EPANET file into the general network, as it stands at time 0."""
+"""Reading an EPANET file into the general network."""
 
 import re
 from collections.abc import Iterator
@@ -9,12 +9,14 @@ from hytran.limits import MAX_LINKS, check_links
 from hytran.network.curves import ConstantPower
 from hytran.network.epanet import constants
 from hytran.network.epanet.context import Context, read_context
-from hytran.network.epanet.controls import apply_controls, apply_status
+from hytran.network.epanet.controls import read_controls
 from hytran.network.epanet.drawing import read_drawing
 from hytran.network.epanet.links import read_links
 from hytran.network.epanet.nodes import read_nodes
+from hytran.network.epanet.patterns import read_patterns, read_speed_patterns, read_times
 from hytran.network.epanet.sections import File
-from hytran.network.model import Fluid, Links, Network, PressureDriven
+from hytran.network.epanet.status import apply_status
+from hytran.network.model import Fluid, Links, Network, Operation, PressureDriven
 from hytran.network.options import with_links_in_si
 from hytran.text import Source
 
@@ -27,10 +29,15 @@ def read(source: Source) -> tuple[Network, tuple[str, ...]]:
         lines = re.finditer(r"(?m)^[ \t]*[^;\s]", "\n".join(map(file.text_of, ("PIPES", "PUMPS", "VALVES"))))
         check_links(source.path, sum(1 for _ in lines))
     context = read_context(file)
-    nodes, node_index = read_nodes(context)
-    links, link_index, patterned = read_links(context, node_index)
-    apply_status(context, links, link_index, patterned)
-    controls = apply_controls(context, nodes, node_index, links, link_index)
+    times = read_times(context)
+    first_period = times.pattern_period(0)
+    patterns = read_patterns(file["PATTERNS"], first_period)
+    pattern_index = {name: at for at, name in enumerate(patterns.ids)}
+    nodes, node_index, demands, heads = read_nodes(context, pattern_index)
+    links, link_index, *_ = read_links(context, node_index)
+    apply_status(context, links, link_index)
+    speeds = read_speed_patterns(file["PUMPS"], link_index, pattern_index, patterns.in_period(first_period))
+    controls = read_controls(context, nodes, node_index, links, link_index)
     pressure_driven = _pressure_driven(context)
     if not (links.ids and len(file["RESERVOIRS"]) + len(file["TANKS"])):
         missing = "a [RESERVOIRS] or [TANKS] section" if links.ids else "a [PIPES] section"
@@ -58,7 +65,7 @@ def read(source: Source) -> tuple[Network, tuple[str, ...]]:
         emitter_exponent=context.numbers.get("EMITTER EXPONENT", 0.5),
         emitter_backflow=context.options.get("BACKFLOW ALLOWED") != "NO",
         pressure_driven=pressure_driven,
-        controls=controls,
+        operation=Operation(times, patterns, demands, heads, speeds, controls),
         tolerance=None,
         drawing=partial(read_drawing, source, nodes.ids, links.ids),
     )

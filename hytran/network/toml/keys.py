@@ -7,7 +7,14 @@ from typing import Any
 from hytran.errors import quoted, suggestion
 from hytran.network.model import Device, Law
 from hytran.network.options import METHOD
-from hytran.physics.units import LENGTHS_M, MASS_FLOWS_KG_S, PRESSURES_PA, VOLUME_FLOWS_M3_S
+from hytran.physics.units import (
+    ABSOLUTE_PRESSURES,
+    GAUGE_PRESSURES,
+    LENGTHS_M,
+    MASS_FLOWS_KG_S,
+    PRESSURES_PA,
+    VOLUME_FLOWS_M3_S,
+)
 from hytran.settings import (
     TRANSIENT_SETTINGS,
     Converter,
@@ -88,7 +95,7 @@ def _power_law(value: Any) -> list[float]:
     return terms
 
 
-def _unit(*known: Mapping[str, float] | tuple[str, ...]) -> Converter:
+def _unit(*known: Mapping[str, object] | tuple[str, ...]) -> Converter:
     names = [name for group in known for name in group]
 
     def convert(value: Any) -> str:
@@ -113,7 +120,7 @@ SETTINGS: dict[str, dict[str, Converter]] = {
         "length": _unit(LENGTHS_M),
         "diameter": _unit(LENGTHS_M),
         "flow": _unit(VOLUME_FLOWS_M3_S, MASS_FLOWS_KG_S),
-        "pressure": _unit(PRESSURES_PA, HEAD_UNITS),
+        "pressure": _unit(PRESSURES_PA, GAUGE_PRESSURES, ABSOLUTE_PRESSURES, HEAD_UNITS),
     },
     "fluid": dict.fromkeys(
         ["density_kg_m3", "viscosity_pa_s", "gas_constant_j_kg_k", "temperature_k", "gamma"], positive
@@ -130,6 +137,7 @@ TOP: dict[str, Converter] = {
     "tolerance": positive,
     "max_iterations": count,
     "gravity_m_s2": positive,
+    "atmospheric_pressure_pa": positive,
     "turbulent_friction": one_of("colebrook", "swamee-jain"),
     "moody_laminar": switch,
     "emitter_exponent": between(0.05, 5),

@@ -13,6 +13,7 @@ from hytran.network.curves import ConstantPower, Cubic, Curve, Points, PowerLaw
 from hytran.network.model import (
     Device,
     Drawing,
+    FixedBy,
     Fluid,
     Law,
     Links,
@@ -57,13 +58,14 @@ def read(source: Source) -> tuple[Network, tuple[str, ...]]:
     properties = (_AIR if is_gas else {}) | tables["fluid"]
     temperature_k = properties.pop("temperature_k", np.nan)
     fluid, gravity_m_s2 = Fluid(**properties), top.get("gravity_m_s2", sizes.STANDARD_GRAVITY_M_S2)
-    units = _units(checker, tables["units"], fluid, gravity_m_s2)
+    atmosphere_pa = top.get("atmospheric_pressure_pa", sizes.STANDARD_ATMOSPHERE_PA)
+    units = _units(checker, tables["units"], fluid, gravity_m_s2, atmosphere_pa)
     pressure_driven = (
         _pressure_driven(checker, tables["pressure_driven"], units, is_gas)
         if "pressure_driven" in top
         else None
     )
-    nodes, links = _checked_entries(checker, top, is_gas)
+    nodes, links = _checked_entries(checker, top, is_gas, units.pressure)
     checker.check()
 
     network = Network(
@@ -95,7 +97,7 @@ def read(source: Source) -> tuple[Network, tuple[str, ...]]:
     return with_links_in_si(network), ()
 
 
-def _units(checker: Checker, names: Entry, fluid: Fluid, gravity_m_s2: float) -> Units:
+def _units(checker: Checker, names: Entry, fluid: Fluid, gravity_m_s2: float, atmosphere_pa: float) -> Units:
     length, diameter, pressure = (
         names.get("length", "m"),
         names.get("diameter", "m"),
@@ -110,27 +112,36 @@ def _units(checker: Checker, names: Entry, fluid: Fluid, gravity_m_s2: float) ->
     per_kg, per_pa = (
         (1.0, 1.0) if is_gas else (1 / fluid.density_kg_m3, 1 / fluid.density_kg_m3 / gravity_m_s2)
     )
+    # The model holds a gas's pressures as absolute and a liquid's as gauge, and so does a plain unit.
+    zero_pa = 0.0
+    if is_gas and pressure in sizes.GAUGE_PRESSURES:
+        zero_pa = atmosphere_pa
+    elif not is_gas and pressure in sizes.ABSOLUTE_PRESSURES:
+        zero_pa = -atmosphere_pa
+    plain = (sizes.GAUGE_PRESSURES | sizes.ABSOLUTE_PRESSURES).get(pressure, pressure)
     return Units(
         Unit(length, sizes.LENGTHS_M[length]),
         Unit(diameter, sizes.LENGTHS_M[diameter]),
         Unit(flow, sizes.VOLUME_FLOWS_M3_S.get(flow) or sizes.MASS_FLOWS_KG_S[flow] * per_kg),
-        Unit(pressure, sizes.LENGTHS_M.get(pressure) or sizes.PRESSURES_PA[pressure] * per_pa),
+        Unit(pressure, sizes.LENGTHS_M.get(pressure) or sizes.PRESSURES_PA[plain] * per_pa, zero_pa * per_pa),
     )
 
 
 def _pressure_driven(checker: Checker, given: Entry, units: Units, is_gas: bool) -> PressureDriven:
-    least, required = given.get("least", 0.0), given.get("required", -np.inf)
+    least, required = given.get("least", units.pressure.from_si(0.0)), given.get("required", -np.inf)
     if is_gas or required <= least:
         checker.fault(
             "pressure_driven is for liquids, and needs a required pressure above the least",
             key="pressure_driven",
         )
     return PressureDriven(
-        least * units.pressure.size, required * units.pressure.size, given.get("exponent", 0.5)
+        units.pressure.to_si(least), units.pressure.to_si(required), given.get("exponent", 0.5)
     )
 
 
-def _checked_entries(checker: Checker, top: Entry, is_gas: bool) -> tuple[list[Entry], list[Entry]]:
+def _checked_entries(
+    checker: Checker, top: Entry, is_gas: bool, pressure: Unit
+) -> tuple[list[Entry], list[Entry]]:
     """The nodes and the links. Each link notes its group and its place there."""
     nodes: list[Entry] = []
     links: list[Entry] = []
@@ -141,7 +152,7 @@ def _checked_entries(checker: Checker, top: Entry, is_gas: bool) -> tuple[list[E
         for index, given in enumerate(top.get(group, [])):
             entry = checker.converted(given, allowed, group, index)
             if group == "nodes":
-                faults = list(rules.node_faults(given, entry, is_gas))
+                faults = list(rules.node_faults(given, entry, is_gas, pressure))
             else:
                 faults = list(rules.link_faults(group, given, entry, node_ids, is_gas))
             if entry.get("id") in ids:
@@ -164,13 +175,8 @@ def _check_connections(checker: Checker, network: Network) -> None:
     if cut_off:
         message = f"no links join {named('node', [nodes.ids[node] for node in cut_off])} to a fixed head or pressure"
         checker.fault(message, "nodes", cut_off[0])
-    for node, tank in nodes.tanks.items():
-        if (
-            not tank.least_level_m - 1e-9
-            <= nodes.fixed[node] - nodes.elevation_m[node]
-            <= tank.greatest_level_m + 1e-9
-        ):
-            checker.fault(f"node {nodes.ids[node]}: its head is outside the tank's levels", "nodes", node)
+    for node in nodes.tanks_out_of_range():
+        checker.fault(f"node {nodes.ids[node]}: its head is outside the tank's levels", "nodes", node)
     checker.check()
 
 
@@ -181,15 +187,16 @@ def _column(entries: list[Entry], key: str, default: Any = 0.0) -> Any:
 def _nodes(entries: list[Entry], units: Units, is_gas: bool, emitter_exponent: float) -> Nodes:
     metres = units.length.size
     elevation_m = _column(entries, "elevation") * metres
-    by_pressure: Floats = _column(entries, "pressure", np.nan) * units.pressure.size + elevation_m * (
-        not is_gas
-    )
+    by_pressure: Floats = units.pressure.to_si(_column(entries, "pressure", np.nan))
+    if not is_gas:
+        by_pressure = by_pressure + elevation_m
     return Nodes(
         ids=tuple(entry["id"] for entry in entries),
         elevation_m=elevation_m,
         demand=_column(entries, "demand") * units.flow.size,
         fixed=np.where(np.isnan(by_pressure), _column(entries, "head", np.nan) * metres, by_pressure),
         emitter=_column(entries, "emitter") * units.flow.size / units.pressure.size**emitter_exponent,
+        fixed_by=np.where(np.isnan(by_pressure), FixedBy.HEAD, FixedBy.PRESSURE),
         tanks={
             at: Tank(
                 entry.get("tank_diameter", 0.0) * metres,

@@ -5,6 +5,7 @@ from itertools import pairwise
 from typing import Any
 
 from hytran.errors import listed, quoted
+from hytran.network.model import Unit
 from hytran.network.toml.entries import Entry
 from hytran.network.toml.keys import CURVE_KEYS, FRICTION_KEYS
 
@@ -23,7 +24,7 @@ _NOT_FOR_GAS_LINKS = (
 Faults = Iterator[tuple[str, str]]
 
 
-def node_faults(given: Mapping[str, Any], node: Entry, is_gas: bool) -> Faults:
+def node_faults(given: Mapping[str, Any], node: Entry, is_gas: bool, pressure: Unit) -> Faults:
     """`given` is the table as written, and `node` those of its values that are sound."""
     if "id" not in given:
         yield "", "it has no id"
@@ -39,8 +40,14 @@ def node_faults(given: Mapping[str, Any], node: Entry, is_gas: bool) -> Faults:
         yield "", "it has a tank's levels, but no tank_diameter or tank_volumes"
     if is_tank and any(later[1] <= earlier[1] for earlier, later in pairwise(node.get("tank_volumes", []))):
         yield "tank_volumes", "the volumes must rise with the level"
-    if is_gas and node.get("pressure", 1) <= 0:
-        yield "pressure", "a gas's pressure is absolute, and must be greater than zero"
+    if is_gas and "pressure" in node and pressure.to_si(node["pressure"]) <= 0:
+        if pressure.zero:
+            yield (
+                "pressure",
+                f"the pressure must be above a vacuum, which is {pressure.from_si(0.0):.5g} {pressure.name}",
+            )
+        else:
+            yield "pressure", "a gas's pressure is absolute, and must be greater than zero"
     yield from ((key, f"{key} is for liquids only") for key in _NOT_FOR_GAS_NODES if is_gas and key in given)
 
 

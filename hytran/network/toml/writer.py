@@ -8,10 +8,10 @@ from typing import Any
 
 from hytran.network.curves import ConstantPower, Cubic, Curve, Points
 from hytran.network.model import Device, Drawing, Law, Network
-from hytran.network.options import coefficient_units, setting_units
+from hytran.network.options import coefficient_units, setting_units, setting_zeros
 from hytran.network.toml.keys import FORMAT_VERSION, FRICTION_KEYS
 from hytran.network.writing import Duty, Written
-from hytran.physics.units import PRESSURES_PA
+from hytran.physics.units import ABSOLUTE_PRESSURES, PRESSURES_PA
 
 _FRICTION_KEY = {law: key for key, law in FRICTION_KEYS.items()}
 
@@ -48,6 +48,11 @@ def _with_true_pressures(network: Network) -> Network:
     return replace(network, fluid=fluid._replace(density_kg_m3=density, viscosity_pa_s=viscosity))
 
 
+def _atmosphere_pa(network: Network) -> float:
+    """Return the atmosphere that a liquid's absolute pressure unit was read with."""
+    return -network.units.pressure.zero * network.fluid.density_kg_m3 * network.gravity_m_s2
+
+
 def _top(network: Network) -> Entry:
     laws, units, driven = set(network.links.law.tolist()), network.units, network.pressure_driven
     emitting = network.nodes.emitter.any()
@@ -57,6 +62,9 @@ def _top(network: Network) -> Entry:
         "method": network.method,
         "tolerance": network.tolerance,
         "gravity_m_s2": network.gravity_m_s2,
+        "atmospheric_pressure_pa": _atmosphere_pa(network)
+        if units.pressure.name in ABSOLUTE_PRESSURES
+        else None,
         "units": {name: unit.name for name, unit in units._asdict().items()},
         "fluid": {
             "density_kg_m3": network.fluid.density_kg_m3,
@@ -70,8 +78,8 @@ def _top(network: Network) -> Entry:
         "emitter_backflow": network.emitter_backflow if emitting else None,
         "pressure_driven": driven
         and {
-            "least": driven.least_head_m / units.pressure.size,
-            "required": driven.required_head_m / units.pressure.size,
+            "least": units.pressure.from_si(driven.least_head_m),
+            "required": units.pressure.from_si(driven.required_head_m),
             "exponent": driven.exponent,
         },
     }
@@ -103,7 +111,7 @@ def _links(network: Network, drawing: Drawing) -> Iterator[Entry]:
     links, (length, diameter, _, _) = network.links, network.units
     coefficients, settings = (
         links.coefficient / coefficient_units(network),
-        links.setting / setting_units(network),
+        (links.setting - setting_zeros(network)) / setting_units(network),
     )
     for link, name in enumerate(links.ids):
         device, law = Device(links.device[link]), Law(links.law[link])

@@ -1,0 +1,55 @@
+"""The network at time 0, which is what the steady solver, the transients and conversion work on."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hytran.network.controls import SimpleControls, Trigger
+from hytran.network.model import Control, Network, Nodes
+
+
+def at_time_zero(network: Network) -> Network:
+    """Return the network with its patterns and then its controls applied, in EPANET's order.
+
+    Controls on a junction's pressure depend on the solution, and are left in `controls` for the solver.
+    """
+    operation, nodes, links = network.operation, network.nodes, network.links
+    if operation is None:
+        return network
+    multipliers = operation.patterns.in_period(operation.times.pattern_period(0))
+    head_m = nodes.fixed.copy()
+    head_m[operation.heads.elements] *= multipliers[operation.heads.patterns]
+
+    closed, setting = links.closed.copy(), links.setting.copy()
+    speeds = multipliers[operation.speeds.patterns]
+    closed[operation.speeds.elements], setting[operation.speeds.elements] = speeds == 0, speeds
+
+    controls = operation.controls
+    is_tank = np.zeros(len(nodes.ids), dtype=bool)
+    is_tank[list(nodes.tanks)] = True
+    acting = controls.due(0, operation.times.start_clock_time_s)
+    acting |= controls.met_by_levels(head_m - nodes.elevation_m, is_tank)
+    for control in np.flatnonzero(acting).tolist():
+        link = controls.links[control]
+        closed[link], setting[link] = controls.closed[control], controls.setting[control]
+    return replace(
+        network,
+        nodes=replace(nodes, demand=operation.demands.totals(multipliers, len(nodes.ids)), fixed=head_m),
+        links=replace(links, closed=closed, setting=setting),
+        controls=_on_pressures(controls, nodes),
+        operation=None,
+    )
+
+
+def _on_pressures(controls: SimpleControls, nodes: Nodes) -> tuple[Control, ...]:
+    return tuple(
+        Control(
+            int(controls.links[at]),
+            bool(controls.closed[at]),
+            float(controls.setting[at]),
+            int(controls.nodes[at]),
+            bool(controls.above[at]),
+            float(nodes.elevation_m[controls.nodes[at]] + controls.threshold[at]),
+        )
+        for at in np.flatnonzero(controls.enabled & (controls.trigger == Trigger.PRESSURE)).tolist()
+    )
