@@ -116,6 +116,13 @@ class EditedInp:
         self.rows["STATUS"] = [row for row in self.rows["STATUS"] if row[0] != name]
         return f"closed[{name}]=false"
 
+    def edit_control(self):
+        name = self.rng.choice(["u2", "k0", "k7"])
+        self.rows["CONTROLS"] = [row for row in self.rows["CONTROLS"] if row[1] != name]
+        if name == "u2":
+            del self.row("PUMPS", name)[5:7]
+        return f"controlled[{name}]=false"
+
     def edit_closing(self):
         name = self.rng.choice(["k2", "PRV0", "TCV0", "k4"])
         self.rows["STATUS"].append([name, "CLOSED"])

@@ -7,6 +7,7 @@ import numpy as np
 
 from hytran.arrays import Bools, Floats
 from hytran.network.model import Device, FixedBy, Network
+from hytran.network.patterns import Patterned
 from hytran.numerics.graph import sum_at
 
 # Each function takes a value in SI for every node or link, and `chosen` says which of them are meant.
@@ -96,6 +97,19 @@ def with_pumps_opened(network: Network, chosen: Bools) -> Network:
     links = network.links
     running = chosen & (links.device == Device.PUMP) & (links.setting > 0)
     return _with_links(network, closed=links.closed & ~running)
+
+
+def with_control(network: Network, chosen: Bools, controlled: Floats) -> Network:
+    """Return the network with its links' controls enabled or disabled. A pump taken off control loses its pattern."""
+    if (operation := network.operation) is None:
+        return network
+    controls, speeds = operation.controls, operation.speeds
+    enabled = np.where(chosen[controls.links], controlled[controls.links] > 0, controls.enabled)
+    kept = ~chosen[speeds.elements] | (controlled[speeds.elements] > 0)
+    speeds = Patterned(speeds.elements[kept], speeds.patterns[kept])
+    return replace(
+        network, operation=replace(operation, controls=replace(controls, enabled=enabled), speeds=speeds)
+    )
 
 
 def _with_categories(network: Network, base_m3_s: Floats) -> Network:

@@ -1,6 +1,6 @@
 """The settings that a general network takes, in its file's own units. Each acts as an edit to the file."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
@@ -10,9 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hytran.arrays import Bools, Floats
-from hytran.errors import DeckError, Problem, named, quoted
+from hytran.errors import DeckError, Problem, quoted
 from hytran.network import edits
 from hytran.network.model import Device, FixedBy, Law, Network, Units
+from hytran.network.setting_checks import faults_in, notes_on_settings
 from hytran.network.time_zero import at_time_zero
 from hytran.settings import (
     TRANSIENT_SETTINGS,
@@ -41,7 +42,7 @@ _OF_ELEMENTS = {
     **dict.fromkeys(("length", "diameter"), Option("values", positive, "ids", "link")),
     **dict.fromkeys(("roughness", "minor_loss", "speed"), Option("values", not_negative, "ids", "link")),
     "setting": Option("values", number, "ids", "link"),
-    "closed": Option("values", switch, "ids", "link"),
+    **dict.fromkeys(("closed", "controlled"), Option("values", switch, "ids", "link")),
 }
 
 
@@ -85,9 +86,13 @@ def configure(network: Network, settings: Sequence[Setting]) -> Network:
     if problems:
         raise DeckError(problems)
     at_start = at_time_zero(network)
-    if fault := next(_faults(at_start), ""):
+    if fault := next(faults_in(at_start), ""):
         raise DeckError.at(network.path, fault)
-    return replace(network, setting_notes=tuple(_notes(network, at_start, given))) if given else network
+    return (
+        replace(network, setting_notes=tuple(notes_on_settings(network, at_start, given)))
+        if given
+        else network
+    )
 
 
 def setting_units(network: Network) -> Floats:
@@ -169,6 +174,8 @@ def _quantity(network: Network, name: str) -> _Quantity:
             return _of_links(network, "diameter_m", diameter.size)
         case "roughness":
             return _of_links(network, "coefficient", coefficient_units(network))
+        case "controlled":
+            return _Quantity(np.full(len(links.ids), np.nan), edits.with_control)
         case "speed" | "setting":
             return _of_links(network, "setting", setting_units(network), setting_zeros(network))
     return _of_links(network, name)
@@ -223,82 +230,3 @@ def _only_by_id(network: Network, name: str) -> Bools | np.bool_:
     elif name in ("diameter", "minor_loss"):
         passed_over = (network.links.device == Device.PUMP) & np.isnan(network.links.diameter_m)
     return passed_over
-
-
-def _faults(network: Network) -> Iterator[str]:
-    """Yield what the network's file would be refused for, had it these values."""
-    nodes, links, length = network.nodes, network.links, network.units.length
-    if network.is_gas and network.method == "newton":
-        yield 'method "newton" is for liquids; a gas needs "pressure-correction"'
-    if network.is_gas and (nodes.fixed <= 0).any():
-        yield "a gas's absolute pressures must be greater than zero"
-    for node in nodes.tanks_out_of_range():
-        tank, floor_m = nodes.tanks[node], nodes.elevation_m[node]
-        head, least, greatest = (
-            f"{head_m / length.size:g} {length.name}"
-            for head_m in (nodes.fixed[node], floor_m + tank.least_level_m, floor_m + tank.greatest_level_m)
-        )
-        limit = f"below {least}, where it is empty"
-        if nodes.fixed[node] > floor_m + tank.greatest_level_m:
-            limit = f"above {greatest}, where it is full"
-        yield f"node {nodes.ids[node]}: a head of {head} is outside the tank's levels: it is {limit}"
-    unsigned = [Device.PUMP, Device.FCV, Device.TCV]
-    if network.kind != "epanet":
-        unsigned += [Device.PCV, Device.PBV]
-    negative = links.setting < 0
-    shortest_m = links.length_m + np.fmin(links.added_length_m, links.reverse_added_length_m)
-    for wrong, fault in (
-        (
-            (links.law == Law.HAZEN_WILLIAMS) & (links.coefficient <= 0),
-            "a Hazen-Williams C must be greater than zero",
-        ),
-        (
-            (links.law == Law.MANNING) & (links.coefficient <= 0),
-            "a Manning n must be greater than zero",
-        ),
-        (
-            np.isin(links.device, unsigned) & negative if negative.any() else negative,
-            "the setting cannot be negative",
-        ),
-        (shortest_m < -1e-9, "the equivalent length is added to the length, and would make it negative"),
-        ((links.minor_loss > 0) & np.isnan(links.diameter_m), "a minor loss needs a diameter"),
-    ):
-        if wrong.any():
-            yield f"{_named('link', links.ids, wrong)}: {fault}"
-
-
-def _notes(network: Network, at_start: Network, given: dict[str, Bools]) -> Iterator[str]:
-    """Yield a note for each value that was set, but is not the one that holds at time 0."""
-    nodes, links, start = network.nodes, network.links, at_start.links
-    for name, differs, remark in (
-        (
-            "demand",
-            ~np.isclose(nodes.demand, at_start.nodes.demand, 1e-9, 0),
-            "patterns and the multiplier scale",
-        ),
-        ("head", nodes.fixed != at_start.nodes.fixed, "its pattern scales"),
-    ):
-        if name in given and (chosen := given[name] & differs).any():
-            yield f"{_named('node', nodes.ids, chosen)}: the setting gives the base {name}, which {remark}"
-    has_status, has_setting = (given.get(name, np.False_) for name in ("closed", "setting"))
-    replaced = (has_status & (start.closed != links.closed)) | (
-        has_setting & (start.setting != links.setting)
-    )
-    stopped = (start.device == Device.PUMP) & (start.setting == 0)
-    for chosen, remark in (
-        (replaced, "a pattern or a control overrides the setting at time 0"),
-        (
-            has_setting & ~replaced & start.closed & (start.device != Device.PUMP),
-            "a new setting does not open a closed valve; closed[ID]=false does",
-        ),
-        (
-            has_status & ~has_setting & ~replaced & ~start.closed & stopped,
-            "the pump is open, but its speed is 0; speed[ID]=1 starts it",
-        ),
-    ):
-        if chosen.any():
-            yield f"{_named('link', links.ids, chosen)}: {remark}"
-
-
-def _named(noun: str, ids: Sequence[str], chosen: Bools) -> str:
-    return named(noun, [ids[at] for at in np.flatnonzero(chosen)])
