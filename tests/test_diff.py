@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from hytran.batch.diff.align import aligned
 from hytran.cards.printer import rendered
-from tests.support import GOLDEN
+from tests.support import GOLDEN, ROOT
 
 TRANSIENT = (GOLDEN / "hytran71/city45_transient.lst").read_text()
 
@@ -117,3 +117,15 @@ def test_alignment_uses_every_line_once_and_in_order(expected, actual):
     assert [at for stretch in stretches for at in stretch.actual] == list(range(len(actual)))
     assert all(len(ours) == len(theirs) or not (ours and theirs) for ours, theirs, _ in stretches)
     assert all(stretch.same for stretch in stretches) == (expected == actual)
+
+
+@pytest.mark.parametrize("options", [[], ["--ignore-space"]])
+def test_a_bare_zero_in_an_exponent_field_is_exact(diff, options):
+    bare, same, differs = (
+        (ROOT / f"tests/data/reruns/bare-zero{name}.lst").read_text() for name in ("", "-same", "-differs")
+    )
+    assert diff(bare, same, *options).status == diff(same, bare, *options).status == 0
+    assert diff(bare, differs, *options).status == diff(differs, bare, *options).status == 1
+    assert "expected 0.0, got 0.9000000E-01" in diff(bare, differs, *options).out
+    assert diff("X  0.0           Y  0.0", "X -0.1000000E-09 Y  0.0000000E+00", *options).status == 0
+    assert diff("X  0.0", "X  0.1", *options).status == 0  # an F field keeps its last place

@@ -1,14 +1,16 @@
 """Comparing two listings."""
 
+import math
 from collections.abc import Iterator, Mapping
 from types import MappingProxyType
 from typing import NamedTuple
 
 from hytran.batch.diff.align import aligned
 from hytran.batch.diff.lines import Lines, prepared, shown, without_control
-from hytran.batch.diff.numbers import Tolerance, exceeds, is_integer, split_line, value_of
+from hytran.batch.diff.numbers import Tolerance, exceeds, is_bare_zero, is_integer, split_line, value_of
 from hytran.batch.diff.tally import Deviation, Tally
 from hytran.kinds import labeller_for
+from hytran.labels import Labeller
 from hytran.text import Source
 
 _WIDEST_QUOTE = 140
@@ -49,6 +51,10 @@ class _Comparison:
         self._rules, self._tally = rules, tally
         self._labeller = labeller_for(expected.text)
         self._lines_seen = 0
+        self._largest: dict[str, float] = {}
+        if rules.by_quantity or rules.tolerance.of_largest:
+            self._largest = _largest_of_each_quantity(self._expected, labeller_for(expected.text))
+            tally.note_unused_tolerances(rules.by_quantity, self._largest)
 
     def rows(self, every_line: bool) -> Iterator[Row]:
         expected, actual = self._expected, self._actual
@@ -78,7 +84,7 @@ class _Comparison:
     def _agree(self, expected: str, actual: str) -> bool:
         ours, theirs = split_line(expected), split_line(actual)
         return self._same_text(ours, theirs) and not any(
-            exceeds(*self._deviation(wanted, got, self._rules.tolerance), abs(value_of(wanted)))
+            exceeds(*self._deviation(wanted, got), abs(value_of(wanted)))
             for wanted, got in zip(ours[1::2], theirs[1::2], strict=True)
         )
 
@@ -104,21 +110,21 @@ class _Comparison:
         for index, (wanted, got) in enumerate(zip(numbers, theirs[1::2], strict=True)):
             if wanted != got:
                 label = self._labeller.label(without_control(expected), numbers, index)
-                tolerance = self._rules.by_quantity.get(label.quantity, self._rules.tolerance)
                 if self._tally.judge(
-                    Deviation(line, label, wanted, got, *self._deviation(wanted, got, tolerance))
+                    Deviation(line, label, wanted, got, *self._deviation(wanted, got, label.quantity))
                 ):
                     marked.append(2 * index + 1)
         return bool(marked), tuple(marked)
 
-    @staticmethod
-    def _deviation(wanted: str, got: str, tolerance: Tolerance) -> tuple[float, float]:
-        """How far apart two numbers are, and how far they may be."""
+    def _deviation(self, wanted: str, got: str, quantity: str = "") -> tuple[float, float]:
+        """How far apart two numbers are, and how far they may be. Only its own tolerance frees an integer."""
         if wanted == got:
             return 0.0, 0.0
         size = abs(value_of(got) - value_of(wanted))
-        if not is_integer(wanted):
-            return size, tolerance.allowed(wanted)
+        if not is_integer(wanted) or quantity in self._rules.by_quantity:
+            tolerance = self._rules.by_quantity.get(quantity, self._rules.tolerance)
+            printed = "0.0E+00" if is_bare_zero(wanted, got) else wanted
+            return size, tolerance.allowed(printed, self._largest.get(quantity, 0.0))
         # Integers too long for a float may differ by less than it can show.
         return max(size, is_integer(got) and got.lstrip("+-0") != wanted.lstrip("+-0")), 0.0
 
@@ -132,10 +138,34 @@ class _Comparison:
                 a.replace(" ", "") == b.replace(" ", "")
                 for a, b in zip(ours[0::2], theirs[0::2], strict=True)
             )
+        ours, theirs = _with_zeros_widened(ours, theirs)
         return ours[-1] == theirs[-1] and all(
             _same_lead(ours[at], ours[at + 1], theirs[at], theirs[at + 1], at > 0)
             for at in range(0, len(ours) - 1, 2)
         )
+
+
+def _largest_of_each_quantity(lines: Lines, labeller: Labeller) -> dict[str, float]:
+    largest: dict[str, float] = {}
+    for line in lines.texts:
+        labeller.see(text := without_control(line))
+        numbers = split_line(line)[1::2]
+        for index, number in enumerate(numbers):
+            quantity, size = labeller.label(text, numbers, index).quantity, abs(value_of(number))
+            largest[quantity] = max(largest.get(quantity, 0.0), size if math.isfinite(size) else 0.0)
+    return largest
+
+
+def _with_zeros_widened(ours: list[str], theirs: list[str]) -> tuple[list[str], list[str]]:
+    """A bare zero stands at the left of its field, so the blanks after it are made part of it."""
+    ours, theirs = ours.copy(), theirs.copy()
+    for at in range(1, len(ours), 2):
+        for parts, other in ((ours, theirs), (theirs, ours)):
+            if is_bare_zero(parts[at], other[at]):
+                blanks = " " * (len(other[at - 1] + other[at]) - len(parts[at - 1] + parts[at]))
+                if parts[at + 1].startswith(blanks) or parts[at + 1 :] == [""]:
+                    parts[at], parts[at + 1] = parts[at] + blanks, parts[at + 1].removeprefix(blanks)
+    return ours, theirs
 
 
 def _same_lead(text: str, number: str, other_text: str, other_number: str, after_number: bool) -> bool:

@@ -15,6 +15,7 @@ _NUMBER = re.compile(
 )
 _PARTS = re.compile(r"([-+]?\d*)(?:\.(\d*))?(?:[EeDd] ?([-+]?\d+)|([-+]\d+))?", re.ASCII)
 _INTEGER = re.compile(r"[-+]?\d+", re.ASCII)
+_BARE_ZERO = re.compile(r"[-+]?(0?\.0|0\.)")
 
 
 class Tolerance(NamedTuple):
@@ -41,6 +42,17 @@ def split_line(line: str) -> list[str]:
 
 def is_integer(number: str) -> bool:
     return _INTEGER.fullmatch(number) is not None
+
+
+def is_bare_zero(number: str, other: str) -> bool:
+    """Return whether `number` is the 0.0 that IBM's Fortran prints for an exact zero in an E field.
+
+    The field is known to be one because `other`, which stands in its place, has an exponent.
+    """
+    if not _BARE_ZERO.fullmatch(number):
+        return False
+    match = _PARTS.fullmatch(other)
+    return bool(match and (match[3] or match[4]))
 
 
 def value_of(number: str) -> float:

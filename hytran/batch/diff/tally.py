@@ -2,11 +2,12 @@
 
 import math
 from collections import Counter
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from hytran.batch.diff.numbers import exceeds, value_of
-from hytran.errors import printable
+from hytran.errors import printable, quoted, suggestion
 from hytran.labels import Label
 
 
@@ -49,6 +50,7 @@ class Tally:
     counts: Counter[str] = field(default_factory=Counter)
     messages: list[str] = field(default_factory=list)
     worst: dict[str, Deviation] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
 
     @property
     def same(self) -> bool:
@@ -67,6 +69,13 @@ class Tally:
         if beyond := exceeds(deviation.size, deviation.allowed, abs(value_of(deviation.expected))):
             self.differs("numbers differ", deviation)
         return beyond
+
+    def note_unused_tolerances(self, named: Iterable[str], quantities: Collection[str]) -> None:
+        """Add a note for each tolerance whose name is none of the reference's quantities."""
+        for name in named:
+            if name not in quantities:
+                advice = f"; {suggestion(name, quantities)}" if quantities else ""
+                self.notes.append(printable(f"the tolerance for {quoted(name)} matches nothing{advice}"))
 
     def verdict(self) -> str:
         if self.same:
