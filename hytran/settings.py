@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from hytran.errors import DeckError, Problem, listed, quoted, suggestion
+from hytran.letter_case import companion_file
 from hytran.text import PLAIN_PUNCTUATION, FilePath, Source, read_source
 from hytran.tomlfile import line_of_key, lines_of_entries, parse_toml
 
@@ -91,8 +92,9 @@ def as_settings(given: Settings, path: str = "settings") -> tuple[Setting, ...]:
 
 
 def run_file_of(deck_path: FilePath) -> Path:
+    """Return the deck's run file, in whatever letter case it has. It may not exist."""
     path = Path(deck_path)
-    return path.parent / (path.stem + RUN_FILE_ENDING)
+    return companion_file(path.parent, path.stem, RUN_FILE_ENDING, path.suffix)
 
 
 def read_run_file(path: FilePath) -> tuple[Setting, ...]:

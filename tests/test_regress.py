@@ -6,9 +6,10 @@ from xml.etree import ElementTree
 
 import pytest
 
+import hytran
 from hytran.batch.regress.pairing import details_file_of, pairs_in
 from hytran.batch.regress.runner import run_pairs
-from tests.support import DECKS, GOLDEN
+from tests.support import DECKS, GOLDEN, ROOT
 
 PAIRS = pairs_in(DECKS, GOLDEN)
 SMALL = (DECKS / "hytran71/iteration_limit.dat").read_text()
@@ -116,3 +117,78 @@ def test_tables_of_values(regress, write, table, details, message):
     write(table, "golden/town.csv")
     write(details, "golden/town.csv.toml")
     assert message in regress().out
+
+
+def test_update_records_no_failure(regress, write, tmp_path):
+    write(SMALL, "decks/limit.dat")
+    write((DECKS / "network/paper_ex3_air.toml").read_text(), "decks/air.toml")
+    write("max_iterations = 1", "decks/air.run.toml")
+    write((DECKS / "hytran71/pumps.dat").read_text(), "decks/unstable.dat")
+    assert "not recorded, with no solution: air.lst\n" in regress("--update").out
+    snapshot = (tmp_path / "golden/unstable.lst").read_text()
+    write("DELTAT = 500", "decks/unstable.run.toml")
+    write('origin = "snapshot"', "golden/limit.csv.toml")
+    (tmp_path / "golden/limit.lst").unlink()
+    status, out, _ = regress("--update")
+    assert status == 1
+    assert "recorded at the iteration limit: limit.lst\n" in out
+    assert "not recorded, with no solution: air.lst, limit.csv and unstable.lst\n" in out
+    assert (tmp_path / "golden/unstable.lst").read_text() == snapshot
+    assert not [*tmp_path.glob("golden/air*"), *tmp_path.glob("golden/*.csv")]
+
+
+@pytest.mark.parametrize(
+    ("tolerances", "status", "message"),
+    [
+        ("KOUNT.atol = 2", 0, "KOUNT 2 of 2 allowed"),
+        ("KOUNT.atol = 1", 1, "KOUNT: expected"),
+        ("KOUNT.of_largest = 0.5", 0, "KOUNT 2 of"),
+        ("default.atol = 2", 1, "KOUNT: expected"),
+        ("KONT.atol = 2", 1, 'note: the tolerance for "KONT" matches nothing; did you mean "KOUNT"?'),
+    ],
+)
+def test_an_integer_takes_its_own_tolerance(regress, write, tolerances, status, message):
+    listing = hytran.run(write((DECKS / "hytran71/pumps.dat").read_text(), "decks/pumps.dat")).listing()
+    count = re.search(r"KOUNT\s+(\d+)\n", listing)
+    changed = str(int(count[1]) + 2).rjust(len(count[1]))
+    write(listing[: count.start(1)] + changed + listing[count.end(1) :], "golden/pumps.lst")
+    write(f"[tolerances]\n{tolerances}", "golden/pumps.lst.toml")
+    outcome = regress()
+    assert outcome.status == status
+    assert message in outcome.out
+
+
+@pytest.mark.parametrize("name", ["NET.RUN.TOML", "NET.Run.toml", "net.run.toml"])
+def test_companion_files_may_be_in_any_letter_case(regress, write, name):
+    deck = write(LOOP, "decks/NET.DAT")
+    listing = hytran.run(deck, {"demand_factor": 2}).listing()
+    write("demand_factor = 2", f"decks/{name}")
+    assert hytran.run(deck).listing() == listing
+    write(listing, "golden/net.lst")
+    write('origin = "published"', "golden/NET.LST.TOML")
+    status, out, _ = regress()
+    assert status == 0
+    assert "published: 1 of 1" in out
+
+
+def test_a_run_file_stays_with_its_own_deck(write):
+    upper, lower = write(LOOP, "NET.DAT"), write(LOOP, "net.dat")
+    if upper.samefile(lower):
+        pytest.skip("this file system ignores letter case")
+    plain = hytran.run(upper).listing()
+    write("demand_factor = 2", "net.run.toml")
+    assert hytran.run(upper).listing() == plain != hytran.run(lower).listing()
+
+
+def test_a_reference_table_as_a_spreadsheet_respells_it(regress, write):
+    write((ROOT / "tests/data/reruns/one.dat").read_text(), "decks/one.dat")
+    table = (
+        "TABLE;ID;QUANTITY;VALUE;UNIT\nLINKS;1.0;Flow;500,0;GPM\nlink;01;flow;500;\nNodes;1,0;HEAD;120;feet\n"
+    )
+    write(table, "golden/one.csv")
+    write("tolerances.velocity.atol = 1", "golden/one.csv.toml")
+    status, out, _ = regress()
+    assert status == 0
+    assert 'note: the tolerance for "velocity" matches nothing' in out
+    write(table.replace("1.0", "1.5"), "golden/one.csv")
+    assert "no such element" in regress().out

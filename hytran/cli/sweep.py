@@ -1,7 +1,10 @@
 """`hytran sweep`."""
 
+import sys
+
 import click
 
+from hytran.batch.sweep import CLUSTER_WAIT_S
 from hytran.cli.console import (
     DIFFERENT,
     finish,
@@ -12,7 +15,7 @@ from hytran.cli.console import (
     tell,
     tell_notes,
 )
-from hytran.cli.decks import inputs_of, kind_option, open_case, open_source, set_option
+from hytran.cli.decks import inputs_of, kind_option, open_case, set_option
 
 
 @click.command()
@@ -24,8 +27,12 @@ from hytran.cli.decks import inputs_of, kind_option, open_case, open_source, set
     help="A setting and its values, as A,B,C or FROM:TO:COUNT. Several make a grid, the last varying fastest.",
 )
 @click.option(
-    "--cases", "table", metavar="CSV", help="A table with a setting for each column and a case for each row."
+    "--cases",
+    "table",
+    metavar="FILE",
+    help="A CSV file or a workbook, with a setting for each column and a case for each row.",
 )
+@click.option("--sheet", metavar="NAME", help="The workbook's sheet, if several hold cases.")
 @click.option(
     "--report",
     "reports",
@@ -36,6 +43,14 @@ from hytran.cli.decks import inputs_of, kind_option, open_case, open_source, set
 @output_option
 @jobs_option
 @click.option("--cluster", metavar="ADDRESS", help="Work on the dask.distributed scheduler at ADDRESS.")
+@click.option(
+    "--cluster-wait",
+    type=click.FloatRange(0),
+    default=CLUSTER_WAIT_S,
+    show_default=True,
+    metavar="SECONDS",
+    help="Stop when the cluster has had no workers for this long.",
+)
 @click.option("--resume", is_flag=True, help="Go on from FILE.partial.")
 @kind_option
 @set_option
@@ -43,10 +58,12 @@ def sweep(
     deck: str,
     vary: tuple[str, ...],
     table: str | None,
+    sheet: str | None,
     reports: tuple[str, ...],
     output: str | None,
     jobs: int,
     cluster: str | None,
+    cluster_wait: float,
     resume: bool,
     kind: str | None,
     assignments: tuple[str, ...],
@@ -60,9 +77,16 @@ def sweep(
     """
     from hytran.batch.sweep.cases import cases_of
     from hytran.batch.sweep.run import opened_sweep
+    from hytran.batch.sweep.table import open_table, table_from_stream
 
+    if sheet is not None and table is None:
+        raise click.UsageError("--sheet needs a workbook; give --cases FILE")
     case = open_case(deck, kind, assignments)
-    cases = cases_of(vary, None if table is None else open_source(table))
+    if table == "-":
+        cases = cases_of(vary, table_from_stream("<stdin>", sys.stdin.buffer, sheet), case)
+    else:
+        cases = cases_of(vary, None if table is None else open_table(table, sheet), case)
+    tell_notes(cases.notes)
     inputs = [*inputs_of(deck), *([] if table is None else inputs_of(table)[:1])]
     with opened_sweep(case, cases, reports, None if output == "-" else output, resume, inputs) as running:
         journal = running.journal
@@ -70,7 +94,7 @@ def sweep(
             tell_notes([f"resuming with {journal.finished} of {cases.total} cases done"])
         try:
             with progress(cases.total, "sweep") as advance:
-                running.run(jobs, cluster, advance)
+                running.run(jobs, cluster, cluster_wait, advance)
             with output_stream(output, inputs) as stream:
                 stream.writelines(running.lines())
         except BaseException:

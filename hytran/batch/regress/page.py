@@ -55,8 +55,8 @@ def html_page(outcomes: Sequence[Outcome]) -> Iterator[str]:
         yield "<details>" if outcome.ok else "<details open>"
         yield f'<summary><span class="{_tone(outcome.ok)}">{outcome.status}</span> {_text(outcome.name)}</summary>'
         yield f'<div id="case{index}">\n'
-        if outcome.messages:
-            yield "<pre>" + "\n".join(map(_text, outcome.messages)) + "</pre>\n"
+        if remarks := [*outcome.messages, *outcome.note_lines()]:
+            yield "<pre>" + "\n".join(map(_text, remarks)) + "</pre>\n"
         if outcome.rows:
             yield '<div class="scroll"><table class="sides"><tr><th><th>Reference<th><th>This run</tr>\n'
             yield from _side_by_side(outcome.rows)

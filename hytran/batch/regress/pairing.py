@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from hytran.errors import DeckError
+from hytran.letter_case import companion_file
 from hytran.settings import RUN_FILE_ENDING, run_file_of
 
 DECK_ENDINGS = (".dat", ".inp", ".toml")
@@ -24,7 +25,12 @@ class Pair(NamedTuple):
 
 
 def details_file_of(reference: Path) -> Path:
-    return reference.with_name(reference.name + DETAILS_ENDING)
+    """Return the file that describes a reference, in whatever letter case it has. It may not exist."""
+    if not reference.exists():
+        # While --update fills a folder, listing it for each new reference would take quadratic time.
+        upper = reference.with_name(reference.name + DETAILS_ENDING.upper())
+        return upper if upper.exists() else reference.with_name(reference.name + DETAILS_ENDING)
+    return companion_file(reference.parent, reference.name, DETAILS_ENDING)
 
 
 def pairs_in(decks: Path, golden: Path) -> list[Pair]:
@@ -35,12 +41,19 @@ def pairs_in(decks: Path, golden: Path) -> list[Pair]:
     namesakes = Counter(path.with_suffix("") for path in found)
     # Decks that differ only in their endings keep those in their references' names.
     by_stem = {path if namesakes[path.with_suffix("")] > 1 else path.with_suffix(""): path for path in found}
-    references = {
-        path.with_suffix("") if path.name.lower().endswith(_DETAILS_ENDINGS) else path
-        for path in _files(golden)
-        if path.name.lower().endswith((LISTING, TABLE, *_DETAILS_ENDINGS))
+    in_golden = _files(golden)
+    references = {path for path in in_golden if path.name.lower().endswith((LISTING, TABLE))}
+    present = {_lower_case(path) for path in references}
+    described = (path.with_suffix("") for path in in_golden if path.name.lower().endswith(_DETAILS_ENDINGS))
+    references |= {path for path in described if _lower_case(path) not in present}
+    spellings = Counter(map(_lower_case, by_stem))
+    in_any_case = {
+        _lower_case(stem): deck for stem, deck in by_stem.items() if spellings[_lower_case(stem)] == 1
     }
-    owners = {reference: _owner(reference, by_stem) for reference in references}
+    owners = {
+        reference: _owner(reference, by_stem) or _owner(_lower_case(reference), in_any_case)
+        for reference in references
+    }
     served = set(owners.values())
     owners |= {
         stem.with_name(stem.name + LISTING): deck for stem, deck in by_stem.items() if deck not in served
@@ -54,6 +67,10 @@ def pairs_in(decks: Path, golden: Path) -> list[Pair]:
 def _files(folder: Path) -> list[Path]:
     paths = (path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
     return [path for path in paths if not any(part.startswith(".") for part in path.parts)]
+
+
+def _lower_case(path: Path) -> Path:
+    return Path(str(path).lower())
 
 
 def _is_deck(name: str) -> bool:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import chain
+from pathlib import Path
 from time import perf_counter
 from typing import Literal, NamedTuple
 
@@ -12,15 +13,16 @@ from hytran.batch.pool import as_finished
 from hytran.batch.regress.details import SNAPSHOT, UNSTATED, Details, read_details
 from hytran.batch.regress.pairing import TABLE, Pair, details_file_of
 from hytran.batch.regress.tables import compare_table
-from hytran.case import Job, load, prepare
+from hytran.case import load, prepare
 from hytran.errors import DeckError, printable
 from hytran.export import csv_text
 from hytran.files import written_whole
-from hytran.result import drain
+from hytran.result import Listing, Verdict, drain, verdict_of
 from hytran.text import Source, read_source
 
 _MOST_MESSAGES = 20
 _MOST_PAIRS_AT_ONCE = 20
+_LEGACY_KINDS = ("hytran", "loop", "comp")
 
 
 class Outcome(NamedTuple):
@@ -31,10 +33,16 @@ class Outcome(NamedTuple):
     worst: Deviation | None = None
     rows: Sequence[Row] = ()
     seconds: float = 0.0
+    notes: Sequence[str] = ()
+    unsolved: bool = False  # --update met a run with no solution
 
     @property
     def ok(self) -> bool:
         return self.status in ("pass", "written")
+
+    def note_lines(self) -> list[str]:
+        """Return the notes as they are shown."""
+        return [f"note: {note}" for note in self.notes]
 
     def margin(self) -> str:
         """The worst deviation, against what is allowed."""
@@ -72,7 +80,7 @@ def _run_pair(pair: Pair, details: Details, update: bool, keep_rows: bool) -> Ou
         return Outcome(pair.name, "FAIL", details.origin, ["this reference has no deck"])
     if not pair.reference.exists():
         if update and (details.origin == SNAPSHOT or not details_file_of(pair.reference).exists()):
-            return _write_snapshot(pair, prepare(load(pair.deck), details.settings), details)
+            return _write_snapshot(pair, pair.deck, details)
         advice = "; --update writes a snapshot" * (details.origin in (SNAPSHOT, UNSTATED))
         return Outcome(pair.name, "FAIL", details.origin, [f"{pair.deck} has no reference{advice}"])
 
@@ -80,33 +88,49 @@ def _run_pair(pair: Pair, details: Details, update: bool, keep_rows: bool) -> Ou
     tally, rows = Tally(_MOST_MESSAGES), list[Row]() if keep_rows else None
     reference = read_source(pair.reference)
     if pair.reference.suffix.lower() != TABLE:
-        compare(reference, Source(str(pair.deck), _listing(job, details)), details.rules, tally, rows)
+        text, verdict = _printed(job.listing(details.corrected))
+        compare(reference, Source(str(pair.deck), text), details.rules, tally, rows)
+        if tally.same and verdict.status == "failed":
+            tally.notes.append(
+                printable(f"the listing matches, but the run has no solution: {verdict.message}")
+            )
     elif (result := job.result()).ok:
         compare_table(reference, result, details.rules, tally, rows)
     else:
         tally.differs("no solution", result.message)
     if update and details.origin == SNAPSHOT and not tally.same:
-        return _write_snapshot(pair, job, details)
+        return _write_snapshot(pair, pair.deck, details)
     worst = max(tally.worst.values(), key=lambda deviation: deviation.share, default=None)
     messages = [] if tally.same else [*tally.messages, tally.verdict()]
-    return Outcome(pair.name, "pass" if tally.same else "FAIL", details.origin, messages, worst, rows or ())
+    status: Literal["pass", "FAIL"] = "pass" if tally.same else "FAIL"
+    return Outcome(pair.name, status, details.origin, messages, worst, rows or (), notes=tally.notes)
 
 
-def _listing(job: Job, details: Details) -> str:
+def _printed(listing: Listing) -> tuple[str, Verdict]:
     parts: list[str] = []
-    drain(job.listing(details.corrected), parts.append)
-    return "".join(parts)
+    verdict = drain(listing, parts.append)
+    return "".join(parts), verdict
 
 
-def _write_snapshot(pair: Pair, job: Job, details: Details) -> Outcome:
-    text = (
-        "".join(csv_text(job.result())) if pair.reference.suffix.lower() == TABLE else _listing(job, details)
-    )
+def _write_snapshot(pair: Pair, deck: Path, details: Details) -> Outcome:
+    """A run with no solution is no reference, but the originals did print listings that end at their limit."""
+    case = load(deck)
+    job, is_table = prepare(case, details.settings), pair.reference.suffix.lower() == TABLE
+    if is_table:
+        result = job.result()
+        text, verdict = "".join(csv_text(result)), verdict_of(result)
+    else:
+        text, verdict = _printed(job.listing(details.corrected))
+    at_legacy_limit = verdict.status == "iteration_limit" and case.kind in _LEGACY_KINDS and not is_table
+    if not (verdict.ok or at_legacy_limit):
+        message = printable(f"not recorded, as the run has no solution: {verdict.message}")
+        return Outcome(pair.name, "FAIL", details.origin, [message], unsolved=True)
     pair.reference.parent.mkdir(parents=True, exist_ok=True)
     # The label goes first, so that our own output can never pass for an original.
     if not details_file_of(pair.reference).exists():
         with written_whole(details_file_of(pair.reference)) as stream:
             stream.write(f'origin = "{SNAPSHOT}"\n')
-    with written_whole(pair.reference, [pair.deck] if pair.deck else []) as stream:
+    with written_whole(pair.reference, [deck]) as stream:
         stream.write(text)
-    return Outcome(pair.name, "written", SNAPSHOT)
+    notes = ["recorded, though the listing ends at its iteration limit"] if at_legacy_limit else []
+    return Outcome(pair.name, "written", SNAPSHOT, notes=notes, unsolved=at_legacy_limit)

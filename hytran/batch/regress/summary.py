@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from hytran.batch.regress.details import ORIGINS, UNSTATED
 from hytran.batch.regress.runner import Outcome
-from hytran.errors import printable
+from hytran.errors import listed, printable
 
 _MESSAGES_SHOWN = 5
 
@@ -17,6 +17,7 @@ def case_lines(outcomes: Sequence[Outcome]) -> Iterator[tuple[Outcome, str]]:
         )
         messages = list(outcome.messages)
         messages[_MESSAGES_SHOWN:-1] = []
+        messages += outcome.note_lines()
         yield outcome, "\n".join([line.rstrip(), *(" " * 10 + message for message in messages)])
 
 
@@ -27,6 +28,12 @@ def totals(outcomes: Sequence[Outcome]) -> list[str]:
         own = [outcome.ok for outcome in outcomes if outcome.origin == origin]
         if own or origin != UNSTATED:
             lines.append(f"{origin}: {sum(own)} of {len(own)}")
+    for recorded, heading in (
+        (True, "recorded at the iteration limit"),
+        (False, "not recorded, with no solution"),
+    ):
+        if names := [outcome.name for outcome in outcomes if outcome.unsolved and outcome.ok == recorded]:
+            lines.append(printable(f"{heading}: {listed(names)}"))
     written = sum(outcome.status == "written" for outcome in outcomes)
     failed = sum(not outcome.ok for outcome in outcomes)
     ending = f", {written} written" * bool(written)
@@ -59,6 +66,6 @@ def junit_xml(outcomes: Sequence[Outcome]) -> str:
         if not outcome.ok:
             tag = "failure" if outcome.status == "FAIL" else "error"
             ElementTree.SubElement(case, tag, message=messages[0]).text = "\n".join(messages)
-        ElementTree.SubElement(case, "system-out").text = outcome.margin()
+        ElementTree.SubElement(case, "system-out").text = "\n".join([outcome.margin(), *outcome.note_lines()])
     ElementTree.indent(suite)
     return f'<?xml version="1.0" encoding="utf-8"?>\n{ElementTree.tostring(suite, encoding="unicode")}\n'

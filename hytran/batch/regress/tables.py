@@ -1,6 +1,9 @@
 """Comparing a result with a table of reference values."""
 
 import math
+import re
+from collections.abc import Sequence
+from decimal import Decimal
 from functools import cache
 
 import numpy as np
@@ -13,8 +16,32 @@ from hytran.labels import Label
 from hytran.result import Result, quantities
 from hytran.spreadsheet import read_table
 from hytran.text import Source
+from hytran.unit_names import same_unit
 
 _REQUIRED = ("table", "id", "quantity", "value")
+_TABLES = {"nodes": "nodes", "node": "nodes", "links": "links", "link": "links"}
+_NUMERAL = re.compile(r"\d+([.,]\d*)?([eE][+-]?\d{1,3})?")
+
+
+class _Elements:
+    """Finds an id that a spreadsheet has respelt: 1.0 for 1, 7 for 007, or another letter case."""
+
+    def __init__(self, ids: Sequence[str]) -> None:
+        self._exact = {element: at for at, element in enumerate(ids)}
+        self._alike: dict[str | Decimal, list[int]] = {}
+        for at, element in enumerate(ids):
+            self._alike.setdefault(self._key(element), []).append(at)
+
+    def position_of(self, element: str) -> int | None:
+        """Return the element's position, or None if no one id is meant."""
+        if element in self._exact:
+            return self._exact[element]
+        alike = self._alike.get(self._key(element), [])
+        return alike[0] if len(alike) == 1 else None
+
+    @staticmethod
+    def _key(element: str) -> str | Decimal:
+        return Decimal(element.replace(",", ".")) if _NUMERAL.fullmatch(element) else element.lower()
 
 
 def compare_table(
@@ -28,29 +55,38 @@ def compare_table(
     entries = [(line, dict(zip(names, cells, strict=True))) for line, cells in table.rows()]
     if not entries:
         raise DeckError.at(reference.path, "the table has no rows")
-    for quantity in rules.by_quantity.keys() - result.units.keys():
-        raise DeckError.at(
-            reference.path, f"its tolerances name {quoted(quantity)}; {suggestion(quantity, result.units)}"
-        )
+    style = table.number_style(entry.get(name, "") for _, entry in entries for name in ("value", "time"))
+    if style.point == "unknown":
+        style = style._replace(point="decimal")  # a wrong reading fails the comparison, so it cannot hide
+    if style.comma == "unknown" and table.delimiter == ";":
+        style = style._replace(comma="decimal")
+    known_quantities = {quantity.lower(): quantity for quantity in result.units}
 
     @cache
-    def positions(name: str) -> dict[str, int]:
-        return {element: at for at, element in enumerate(getattr(result, name)["id"])}
+    def elements(name: str) -> _Elements:
+        return _Elements(getattr(result, name)["id"])
 
     largest: dict[str, float] = {}
     for line, entry in entries:
         try:
-            entry["value"] = table.plain_number(entry["value"])
-            entry["time"] = table.plain_number(entry.get("time", ""))
+            entry["value"] = style.plain_number(entry["value"])
+            entry["time"] = style.plain_number(entry.get("time", ""))
             if entry["value"] and not math.isfinite(value_of(entry["value"])):
                 raise ValueError(f"cannot read the value {quoted(entry['value'])}")
-            if entry["table"] not in ("nodes", "links"):
+            if entry["time"] and not math.isfinite(value_of(entry["time"])):
+                raise ValueError(f"cannot read the time {quoted(entry['time'])}")
+            if entry["table"].lower() not in _TABLES:
                 raise ValueError(f'the table must be "nodes" or "links", not {quoted(entry["table"])}')
         except ValueError as error:
             raise DeckError.at(reference.path, str(error), line) from None
+        entry["table"] = _TABLES[entry["table"].lower()]
+        entry["quantity"] = known_quantities.get(
+            entry["quantity"].lower().replace(" ", "_"), entry["quantity"]
+        )
         largest[entry["quantity"]] = max(
             largest.get(entry["quantity"], 0.0), abs(value_of(entry["value"] or "0"))
         )
+    tally.note_unused_tolerances(rules.by_quantity, largest)
 
     for line, entry in entries:
         tally.lines += 1
@@ -59,7 +95,7 @@ def compare_table(
             quantity, f"{entry['table'][:-1]} {element}", value_of(entry["time"]) if entry["time"] else None
         )
         try:
-            value = _look_up(result, entry, positions(entry["table"]).get(element), label)
+            value = _look_up(result, entry, elements(entry["table"]).position_of(element), label)
         except LookupError as error:
             got, differs = "", True
             tally.differs("values missing", f"line {line}, {label}: {error}")
@@ -85,7 +121,7 @@ def _look_up(result: Result, entry: dict[str, str], position: int | None, label:
         raise LookupError(f"there is no such quantity; {suggestion(label.quantity, histories)}")
     if position is None:
         raise LookupError("the result has no such element")
-    if entry.get("unit", "") not in ("", result.units[label.quantity]):
+    if entry.get("unit") and not same_unit(entry["unit"], result.units[label.quantity]):
         raise LookupError(f"the result is in {result.units[label.quantity]}, not {entry['unit']}")
     moment = -1 if label.time is None else int(np.abs(result.time - label.time).argmin())
     if label.time is not None and not math.isclose(result.time[moment], label.time, rel_tol=1e-9):

@@ -5,13 +5,15 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from hytran.batch.sweep import CLUSTER_WAIT_S
 from hytran.batch.sweep.cases import Vary, cases_of
 from hytran.batch.sweep.run import opened_sweep
+from hytran.batch.sweep.table import open_table
 from hytran.case import Case, load, with_settings
 from hytran.errors import DeckError
 from hytran.files import written_whole
 from hytran.settings import Settings, run_file_of
-from hytran.text import FilePath, read_source
+from hytran.text import FilePath
 
 
 def sweep(
@@ -25,12 +27,15 @@ def sweep(
     jobs: int = 1,
     cluster: Any = None,
     resume: bool = False,
+    sheet: str | None = None,
+    cluster_wait: float = CLUSTER_WAIT_S,
 ) -> list[dict[str, Any]]:
     """Run a deck over many cases, as `hytran sweep` does. `pandas.DataFrame` takes the rows as they are.
 
     `vary` maps a setting to its values, or is strings such as "demand*=0.8:1.2:5". `cases` is a CSV file, a
-    data frame, or a mapping for each case. `cluster` is the address of a dask scheduler. A case that fails
-    has None for each report, and says why in "message".
+    workbook (with `sheet`, if several hold cases), a data frame, or a mapping for each case. `cluster` is the
+    address of a dask scheduler, which may be without workers for `cluster_wait` seconds. "case" is a case's
+    name as text, or else its number. A case that fails has None for each report, and says why in "message".
     """
     if jobs < 1:
         raise DeckError.at("jobs", "must be 1 or more")
@@ -38,12 +43,14 @@ def sweep(
     inputs: list[FilePath] = [case.path, run_file_of(case.path)]
     if isinstance(cases, str | os.PathLike):
         inputs.append(cases)
-        variants = cases_of(vary, read_source(cases))
+        variants = cases_of(vary, open_table(cases, sheet), case)
+    elif sheet is not None:
+        raise DeckError.at("sheet", "needs a workbook for `cases`")
     else:
-        variants = cases_of(vary, cases)
+        variants = cases_of(vary, cases, case)
     reports = [report] if isinstance(report, str) else list(report)
     with opened_sweep(case, variants, reports, output, resume, inputs) as running:
-        running.run(jobs, cluster)
+        running.run(jobs, cluster, cluster_wait)
         if output is not None:
             with written_whole(output) as stream:
                 stream.writelines(running.lines())
@@ -51,8 +58,14 @@ def sweep(
         keys = [name + ".1" * (name in running.headings[:at]) for at, name in enumerate(running.headings)]
         _, *rows = csv.reader(running.lines())
     return [
-        dict(zip(keys, [*map(_typed, cells[:-1]), cells[-1].removeprefix("'")], strict=True))
-        for cells in rows
+        dict(
+            zip(
+                keys,
+                [variant.label or variant.number, *map(_typed, cells[1:-1]), cells[-1].removeprefix("'")],
+                strict=True,
+            )
+        )
+        for variant, cells in zip(variants, rows, strict=True)
     ]
 
 

@@ -9,10 +9,10 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from hytran import __version__
 from hytran.batch.pool import as_finished
-from hytran.batch.sweep.cases import Cases, Variant
+from hytran.batch.sweep.cases import Cases
 from hytran.batch.sweep.journal import PARTIAL_ENDING, Journal
+from hytran.batch.sweep.table import Variant
 from hytran.batch.sweep.work import Batch, Work
 from hytran.case import Case, identity_of
 from hytran.errors import DeckError, printable
@@ -24,6 +24,8 @@ from hytran.text import FilePath
 
 _BATCH_S = 0.05  # long enough to hide the cost of sending it, and short enough to lose
 _MOST_NOTES = 10
+# Every digest starts as the first release's did, so that a later release can finish its sweeps.
+_DIGEST_OPENING = "0.1.0"
 
 
 @dataclass
@@ -35,7 +37,10 @@ class Sweep:
     notes: dict[str, int] = field(default_factory=dict)  # the first few, each with a case that gave it
     _batch_size: int = 1
 
-    def run(self, jobs: int, cluster: Any, advance: Callable[[int], None] = lambda _: None) -> None:
+    def run(
+        self, jobs: int, cluster: Any, cluster_wait_s: float, advance: Callable[[int], None] = lambda _: None
+    ) -> None:
+        """Run the cases that the journal lacks, telling `advance` how many finish each time."""
         journal = self.journal
         advance(journal.finished)
         if cluster is None:
@@ -43,7 +48,7 @@ class Sweep:
         else:
             from hytran.batch.cluster import as_finished_on
 
-            batches = as_finished_on(cluster, self.work, self._batches())
+            batches = as_finished_on(cluster, self.work, self._batches(), cluster_wait_s)
         with closing(batches):
             for batch in batches:
                 self._keep(batch)
@@ -119,7 +124,7 @@ def _partial_of(output: FilePath | None, inputs: list[FilePath]) -> Path | None:
 
 
 def _fingerprint(case: Case, cases: Cases) -> str:
-    digest = hashlib.sha256(f"{__version__}\n{identity_of(case)}".encode(errors="replace"))
+    digest = hashlib.sha256(f"{_DIGEST_OPENING}\n{identity_of(case)}".encode(errors="replace"))
     for variant in cases:
         digest.update(repr([str(value) for value in variant.values]).encode(errors="replace"))
     return digest.hexdigest()

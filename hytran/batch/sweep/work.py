@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from hytran.batch.sweep.cases import Variant
+from hytran.batch.sweep.columns import Share
+from hytran.batch.sweep.table import Variant
 from hytran.case import Case, prepare
 from hytran.errors import DeckError, MissingSettingsError, printable
 from hytran.export import csv_cell
@@ -55,7 +56,7 @@ class Work:
         if variant.fault:
             return self._failed(variant, INVALID, variant.fault)
         settings = [
-            Setting(*target[:3], value, "")
+            _setting(target, value)
             for target, value in zip(self.targets, variant.values, strict=True)
             if not (isinstance(value, str) and not value)
         ]
@@ -83,6 +84,12 @@ class Work:
 
     def _failed(self, variant: Variant, status: str, message: str) -> Row:
         return Row(variant.number, False, _line(variant, status, [""] * len(self.figures), message))
+
+
+def _setting(target: Setting, value: object) -> Setting:
+    if isinstance(value, Share):
+        return Setting(target.name, target.element, True, value.factor, "")
+    return Setting(target.name, target.element, target.scales, value, "")
 
 
 def _line(variant: Variant, status: str, figures: list[str], message: str) -> str:

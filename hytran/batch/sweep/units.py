@@ -1,0 +1,105 @@
+"""The unit in which a deck takes each setting."""
+
+from contextlib import suppress
+from typing import Any
+
+from hytran.case import Case
+from hytran.settings import Setting, find_id
+
+RATIO = "ratio"  # 90% of it means 0.9, and not nine tenths of the deck's value
+PERCENT = "%"
+
+_RATIOS = ("speed", "demand_factor", "cd")
+_TIMES = ("duration", "print_interval", "event_time", "ramp", "dt", "tmax")
+_OF_COMP = {
+    **dict.fromkeys(("length", "diameter", "roughness"), "ft"),
+    "area": "ft2",
+    "volume": "ft3",
+    "dvdt": "ft3/s",
+    "pressure": "psia",
+    "temperature": "R",
+    "first_guess": "lbm/s",
+    "gas_constant": "ft lbf/(lbm R)",
+    "ratio_constant": "1/psi",
+}
+
+
+def unit_of(case: Case, setting: Setting) -> str:
+    """Return the name of the setting's unit in this deck, RATIO, or "" if it has no one unit."""
+    name = setting.name.lower()
+    if setting.scales or name in _RATIOS:
+        return RATIO
+    if name in _TIMES:
+        return "s"
+    if case.kind == "comp":
+        return _OF_COMP.get(name, "")
+    if case.kind == "hytran":
+        units = _of_hytran()
+    elif case.kind == "loop":
+        units = _of_loop(case._deck.units)
+    else:
+        units = _of_network(case._deck, setting)
+    units |= {
+        "wave_speed": f"{units['length']}/s",
+        "vapour_pressure": units["pressure"],
+        "inertia_kg_m2": "kg m2",
+    }
+    return units.get(name, "")
+
+
+def _of_hytran() -> dict[str, str]:
+    from hytran.programs.hytran71.deck import BRANCH_ARRAYS, NODE_ARRAYS, SCALAR_CARDS
+
+    cards = (*SCALAR_CARDS, BRANCH_ARRAYS, NODE_ARRAYS)
+    units = {variable.name.lower(): variable.unit for card in cards for variable in card}
+    return units | {"length": "ft", "xlp_reverse": "ft", "diameter": "in", "demand": "gpm", "pressure": "psi"}
+
+
+def _of_loop(units: Any) -> dict[str, str]:
+    sizing = ("small_step", "large_step", "dividing_diameter", "largest_diameter", "smallest_diameter")
+    return {
+        **dict.fromkeys(("length", "equivalent_length", "elevation", "head", "a0"), units.length),
+        **dict.fromkeys(("diameter", *sizing), units.diameter),
+        **dict.fromkeys(("demand", "tolerance"), units.flow),
+        **dict.fromkeys(("pressure", "set_point"), units.pressure),
+        **dict.fromkeys(("least_loss", "greatest_loss"), f"{units.length}/1000 {units.length}"),
+    }
+
+
+def _of_network(network: Any, setting: Setting) -> dict[str, str]:
+    from hytran.network.model import Device, Law
+
+    units, links = network.units, network.links
+    pressure = units.pressure.name
+    if network.is_gas and pressure in ("psi", "bar"):
+        pressure += "a"
+    chosen = slice(None)
+    if setting.element is not None:
+        with suppress(ValueError):  # an unknown id is reported with the other faults
+            index = find_id(links.ids, setting.element, "link")
+            chosen = slice(index, index + 1)
+    by_device: dict[int, str] = {
+        **dict.fromkeys((Device.PRV, Device.PSV, Device.PBV), pressure),
+        Device.PUMP: RATIO,
+        Device.FCV: units.flow.name,
+        Device.PCV: PERCENT,
+    }
+    height = units.diameter.name
+    if network.kind == "epanet":
+        height = "mm" if units.length.name == "m" else "millifeet"
+    by_law: dict[int, str] = {Law.ROUGHNESS: height, Law.MOODY: height}
+    return {
+        **dict.fromkeys(("length", "elevation", "head", "level"), units.length.name),
+        "diameter": units.diameter.name,
+        "demand": units.flow.name,
+        "pressure": pressure,
+        "tolerance": RATIO,
+        "setting": _shared_unit(by_device, links.device[chosen].tolist()),
+        "roughness": _shared_unit(by_law, links.law[chosen].tolist()),
+    }
+
+
+def _shared_unit(units: dict[int, str], codes: list[int]) -> str:
+    """The unit of all the links that have a device or a law (a code of 0 is none), or "" if they differ."""
+    found = {units.get(code, "") for code in codes if code}
+    return found.pop() if len(found) == 1 else ""
