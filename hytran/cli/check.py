@@ -1,39 +1,66 @@
 """`hytran check`."""
 
+from typing import TYPE_CHECKING
+
 import click
 
 from hytran.cli.console import BAD_INPUT, finish, tell, tell_notes
-from hytran.cli.decks import kind_option, open_case, open_source, set_option
+from hytran.cli.decks import DeckChoice, deck_or_all_option, every_case, kind_option, open_file, set_option
 from hytran.errors import DeckError
+
+if TYPE_CHECKING:
+    from hytran.case import Case
 
 
 @click.command()
 @click.argument("decks", nargs=-1, required=True, metavar="DECK...")
 @click.option("--explain", is_flag=True, help="Show each card with its fields' names, values and units.")
+@deck_or_all_option
 @kind_option
 @set_option
-def check(decks: tuple[str, ...], explain: bool, kind: str | None, assignments: tuple[str, ...]) -> None:
+def check(
+    decks: tuple[str, ...],
+    explain: bool,
+    deck_choice: DeckChoice,
+    kind: str | None,
+    assignments: tuple[str, ...],
+) -> None:
     """Read decks and report their faults, without running them.
 
     \b
     Example:
       hytran check --explain city45_steady.dat
     """
-    from hytran.case import inspect
-
     sound = True
     for deck in decks:
         try:
-            source = open_source(deck)
-            case = open_case(deck, kind, assignments, source)
-            program, (size, *remarks), notes = inspect(case)
+            file = open_file(deck, kind, assignments)
+            if deck_choice == "all":
+                cases = every_case(file)
+                sound &= len(cases) == len(file.numbers)
+                for number, case in cases.items():
+                    sound &= _report(case, f"{case.path}, deck {number}", explain)
+            else:
+                case = file.case(deck_choice)
+                sound &= _report(case, case.path, explain)
         except DeckError as error:
             tell(str(error))
             sound = False
-            continue
-        if explain:
-            click.echo("\n".join(program.explain(source)))
-        click.echo(f"{case.path}: ok, {case.kind}: {size}")
-        tell_notes([*notes, *(f"{case.path}: {remark}" for remark in remarks)])
     if not sound:
         finish(BAD_INPUT)
+
+
+def _report(case: "Case", name: str, explain: bool) -> bool:
+    """Print the case's size and notes, or the faults of its settings. Return whether it is sound."""
+    from hytran.case import inspect, source_of_case
+
+    try:
+        program, (size, *remarks), notes = inspect(case)
+    except DeckError as error:
+        tell(str(error))
+        return False
+    if explain:
+        click.echo("\n".join(program.explain(source_of_case(case))))
+    click.echo(f"{name}: ok, {case.kind}: {size}")
+    tell_notes([*notes, *(f"{case.path}: {remark}" for remark in remarks)])
+    return True

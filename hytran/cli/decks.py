@@ -1,17 +1,17 @@
 """The options and steps common to the commands that open a deck."""
 
 import sys
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 import click
 
 from hytran.cli.console import tell
-from hytran.errors import MissingSettingsError
+from hytran.errors import DeckError, MissingSettingsError
 from hytran.kinds import KINDS
 from hytran.text import Source, read_source, read_stream
 
 if TYPE_CHECKING:
-    from hytran.case import Case, Job
+    from hytran.case import Case, DeckFile, Job
 
 kind_option = click.option(
     "--kind",
@@ -26,20 +26,81 @@ set_option = click.option(
     help="A setting: NAME=VALUE, NAME[ID]=VALUE or NAME*=FACTOR. Applied after NAME.run.toml.",
 )
 
+DeckChoice = int | Literal["all"] | None
+
+
+def _deck_choice(_context: click.Context, _option: click.Parameter, value: str | None) -> DeckChoice:
+    if value is None:
+        return None
+    if value.lower() == "all":
+        return "all"
+    if not (value.isdecimal() and len(value) < 10 and int(value) > 0):
+        raise click.BadParameter("give a deck's number, counting from 1, or all")
+    return int(value)
+
+
+def _deck_number(context: click.Context, option: click.Parameter, value: str | None) -> int | None:
+    choice = _deck_choice(context, option, value)
+    if choice == "all":
+        raise click.BadParameter("this command takes one deck at a time; give its number")
+    return choice
+
+
+deck_option = click.option(
+    "--deck",
+    "deck_number",
+    metavar="N",
+    callback=_deck_number,
+    help="In a file of several decks, take deck N.",
+)
+deck_or_all_option = click.option(
+    "--deck",
+    "deck_choice",
+    metavar="N|all",
+    callback=_deck_choice,
+    help="In a file of several decks, take deck N, or each in turn.",
+)
+
 
 def open_source(deck: str) -> Source:
     return read_stream("<stdin>", sys.stdin.buffer) if deck == "-" else read_source(deck)
 
 
-def open_case(
+def open_file(
     deck: str, kind: str | None, assignments: tuple[str, ...], source: Source | None = None
-) -> "Case":
-    from hytran.case import case_from, settings_beside
+) -> "DeckFile":
+    """Return the decks of the file named `deck`, with the settings of its run file and of --set."""
+    from hytran.case import DeckFile, settings_beside
     from hytran.settings import as_settings
 
     source = source or open_source(deck)
     settings = (() if deck == "-" else settings_beside(deck)) + as_settings(assignments, "--set")
-    return case_from(source, kind, settings)
+    return DeckFile(source, kind, settings)
+
+
+def open_case(
+    deck: str,
+    kind: str | None,
+    assignments: tuple[str, ...],
+    source: Source | None = None,
+    *,
+    deck_number: int | None = None,
+) -> "Case":
+    """Return the case for one deck of the file: that numbered `deck_number`, or else the default."""
+    return open_file(deck, kind, assignments, source).case(deck_number)
+
+
+def every_case(file: "DeckFile") -> "dict[int, Case]":
+    """Return the case of each deck that can be read, by its number, and print the others' faults."""
+    from hytran.case import without_foreign_settings
+
+    cases = {}
+    for number in file.numbers:
+        try:
+            cases[number] = file.case(number)
+        except DeckError as error:
+            tell(str(error))
+    return dict(zip(cases, without_foreign_settings(list(cases.values())), strict=True))
 
 
 def prepared(case: "Case") -> "Job":

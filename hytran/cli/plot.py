@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from hytran.cli.console import NO_SOLUTION, finish, share_done, tell, tell_notes
-from hytran.cli.decks import inputs_of, kind_option, open_case, prepared, set_option
+from hytran.cli.decks import deck_option, inputs_of, kind_option, open_case, prepared, set_option
 from hytran.errors import DeckError
 from hytran.extras import require_extra
 
@@ -25,6 +25,7 @@ _FORMATS = ("png", "svg", "pdf")
     metavar="NAME",
     help="Draw flow[3] against time, or with flow alone the flows that change most.",
 )
+@deck_option
 @kind_option
 @set_option
 def plot(
@@ -32,6 +33,7 @@ def plot(
     output: str,
     mapped: str | None,
     histories: tuple[str, ...],
+    deck_number: int | None,
     kind: str | None,
     assignments: tuple[str, ...],
 ) -> None:
@@ -50,7 +52,7 @@ def plot(
     from hytran.plots.picture import draw
 
     refuse_inputs(output, inputs_of(deck))
-    job = prepared(open_case(deck, kind, assignments))
+    job = prepared(open_case(deck, kind, assignments, deck_number=deck_number))
     with share_done():
         result = job.result()
     # A run that got somewhere before it stopped is worth seeing.
