@@ -1,9 +1,10 @@
 """A deck that has been read, and running it."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,9 +13,10 @@ from hytran.cards.images import Card
 from hytran.cards.job_control import blocks_of, may_be_job, may_hold_a_deck, source_of
 from hytran.collector import collector_paused
 from hytran.errors import DeckError, MissingSettingsError, Problem, counted, named
-from hytran.kinds import KINDS, Kind, kind_named, read_as_kind
+from hytran.kinds import KINDS, kind_named, read_as_kind
 from hytran.program import Program
 from hytran.result import Listing, Result
+from hytran.setting_files import files_named_by
 from hytran.settings import (
     RUN_FILE_ENDING,
     TRANSIENT_SETTINGS,
@@ -151,7 +153,7 @@ class DeckFile:
     def __init__(self, source: Source, kind: str | None = None, settings: tuple[Setting, ...] = ()) -> None:
         if not source.text or source.text.isspace():
             raise DeckError.at(source.path, "the file is empty")
-        if kind is None and source.path.endswith(RUN_FILE_ENDING):
+        if kind is None and source.path.lower().endswith(RUN_FILE_ENDING):
             raise DeckError.at(source.path, "this is a run file; give the deck that lies beside it")
         self._source, self._kind, self._settings = source, kind, settings
         self._decks: list[list[Card]] = []
@@ -231,24 +233,25 @@ class DeckFile:
         )
 
     def _card_reader(self, cards: list[Card]) -> "CardReader":
-        """Read the deck that the cards open with: as the kind given, or failing that as its own."""
+        """Read the deck that the cards open with, as the first kind that gets through it."""
         source = source_of(self._source.path, cards)
-        with computing(source.path), collector_paused():
-            if self._kind is not None:
-                with suppress(DeckError):
-                    return _reader_of(kind_named(self._kind), source)
-            return _reader_of(read_as_kind(source, None)[0], source)
+        kinds = sorted(
+            map(kind_named, _CARD_KINDS), key=lambda kind: (kind.name != self._kind, -kind.likeness(source))
+        )
+        errors = {}
+        for kind in kinds:
+            try:
+                with computing(source.path), collector_paused():
+                    reader: CardReader = import_module(f"{kind.package}.reader").read(source)[1]
+                return reader
+            except DeckError as error:
+                errors[kind.name] = error
+        # Only a loop deck can run on into the next deck, and its faults then show where.
+        raise errors["loop"]
 
     def _resembles_deck(self, cards: list[Card]) -> bool:
         source = source_of(self._source.path, cards)
         return may_hold_a_deck(cards) and any(kind_named(name).likeness(source) >= 1 for name in _CARD_KINDS)
-
-
-def _reader_of(kind: Kind, source: Source) -> "CardReader":
-    if kind.name not in _CARD_KINDS:
-        raise DeckError.at(source.path, "this is no card deck")
-    reader: CardReader = import_module(f"{kind.package}.reader").read(source)[1]
-    return reader
 
 
 def _lines(cards: list[Card]) -> str:
@@ -289,9 +292,17 @@ def with_settings(case: Case, settings: Settings) -> Case:
     return replace(case, _settings=case._settings + as_settings(settings))
 
 
+def input_files_of(case: Case) -> list[str]:
+    """Return the paths of the files that the case's settings read."""
+    return files_named_by(case._settings)
+
+
 def identity_of(case: Case) -> str:
     """All that decides a case's results."""
-    return f"{case.kind}\n{[(setting.target, setting.value) for setting in case._settings]}\n{case._text}"
+    files = "".join(f"\n{read_source(path).text}" for path in input_files_of(case) if Path(path).is_file())
+    return (
+        f"{case.kind}\n{[(setting.target, setting.value) for setting in case._settings]}\n{case._text}{files}"
+    )
 
 
 def settings_beside(path: FilePath) -> tuple[Setting, ...]:

@@ -75,7 +75,7 @@ def test_a_title_may_resemble_job_control(write, title, deck):
     assert title.strip() in listing_of(case)
 
 
-@pytest.mark.parametrize(("first", "second"), itertools.product(DECKS, repeat=2))
+@pytest.mark.parametrize(("first", "second"), list(itertools.product(DECKS, repeat=2)))
 def test_stacked_decks_run_as_they_do_alone(write, first, second):
     names = [first, second, "loop"]
     alone = [listing_of(hytran.load(write(DECKS[name]))) for name in names]

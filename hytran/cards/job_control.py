@@ -37,7 +37,8 @@ _FORTRAN_STATEMENT = re.compile(
 _STARTS_WITH_NUMBER = re.compile(r"\s*[-+.,\d]")
 # A quick search that spares a plain deck the rules above. It matches at least all that they do.
 _SIGN_OF_A_JOB = re.compile(
-    r"\n(?:[ \t]*(?![ \t])[-*/~#.(<\[]* ?(?:(?:6[-/])?7[-/]8|W?EO[RFI]|END)| ?[$@/*]|LGO|FTN|[ \d]{5}[ 0\t] *END|\d+\t *END)",
+    r"\n(?:[ \t]*(?![ \t])[-*/~#.(<\[]* ?(?:(?:6[-/])?7[-/]8|W?EO[RFI]|END)"
+    r"| ?[$@/*]|LGO|FTN|[ \d]{5}[ 0\t] *END|\d+\t *END)",
     re.IGNORECASE,
 )
 

@@ -59,10 +59,15 @@ class Stack(NamedTuple):
             after_blank = next((at for at in range(fault, 0, -1) if not cards[at - 1].text.strip()), 0)
             starts += [after_blank, fault, fault - 1]
         for start in dict.fromkeys(starts):
-            if 0 < start < len(cards) and self.resembles_deck(cards[start:]):
-                try:
-                    self.read(cards[:start])
-                except DeckError:
-                    continue
-                return [start]
+            if 0 < start < len(cards) and self._reads(cards[:start]):
+                rest = cards[start:]
+                if self.resembles_deck(rest) or self._reads(rest):
+                    return [start]
         return None
+
+    def _reads(self, cards: list[Card]) -> bool:
+        try:
+            self.read(cards)
+        except DeckError:
+            return False
+        return True

@@ -124,7 +124,10 @@ def prepared(case: "Case") -> "Job":
     return prepare(case, answers)
 
 
-def inputs_of(deck: str) -> list[str]:
+def inputs_of(deck: str, *cases: "Case") -> list[str]:
+    """Return the files that no output may replace: the deck, its run file, and any that the cases read."""
+    from hytran.case import input_files_of
     from hytran.settings import run_file_of
 
-    return ["/dev/stdin"] if deck == "-" else [deck, str(run_file_of(deck))]
+    own = ["/dev/stdin"] if deck == "-" else [deck, str(run_file_of(deck))]
+    return own + [path for case in cases for path in input_files_of(case)]

@@ -51,8 +51,9 @@ def plot(
     from hytran.files import refuse_inputs, written_whole
     from hytran.plots.picture import draw
 
-    refuse_inputs(output, inputs_of(deck))
-    job = prepared(open_case(deck, kind, assignments, deck_number=deck_number))
+    case = open_case(deck, kind, assignments, deck_number=deck_number)
+    refuse_inputs(output, inputs_of(deck, case))
+    job = prepared(case)
     with share_done():
         result = job.result()
     # A run that got somewhere before it stopped is worth seeing.

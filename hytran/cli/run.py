@@ -67,11 +67,11 @@ def run(
     """
     file = open_file(deck, kind, assignments)
     if deck_choice == "all":
-        finish(_run_all(file, form, output, inputs_of(deck), corrected, paged))
+        finish(_run_all(file, deck, form, output, corrected, paged))
     case = file.case(deck_choice)
     job = prepared(case)
     outcome: Result | Verdict
-    with output_stream(output, inputs_of(deck)) as stream, share_done():
+    with output_stream(output, inputs_of(deck, case)) as stream, share_done():
         if form == "listing":
             outcome = _write_listing(job, stream, corrected, paged)
         else:
@@ -94,12 +94,10 @@ def _write_listing(job: "Job", stream: IO[str], corrected: bool, paged: bool) ->
     return drain(job.listing(corrected), stream.write)
 
 
-def _run_all(
-    file: "DeckFile", form: str, output: str | None, inputs: list[str], corrected: bool, paged: bool
-) -> int:
+def _run_all(file: "DeckFile", deck: str, form: str, output: str | None, corrected: bool, paged: bool) -> int:
     """Run each deck in turn, going on past any that fails, and return the exit status."""
-    jobs = {}
-    for number, case in every_case(file).items():
+    cases, jobs = every_case(file), {}
+    for number, case in cases.items():
         try:
             jobs[number] = prepared(case)
         except DeckError as error:
@@ -108,7 +106,7 @@ def _run_all(
         return BAD_INPUT
     solved: list[bool] = []
     outcome: Result | Verdict
-    with output_stream(output, inputs) as stream:
+    with output_stream(output, inputs_of(deck, *cases.values())) as stream:
         if form == "json":
             stream.write("[\n")
         for number, job in jobs.items():
