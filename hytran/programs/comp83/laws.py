@@ -1,14 +1,15 @@
-"""Values that change with time: tables, and arithmetic expressions that are parsed and never executed."""
+"""Values that change during a run: tables, and arithmetic expressions that are parsed and never executed."""
 
 import ast
 import math
 import operator
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from itertools import pairwise
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
-from hytran.errors import quoted, suggestion
+from hytran.errors import listed, quoted
 from hytran.numerics.tables import interpolate
 from hytran.settings import Converter, number
 from hytran.text import PLAIN_PUNCTUATION
@@ -37,6 +38,24 @@ _OF_ONE: dict[str, Callable[..., float]] = {
 _OF_SEVERAL: dict[str, Callable[..., float]] = {"MIN": min, "MAX": max, "AMIN1": min, "AMAX1": max}
 
 
+def _spellings(**aliases: str) -> Mapping[str, str]:
+    return {alias: name for name, others in aliases.items() for alias in (name, *others.split())}
+
+
+# Each spelling of a variable, less any underscores, and the variable's own name.
+TANK_VARIABLES = _spellings(VOLUME="V VOL", PRESSURE="P P0 PRES PRESS")
+AREA_VARIABLES = _spellings(
+    RE="REYNOLDS REYNOLDSNUMBER REN REND",
+    P1="PUP PIN PINLET PUPSTREAM UPSTREAM UPSTREAMPRESSURE INLETPRESSURE",
+    P2="PDOWN POUT POUTLET PDOWNSTREAM DOWNSTREAM DOWNSTREAMPRESSURE OUTLETPRESSURE",
+    DP="DELTAP PRESSUREDROP",
+    P01="",
+    P02="",
+)
+COEFFICIENT_VARIABLES = {**AREA_VARIABLES, **_spellings(REBORE="RETHROAT")}
+_NONE: Mapping[str, Any] = MappingProxyType({})
+
+
 class Table(NamedTuple):
     times_s: tuple[float, ...]
     values: tuple[float, ...]
@@ -47,25 +66,44 @@ class Operation(NamedTuple):
     operands: tuple["Law", ...]
 
 
-# None stands for TIME.
-Law = float | Table | Operation | None
+# A string is the name of a variable.
+Law = float | Table | Operation | str
 
 
-def value_at(law: Law, time_s: float) -> float:
-    """NaN where the arithmetic has no answer. A table keeps its end values outside its times."""
+def depends_on_state(law: Law) -> bool:
+    """Return whether the law uses any variable but TIME."""
+    return bool(variables_of(law) - {"TIME"})
+
+
+def variables_of(law: Law) -> set[str]:
+    """Return the names of the variables that the law uses."""
+    if isinstance(law, Operation):
+        return {name for operand in law.operands for name in variables_of(operand)}
+    if isinstance(law, Table):
+        return {"TIME"}
+    return {law} if isinstance(law, str) else set()
+
+
+def value_at(law: Law, time_s: float, state: Mapping[str, float] = _NONE) -> float:
+    """Return the law's value, or NaN where it has none. `state` gives the variables other than TIME.
+
+    A table keeps its end values outside its times.
+    """
     if isinstance(law, Table):
         return interpolate(*law, min(max(time_s, law.times_s[0]), law.times_s[-1]))[0]
+    if isinstance(law, str):
+        return time_s if law == "TIME" else state.get(law, math.nan)
     if not isinstance(law, Operation):
-        return time_s if law is None else law
-    operands = [value_at(operand, time_s) for operand in law.operands]
+        return law
+    operands = [value_at(operand, time_s, state) for operand in law.operands]
     try:
         return math.nan if any(map(math.isnan, operands)) else law.function(*operands)
     except (ArithmeticError, ValueError):
         return math.nan
 
 
-def law_of(check: Converter) -> Converter:
-    """A converter to a law, whose plain numbers must pass `check`."""
+def law_of(check: Converter, variables: Mapping[str, str] = _NONE) -> Converter:
+    """A converter to a law, whose plain numbers must pass `check`. It may use TIME and `variables`."""
 
     def convert(value: Any) -> Law:
         if isinstance(value, list | tuple):
@@ -75,9 +113,9 @@ def law_of(check: Converter) -> Converter:
         tree = _parsed(value)
         if isinstance(tree, ast.List):
             rows = [row.elts if isinstance(row, ast.List | ast.Tuple) else [] for row in tree.elts]
-            return _table([[value_at(_law(cell), math.nan) for cell in row] for row in rows], check)
-        law = _law(tree)
-        if not any(isinstance(node, ast.Name) and node.id == "TIME" for node in ast.walk(tree)):
+            return _table([[value_at(_law(cell, _NONE), math.nan) for cell in row] for row in rows], check)
+        law = _law(tree, variables)
+        if not variables_of(law):
             return float(check(value_at(law, 0.0)))
         return Operation(operator.pos, (law,))
 
@@ -100,8 +138,8 @@ def _parsed(text: str) -> ast.expr:
         "^", "**"
     )
     # A digit or point against a letter, as in "2TIME", is refused here: Python's parser would only warn.
-    if re.fullmatch(r"[A-Z\d\s.+\-*/(),\[\]]*", plain, re.ASCII) and not re.search(
-        r"[\d.](?!E[+-]?\d)[A-Z]", plain
+    if re.fullmatch(r"[A-Z_\d\s.+\-*/(),\[\]]*", plain, re.ASCII) and not re.search(
+        r"[\d.](?!E[+-]?\d)[A-Z_]", plain
     ):
         try:
             return ast.parse(" ".join(plain.split()), mode="eval").body
@@ -110,24 +148,27 @@ def _parsed(text: str) -> ast.expr:
     raise ValueError(f"{quoted(text)} is not a number, a table, or arithmetic such as 2*TIME*TIME + 32.0")
 
 
-def _law(node: ast.expr) -> Law:
+def _law(node: ast.expr, variables: Mapping[str, str]) -> Law:
     match node:
         case ast.Constant(value=int() | float() as value):
             return number(value)
         case ast.Name(id="TIME"):
-            return None
+            return "TIME"
         case ast.Name(id="PI"):
             return math.pi
         case ast.Name(id=name):
-            raise ValueError(f"there is no variable {name}; {suggestion(name, ['TIME', 'PI'])}")
+            if variable := variables.get(name.replace("_", "")):
+                return variable
+            known = listed(["TIME", "PI", *dict.fromkeys(variables.values())], most=12)
+            raise ValueError(f"there is no variable {name} here; there are {known}")
         case ast.UnaryOp(op=sign, operand=operand) if type(sign) in _OPERATORS:
-            return Operation(_OPERATORS[type(sign)], (_law(operand),))
+            return Operation(_OPERATORS[type(sign)], (_law(operand, variables),))
         case ast.BinOp(left=left, op=sign, right=right) if type(sign) in _OPERATORS:
-            return Operation(_OPERATORS[type(sign)], (_law(left), _law(right)))
+            return Operation(_OPERATORS[type(sign)], (_law(left, variables), _law(right, variables)))
         case ast.Call(func=ast.Name(id=name), args=[_, *more] as operands, keywords=[]):
             function = (_OF_SEVERAL if more else _OF_ONE).get(name)
             if function is None:
                 known = ", ".join([*(f"{name}(x)" for name in _OF_ONE), "MIN(x, y)", "MAX(x, y)"])
                 raise ValueError(f"{name} cannot be used so; the functions are {known}")
-            return Operation(function, tuple(map(_law, operands)))
-    raise ValueError("only numbers, TIME, + - * / ** and functions may be used")
+            return Operation(function, tuple(_law(operand, variables) for operand in operands))
+    raise ValueError("only numbers, variables, + - * / ** and functions may be used")

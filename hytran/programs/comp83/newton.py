@@ -42,7 +42,7 @@ def solve_by_newton(piping: Piping, tank_psf: dict[str, float], earlier: Flows |
         together = held.symmetric_difference(changes)
         held = together if together not in seen and together != branches else held ^ {changes[0]}
         earlier = flows
-    raise NoSolutionError(f"section {changes[0]} keeps starting and stopping")
+    raise NoSolutionError(f"{piping.name_of(changes[0])} keeps starting and stopping")
 
 
 def _balanced(
@@ -140,7 +140,7 @@ class _System:
             share = 1.0 if stalled < 4 or iteration % 3 == 0 else 0.4
             unknowns = self._within_range(unknowns - share * np.linalg.solve(matrix, residual))
         link = self._links[int(np.abs(residual[:count]).argmax())]
-        raise NoSolutionError(f"the flow in section {link} does not converge")
+        raise NoSolutionError(f"the flow in {self._piping.name_of(link)} does not converge")
 
     def _within_range(self, unknowns: Floats) -> Floats:
         count = len(self._links)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from hytran.errors import DeckError, MissingSettingsError, Problem
 from hytran.programs.comp83.deck import CONSTANT_PRESSURE, Deck, NoSolutionError
-from hytran.programs.comp83.laws import law_of
+from hytran.programs.comp83.laws import AREA_VARIABLES, COEFFICIENT_VARIABLES, TANK_VARIABLES, law_of
 from hytran.programs.comp83.reader import above_one
 from hytran.programs.comp83.sections import Piping
 from hytran.settings import (
@@ -29,9 +29,13 @@ _OPTIONS = {
     "method": Option("method", one_of("newton", "ratio")),
     "integrator": Option("integrator", one_of("euler", "rk4")),
     "ratio_constant": Option("ratio_constant_per_psi", positive),
-    "area": Option("device_area_ft2", law_of(not_negative), "device_ids", "device"),
-    "cd": Option("discharge_coefficient", law_of(not_negative), "device_ids", "device"),
-    "dvdt": Option("volume_rate_ft3_s", law_of(number), "variable_tank_ids", "variable-volume tank"),
+    "area": Option("device_area_ft2", law_of(not_negative, AREA_VARIABLES), "device_ids", "device"),
+    "cd": Option(
+        "discharge_coefficient", law_of(not_negative, COEFFICIENT_VARIABLES), "device_ids", "device"
+    ),
+    "dvdt": Option(
+        "volume_rate_ft3_s", law_of(number, TANK_VARIABLES), "variable_tank_ids", "variable-volume tank"
+    ),
     "pressure": Option("pressure_psi", not_negative, "tank_ids", "tank"),
     "volume": Option("volume_ft3", not_negative, "tank_ids", "tank"),
     "length": Option("length_ft", positive, "pipe_ids", "pipe"),

@@ -10,6 +10,7 @@ from hytran.program import Program
 from hytran.programs.comp83 import reader
 from hytran.programs.comp83.deck import Deck
 from hytran.programs.comp83.listing import listing
+from hytran.programs.comp83.notes import gas_notes
 from hytran.programs.comp83.options import configure
 from hytran.programs.comp83.results import solve
 from hytran.text import Source
@@ -21,7 +22,7 @@ def _explain(source: Source) -> Iterator[str]:
 
 def _describe(deck: Deck) -> list[str]:
     tanks, sections, pipes, devices = map(len, (deck.tank_ids, deck.sections, deck.pipe_ids, deck.device_ids))
-    return [counted(tank=tanks, section=sections, pipe=pipes, device=devices)]
+    return [counted(tank=tanks, section=sections, pipe=pipes, device=devices), *gas_notes(deck)]
 
 
 PROGRAM = Program(partial(read_with_notes, reader.read), configure, solve, listing, _describe, _explain)

@@ -90,7 +90,9 @@ class RatioSolver:
             if not low < value < high:
                 value = (low + high) / 2
             if self._piping.evaluations + self._updates + updates > self._budget:
-                raise NoSolutionError(f"RATIO leaves a gap of {gap_psi:.4g} psi at section {link}; {_ADVICE}")
+                raise NoSolutionError(
+                    f"RATIO leaves a gap of {gap_psi:.4g} psi at {self._piping.name_of(link)}; {_ADVICE}"
+                )
         self._tuned[link] = value
         self._updates += updates
 

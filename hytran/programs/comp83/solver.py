@@ -2,18 +2,20 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 from hytran.arrays import Floats
-from hytran.errors import named
+from hytran.errors import counted, named
 from hytran.numerics.search import root_between
 from hytran.physics.units import SQUARE_INCHES_PER_FT2
 from hytran.programs.comp83.deck import CONSTANT_PRESSURE, Deck, NoSolutionError
+from hytran.programs.comp83.devices import DeviceSolver
 from hytran.programs.comp83.laws import value_at
 from hytran.programs.comp83.layout import ENDS, JUNCTIONS, SUPPLIES
-from hytran.programs.comp83.newton import solve_by_newton
+from hytran.programs.comp83.notes import RatioError, StepError, gas_notes, tank_1_notes
 from hytran.programs.comp83.ratio import MATCH_PSI, RatioSolver
 from hytran.programs.comp83.sections import Flows, Piping
 from hytran.result import Status, Verdict
@@ -42,6 +44,12 @@ class March:
         self.deck = deck
         self.piping = Piping(deck)
         self._ratio = RatioSolver(self.piping) if deck.method == "ratio" else None
+        self._tight = DeviceSolver(self.piping)
+        self._ratio_error = RatioError(self.piping)
+        self._step_error = StepError(deck)
+        self._ratio_missed_s: list[float] = []
+        self._tank_1_stopped_s: float | None = None
+        self._last: Frame | None = None
         self._is_supply = np.isin(deck.tank_ids, SUPPLIES)
         self._is_fixed = deck.tank_types == CONSTANT_PRESSURE
         self._latest: Flows | None = None
@@ -75,7 +83,18 @@ class March:
             f"the branch of tank {tank} would flow backwards, so it is held at zero (first at time {time_s:g} s)"
             for tank, time_s in sorted(self._held_from_s.items())
         ]
-        return Verdict(self._status, self._iterations, (*held, *self._notes), self._message)
+        notes = [*held, *gas_notes(self.deck)]
+        if self._ratio_missed_s:
+            notes.append(
+                "method=ratio cannot match the pressures at a junction, as when tank 1 is idle, so the default "
+                f"solver is used in {counted(solution=len(self._ratio_missed_s))} "
+                f"(first at time {self._ratio_missed_s[0]:g} s)"
+            )
+        if self._status != "failed":
+            notes += [*self._ratio_error.notes(), *self._step_error.notes()]
+        if self._status == "finished" and self._last and self._tank_1_stopped_s is not None:
+            notes += tank_1_notes(self.deck, self._tank_1_stopped_s, self._last.time_s, self._last.flows)
+        return Verdict(self._status, self._iterations, (*notes, *self._notes), self._message)
 
     def _steps(self) -> Iterator[Frame]:
         deck = self.deck
@@ -84,7 +103,10 @@ class March:
         state = np.array([deck.pressure_psi * deck.volume_ft3, deck.volume_ft3])
         flows, step = self._flows(0.0, state), 0
         while True:
-            yield Frame(step, self._time_s, self._pressures(state), state[1], flows)
+            self._last = Frame(step, self._time_s, self._pressures(state), state[1], flows)
+            yield self._last
+            if self._tank_1_stopped_s is None and flows.flow_lbm_s[1] == 0:
+                self._tank_1_stopped_s = self._time_s
             self._held_from_s = dict.fromkeys(flows.held, self._time_s) | self._held_from_s
             if self._is_spent(state):
                 reason = (
@@ -95,8 +117,10 @@ class March:
                 self._notes.append(
                     f"stopped at time {self._time_s:.6g} s: {reason}, with no receiving tank below tank 1"
                 )
+                self._finish_estimates(state, flows, pressures_met=self._margin(state) > -_EQUAL)
                 return
             if self._status == "converged" or self._time_s >= duration_s:
+                self._finish_estimates(state, flows, pressures_met=False)
                 return
             step += 1
             end_s = float(f"{step * step_s:.15g}")
@@ -109,13 +133,21 @@ class March:
             else:
                 raise NoSolutionError("dt is far too long for the smallest tank")
 
+    def _finish_estimates(self, state: Floats, flows: Flows, pressures_met: bool) -> None:
+        self._ratio_error.finish()
+        # The run needs no rate at its last moment, so a law may have no value there.
+        with suppress(NoSolutionError):
+            self._step_error.add(self._time_s, state, self._rate(self._time_s, state, flows))
+        self._step_error.pressures_met = pressures_met
+
     def _advanced(self, state: Floats, flows: Flows, end_s: float, closing: bool) -> Floats:
         """The state at `end_s`, or sooner if a supply's and a receiver's pressures would pass each other.
 
         RK4 nears equal pressures in ever shorter parts, so the last of the gap is closed by Euler's method.
         """
         time_s, step_s = self._time_s, end_s - self._time_s
-        first = rate = self._rate(time_s, flows)
+        first = rate = self._rate(time_s, state, flows)
+        self._step_error.add(time_s, state, rate)
         allowed_s, gap = self._until_equal(state, rate, step_s)
         if self.deck.integrator == "rk4" and gap > _NEARLY_EQUAL and not (closing and gap < math.inf):
             second = self._rate_at(time_s + allowed_s / 2, state + allowed_s / 2 * first)
@@ -171,9 +203,9 @@ class March:
         return self._margin(state) <= _EQUAL or pressures[0] <= _EQUAL * self.deck.pressure_psi[0]
 
     def _rate_at(self, time_s: float, state: Floats) -> Floats:
-        return self._rate(time_s, self._flows(time_s, state))
+        return self._rate(time_s, state, self._flows(time_s, state))
 
-    def _rate(self, time_s: float, flows: Flows) -> Floats:
+    def _rate(self, time_s: float, state: Floats, flows: Flows) -> Floats:
         """Isothermal tanks: d(P V)/dt = R T0 dm/dt."""
         deck = self.deck
         inflow = np.array([flows.flow_lbm_s[int(tank)] for tank in deck.tank_ids]) * np.where(
@@ -187,7 +219,10 @@ class March:
             / SQUARE_INCHES_PER_FT2
         )
         for tank, law in zip(deck.variable_tank_ids, deck.volume_rate_ft3_s, strict=True):
-            rate[1, deck.tank_ids.index(tank)] = value = value_at(law, time_s)
+            index = deck.tank_ids.index(tank)
+            content, volume_ft3 = state[:, index].tolist()
+            own = {"VOLUME": volume_ft3, "PRESSURE": content / volume_ft3}
+            rate[1, index] = value = value_at(law, time_s, own)
             if not math.isfinite(value):
                 raise NoSolutionError(f"dvdt[{tank}] has no value at time {time_s:g} s")
         return rate
@@ -197,18 +232,34 @@ class March:
         tank_psf = dict(
             zip(self.deck.tank_ids, (self._pressures(state) * SQUARE_INCHES_PER_FT2).tolist(), strict=True)
         )
+        flows, slack_psf = None, 1e-6 * max(tank_psf.values())
         # Within its own tolerance of equal pressures, RATIO would accept any flow.
         if self._ratio and self._margin(state) * tank_psf["1"] > MATCH_PSI * SQUARE_INCHES_PER_FT2:
-            flows, slack_psf = self._ratio.solve(tank_psf), 3 * MATCH_PSI * SQUARE_INCHES_PER_FT2
-        else:
-            flows, slack_psf = solve_by_newton(self.piping, tank_psf, self._latest), 0.0
-        _check(flows, slack_psf + 1e-6 * max(tank_psf.values()))
+            flows = self._by_ratio(self._ratio, time_s, tank_psf, slack_psf)
+        if flows is None:
+            flows = self._tight.solve(time_s, tank_psf, self._latest)
+            _check(self.piping, flows, slack_psf)
         self._latest = flows
         self._iterations += flows.iterations
         return flows
 
+    def _by_ratio(
+        self, ratio: RatioSolver, time_s: float, tank_psf: dict[str, float], slack_psf: float
+    ) -> Flows | None:
+        """Return RATIO's flows, or None if its two passes do not meet, as when tank 1 is idle."""
+        if self._tight.has_state_laws:
+            self._tight.solve(time_s, tank_psf, self._latest)
+        flows = ratio.solve(tank_psf)
+        try:
+            _check(self.piping, flows, slack_psf + 3 * MATCH_PSI * SQUARE_INCHES_PER_FT2)
+        except NoSolutionError:
+            self._ratio_missed_s.append(time_s)
+            return None
+        self._ratio_error.add(time_s, tank_psf, flows)
+        return flows
 
-def _check(flows: Flows, slack_psf: float) -> None:
+
+def _check(piping: Piping, flows: Flows, slack_psf: float) -> None:
     """Continuity at every junction, and the pressure that every flowing section needs at its inlet."""
     surplus = dict.fromkeys(JUNCTIONS, 0.0)
     for link, flow in flows.flow_lbm_s.items():
@@ -218,7 +269,7 @@ def _check(flows: Flows, slack_psf: float) -> None:
         gap_psf = flows.passages[link].inlet_psf - flows.pressure_psf[inlet]
         if flow != 0 and not abs(gap_psf) <= slack_psf:
             raise NoSolutionError(
-                f"section {link} misses its inlet pressure by {gap_psf / SQUARE_INCHES_PER_FT2:.4g} psi"
+                f"{piping.name_of(link)} misses its inlet pressure by {gap_psf / SQUARE_INCHES_PER_FT2:.4g} psi"
             )
     for junction in JUNCTIONS:
         if abs(surplus[junction]) > 1e-8 * max(flows.flow_lbm_s.values()):
