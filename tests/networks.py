@@ -2,6 +2,7 @@
 
 import json
 
+import fluids
 import numpy as np
 
 from tests.support import random_links, run_text
@@ -41,6 +42,12 @@ def pipe(length=1000, diameter=0.2, **keys):
 
 def darcy_resistance(length=1000, diameter=0.2, f=0.02):
     return 8 * f * length / (np.pi**2 * GRAVITY * diameter**5)
+
+
+def choked_flow(inlet_pa, diameter, velocity_heads, rt_j_kg):
+    """The most that an isothermal pipe passes, in kg/s, by the `fluids` library's critical pressure."""
+    outlet_pa = fluids.P_isothermal_critical_flow(inlet_pa, velocity_heads, 1, 1)
+    return outlet_pa * np.pi / 4 * diameter**2 / np.sqrt(rt_j_kg)
 
 
 def random_network(seed, gas):

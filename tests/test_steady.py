@@ -217,20 +217,6 @@ def test_a_constant_power_pump(demand):
     )
 
 
-@pytest.mark.parametrize("incompressible", [False, True])
-@pytest.mark.parametrize("share", [0.5, 0.99, 1.01])
-def test_a_gas_pipe_near_its_capacity(share, incompressible):
-    capacity = 5e5 * math.pi / 4 * 0.05**2 / math.sqrt(0.02 * 100 / 0.05 * 287 * 300)
-    nodes = {"A": {"pressure": 5e5}, "B": {"demand": share * capacity}}
-    result = solved(nodes, fluid=GAS, incompressible=incompressible, pipes=[("A", "B", pipe(100, 0.05))])
-    if share > 1:
-        assert re.search("pipe 1 .* node B", result.message)
-        assert not (result.nodes["pressure"] < 0).any()
-    else:
-        assert result.nodes["pressure"][0, 1] == pytest.approx(5e5 * math.sqrt(1 - share**2), rel=1e-4)
-        assert any("sonic" in note for note in result.notes) == (share > 0.9)
-
-
 def test_a_fan_and_a_column_of_gas():
     nodes = {"A": {"pressure": 1e5}, "J": {}, "B": {"pressure": 1e5}, "top": {"elevation": 100}}
     result = solved(

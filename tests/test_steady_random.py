@@ -6,14 +6,13 @@ import fluids
 import numpy as np
 import pytest
 
-from tests.networks import GRAVITY, network_file, random_network
+from tests.networks import GRAVITY, choked_flow, network_file, pipe, random_network
 from tests.support import run_text
 
 SEEDS = range(int(os.environ.get("HYTRAN_RANDOM_CASES", "60")))
 
 
-def check_continuity(result, nodes, pipes, flow):
-    assert result.status == "converged", result.message
+def check_continuity(nodes, pipes, flow):
     starts, ends, _ = zip(*pipes, strict=True)
     inflow = np.bincount(ends, flow, len(nodes)) - np.bincount(starts, flow, len(nodes))
     free = [n for n, keys in nodes.items() if "demand" in keys]
@@ -40,7 +39,8 @@ def test_liquid(seed):
         for method in ("pressure-correction", "newton")
     )
     head, flow = result.nodes["head"][0], result.links["flow"][0]
-    check_continuity(result, nodes, pipes, flow)
+    assert (result.status, by_loops.status) == ("converged", "converged")
+    check_continuity(nodes, pipes, flow)
     assert by_loops.links["flow"][0] == pytest.approx(flow, abs=1e-5 * np.abs(flow).max() + 1e-12)
     for (a, b, keys), q in zip(pipes, flow, strict=True):
         length, diameter = keys["length"], keys["diameter"]
@@ -69,7 +69,8 @@ def test_gas(seed):
     nodes, pipes = random_network(seed, gas=True)
     result = run_text(network_file(nodes, pipes=pipes, fluid={"gas_constant_j_kg_k": 287}))
     pressure, flow = result.nodes["pressure"][0], result.links["mass_flow"][0]
-    check_continuity(result, nodes, pipes, flow)
+    check_continuity(nodes, pipes, flow)
+    is_choked = False
     for (a, b, keys), m in zip(pipes, flow, strict=True):
         flux = m / (np.pi / 4 * keys["diameter"] ** 2)
         if heads := velocity_heads(keys, abs(flux) * keys["diameter"] / 1.8e-5):
@@ -77,3 +78,37 @@ def test_gas(seed):
             assert pressure[a] ** 2 - pressure[b] ** 2 == pytest.approx(
                 expected, rel=2e-6, abs=1e-12 * pressure.max() ** 2
             )
+            if heads < 500:  # beyond which the library's formula underflows
+                limit = choked_flow(
+                    pressure[[a, b]].max(), keys["diameter"], heads, 287 * keys["temperature_k"]
+                )
+                is_choked |= abs(m) > limit * (1.02 if "pressure" in nodes[b if m > 0 else a] else 1)
+    assert result.status == ("failed" if is_choked else "converged"), result.message
+    assert result.message.startswith("the flow is beyond choking") == is_choked
+
+
+@pytest.mark.parametrize("seed", SEEDS[::2])
+def test_placeholder_pipes_change_nothing(seed):
+    """They are put first, so that a spanning tree would take them, and also lead to an unbuilt district."""
+    nodes, pipes = random_network(seed, gas=False)
+    expected = run_text(network_file(nodes, pipes=pipes))
+    rng, size = np.random.default_rng(seed), len(nodes)
+    ends = [rng.choice(size, 2, replace=False).tolist() for _ in range(size)] + [(1, "X"), ("Y", 2)]
+    unbuilt = [
+        (
+            a,
+            b,
+            pipe(diameter=10 ** rng.uniform(-8, -5), hazen_williams_c=100, closed=bool(rng.random() < 0.2)),
+        )
+        for a, b in ends
+    ]
+    unbuilt += [(a, b, pipe()) for a, b in ("XY", "YZ", "ZX")]
+    flow = expected.links["flow"][0]
+    for method in ("pressure-correction", "newton"):
+        result = run_text(
+            network_file(nodes | {"X": {}, "Y": {}, "Z": {}}, pipes=unbuilt + pipes, method=method)
+        )
+        assert result.status == "converged", result.message
+        assert result.links["flow"][0, len(unbuilt) :] == pytest.approx(
+            flow, abs=1e-5 * np.abs(flow).max() + 1e-9
+        )

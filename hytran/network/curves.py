@@ -84,3 +84,16 @@ class ConstantPower(NamedTuple):
 
 
 Curve = Points | PowerLaw | Cubic | ConstantPower
+
+
+def is_beyond_curve(curve: Curve, flow: float) -> bool:
+    """Return whether a pump's flow, scaled to full speed, lies where its curve is only extrapolated.
+
+    That is outside a curve's points, or past where a formula's head reaches zero or stops falling.
+    """
+    if isinstance(curve, Points):
+        return not curve.flows[0] - 1e-6 * abs(flow) <= flow <= curve.flows[-1] + 1e-6 * abs(flow)
+    shutoff_head = curve.at(0)[0]
+    if shutoff_head <= 0:
+        return False  # the device is a loss, not a pump
+    return curve.at(flow)[0] < 0 or (isinstance(curve, Cubic) and flow > curve.lowest_flow())

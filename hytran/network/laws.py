@@ -36,9 +36,15 @@ class Laws:
         if not np.isnan(links.reverse_added_length_m).all():
             ratio = (links.length_m + links.reverse_added_length_m) / (links.length_m + links.added_length_m)
             self._reverse_ratio = np.where(np.isfinite(ratio), ratio, 1.0)
-        self._has_minor = bool(self.minor.any())
         self._devices = np.flatnonzero((links.device != Device.NONE) | (self._resistance == 0))
         self._breakers = np.flatnonzero((links.device == Device.PBV) & (links.setting > 0))
+        # As in EPANET, a GPV's curve is its whole loss, and a PBV loses the larger of its setting and its
+        # minor loss. In a link that also has a pipe, the minor loss is the pipe's, and adds to the valve's.
+        has_no_pipe = links.law == Law.NONE
+        self._breaker_minor = (self.minor * has_no_pipe)[self._breakers]
+        self.minor[self._breakers] -= self._breaker_minor
+        self.minor[(links.device == Device.GPV) & has_no_pipe] = 0.0
+        self._has_minor = bool(self.minor.any())
         self._pumps = np.flatnonzero(links.device == Device.PUMP)
         self._pump_curves = [links.curves[link] for link in self._pumps.tolist()]
         self._loss_curves = [
@@ -65,14 +71,14 @@ class Laws:
             # A curve that starts above zero is joined to the origin, or the loss would jump at rest.
             reach = max(abs(float(flow[link])), self.area_m2[link] * _DEAD_BAND_M_S)
             head, rise = curve.at(reach)
-            loss[link], slope[link] = (
-                head * flow[link] / reach,
-                rise if reach == abs(flow[link]) else abs(head) / reach,
-            )
+            loss[link] += head * flow[link] / reach
+            slope[link] += rise if reach == abs(flow[link]) else abs(head) / reach
         if self._breakers.size:
             setting = self._network.links.setting
-            breaking = self._breakers[np.abs(loss[self._breakers]) <= setting[self._breakers]]
-            loss[breaking], slope[breaking] = setting[breaking], 0.0
+            valve_loss = self._breaker_minor * size[self._breakers] * flow[self._breakers]
+            breaking = np.abs(valve_loss) <= setting[self._breakers]
+            loss[self._breakers] += np.where(breaking, setting[self._breakers], valve_loss)
+            slope[self._breakers] += np.where(breaking, 0.0, 2 * self._breaker_minor * size[self._breakers])
         if self.throttling is not None:
             loss += self.throttling * size * flow
             slope += 2 * self.throttling * size
@@ -113,8 +119,10 @@ class Laws:
 def loss_coefficients(network: Network) -> Floats:
     """Each link's K, with the settings of throttle and position valves."""
     links = network.links
+    # A TCV's setting replaces the valve's own minor loss, but not that of a pipe in the same link.
+    throttled = links.setting + np.where(links.law == Law.NONE, 0.0, links.minor_loss)
     coefficients = np.where(
-        (links.device == Device.TCV) & ~np.isnan(links.setting), links.setting, links.minor_loss
+        (links.device == Device.TCV) & ~np.isnan(links.setting), throttled, links.minor_loss
     )
     for link in np.flatnonzero(
         (links.device == Device.PCV) & (links.setting < 100) & (links.setting > 0)

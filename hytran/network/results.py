@@ -7,7 +7,7 @@ import numpy as np
 from hytran.arrays import Floats
 from hytran.network.model import Network
 from hytran.network.steady.modes import LIMITED
-from hytran.network.steady.solution import Snapshot
+from hytran.network.steady.snapshot import Snapshot
 from hytran.physics.headloss import area_m2
 from hytran.physics.units import FOOT_M, POUND_KG
 from hytran.result import Result, Verdict
@@ -40,7 +40,7 @@ def _liquid(network: Network, head_m: Floats, outflow: Floats, flow: Floats) -> 
     links, (length, _, flows, pressure) = network.links, network.units
     of_nodes = {
         "head": (head_m / length.size, length.name),
-        "pressure": ((head_m - network.nodes.elevation_m) / pressure.size, pressure.name),
+        "pressure": (pressure.from_si(head_m - network.nodes.elevation_m), pressure.name),
         "demand": (outflow / flows.size, flows.name),
     }
     of_links = {
@@ -58,7 +58,7 @@ def _gas(
     mean_pa = (pressure_pa[:, links.starts] + pressure_pa[:, links.ends]) / 2
     density = mean_pa / ((network.fluid.gas_constant_j_kg_k or 0.0) * links.temperature_k)
     of_nodes = {
-        "pressure": (pressure_pa / pressure.size, pressure.name),
+        "pressure": (pressure.from_si(pressure_pa), pressure.name),
         "demand": (outflow / flows.size, flows.name),
     }
     of_links = {

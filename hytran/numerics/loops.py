@@ -36,18 +36,24 @@ class _Groups(NamedTuple):
 
 
 class LoopBasis:
-    """The loops of the `open_links`. `matrix` has a row for each link and a column for each loop."""
+    """The loops of the `open_links`. `matrix` has a row for each link and a column for each loop.
+
+    `chords` are open links to be kept in one loop each. The other links must join their ends.
+    """
 
     @collector_paused()
-    def __init__(self, fixed: Bools, starts: Ints, ends: Ints, open_links: Bools) -> None:
+    def __init__(
+        self, fixed: Bools, starts: Ints, ends: Ints, open_links: Bools, chords: Sequence[int] = ()
+    ) -> None:
         ground = len(fixed)
         self._starts, self._ends = starts, ends
         merged = np.where(fixed, ground, np.arange(ground))
         origins, targets = np.column_stack([starts, ends]).ravel(), np.column_stack([ends, starts]).ravel()
         walkable = np.column_stack([open_links, open_links & (merged[starts] != merged[ends])])
+        walkable[list(chords)] = False
         steps = np.flatnonzero(walkable)
         exits = _Groups.gathered(steps, merged[origins[steps]], ground + 1)
-        tree, loops = _grown(exits, merged[targets].data, ground)
+        tree, loops = _grown(exits, merged[targets].data, ground, chords)
         back = np.array(tree, dtype=np.intp)
         # Ranking the nodes outward from the roots lets a walk of the tree read its memory in order.
         self._roots = np.flatnonzero(np.bincount(origins[back], minlength=ground) == 0)
@@ -84,7 +90,9 @@ class LoopBasis:
         return loop_count * (int((columns - lowest[rows]).max(initial=0)) + 1)
 
 
-def _grown(exits: _Groups, targets: Sequence[int], ground: int) -> tuple[list[int], list[list[int]]]:
+def _grown(
+    exits: _Groups, targets: Sequence[int], ground: int, chords: Sequence[int]
+) -> tuple[list[int], list[list[int]]]:
     """Each node's step back towards the ground, and the loops. `exits` has the steps from each node.
 
     The nodes are added breadth first. A link back to an added node closes the shortest loop there is
@@ -109,6 +117,10 @@ def _grown(exits: _Groups, targets: Sequence[int], ground: int) -> tuple[list[in
             elif not queued[neighbour]:
                 queued[neighbour] = True
                 queue.append(neighbour)
+    for link in chords:
+        start, end = targets[2 * link + 1], targets[2 * link]
+        way_back = _shortest_path(added, targets, end, start) if start != end else []
+        loops.append([2 * link, *way_back])
     return tree, loops
 
 

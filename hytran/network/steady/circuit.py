@@ -15,6 +15,8 @@ from hytran.network.outlets import fixed_demands, outlets_of
 from hytran.numerics.graph import components
 
 EPANET_MARGIN_M = 0.0005 * 0.3048
+# As in EPANET 2.3, a tank starts full or empty only if its level is at the limit itself.
+LEVEL_ROUND_OFF_M = 1e-9
 
 _LEAST_SPREAD_PA = 1000.0
 _USUAL_PRESSURE_HEAD_M = 30.0
@@ -73,12 +75,12 @@ class Circuit:
             [
                 node
                 for node, tank in nodes.tanks.items()
-                if levels_m[node] >= tank.greatest_level_m - EPANET_MARGIN_M and not tank.overflows
+                if levels_m[node] >= tank.greatest_level_m - LEVEL_ROUND_OFF_M and not tank.overflows
             ],
             [
                 node
                 for node, tank in nodes.tanks.items()
-                if levels_m[node] <= tank.least_level_m + EPANET_MARGIN_M
+                if levels_m[node] <= tank.least_level_m + LEVEL_ROUND_OFF_M
             ],
         )
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from hytran.arrays import Bools, Floats
 from hytran.network.steady.circuit import Circuit
+from hytran.numerics.conditioning import steep_chords
 from hytran.numerics.graph import net_inflow
 from hytran.numerics.linear import NormalSystem, SingularMatrixError, SparseMatrix
 from hytran.numerics.loops import LoopBasis
@@ -64,10 +65,14 @@ class LoopCorrections:
         self._starts, self._ends = circuit.starts, circuit.ends
 
     def arrange(self, pinned: Bools, is_open: Bools) -> None:
-        self._basis = LoopBasis(pinned, self._starts, self._ends, is_open)
-        self._system = NormalSystem(self._basis.matrix)
+        self._pinned, self._is_open = pinned, is_open
+        self._chords: list[int] | None = None
 
     def factor(self, slope: Floats) -> None:
+        chords = steep_chords(slope, self._starts, self._ends, self._pinned, self._is_open).tolist()
+        if chords != self._chords:
+            self._basis = LoopBasis(self._pinned, self._starts, self._ends, self._is_open, chords)
+            self._system, self._chords = NormalSystem(self._basis.matrix), chords
         self._slope = slope
         self._system.factor(slope)
 

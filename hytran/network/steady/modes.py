@@ -82,6 +82,10 @@ class Switching:
         self._circuit = circuit
         ruled = circuit.no_forward | circuit.no_reverse | np.isfinite(circuit.limit)
         self._at = np.flatnonzero(ruled & ~circuit.closed & ~(circuit.no_forward & circuit.no_reverse))
+        # A constant-power pump beats any head, so shutting it for reverse flow would only see it reopen.
+        self._left_to_stall = np.zeros(len(self._at), dtype=bool)
+        if circuit.shuts_stalled_pumps and circuit.by_power.size:
+            self._left_to_stall = np.isin(self._at, circuit.by_power)
         self._sound_flow = np.zeros(len(self._at))
         self._visits: dict[bytes, int] = {}
         self.cycles = 0
@@ -99,7 +103,8 @@ class Switching:
         for felt in self._as_felt(now, potential, surplus, least_flow):
             if ((wanted := self._by_heads(now, felt, loss)) != modes).any():
                 break
-        wrong_way = (circuit.no_reverse[at] & (q < -least_flow)) | (circuit.no_forward[at] & (q > least_flow))
+        backward = circuit.no_reverse[at] & (q < -least_flow) & ~self._left_to_stall
+        wrong_way = backward | (circuit.no_forward[at] & (q > least_flow))
         too_much = (modes == OPEN) & (q > limit + least_flow)
         wanted = np.where(wrong_way, SHUT, np.where(too_much, LIMITED, wanted))
         changing = (wanted != modes) & ~circuit.closed[at]

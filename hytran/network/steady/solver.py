@@ -19,8 +19,9 @@ from hytran.network.steady.modes import (
     arranged,
     first_modes,
 )
+from hytran.numerics.conditioning import SMALLEST_SLOPE_SHARE, local_slope_floors
 from hytran.numerics.graph import net_inflow, sum_at
-from hytran.numerics.linear import SingularMatrixError, floored
+from hytran.numerics.linear import SingularMatrixError
 from hytran.result import Status
 
 # Early on, modes change after any iteration, which is quick. Later they wait for convergence, which is safe.
@@ -80,7 +81,7 @@ class Solver:
         surplus, residual = self._residuals(state, loss)
         balanced = False
         for iteration in range(1, limit + 1):
-            step, correction = self._step(state.arrangement, residual, surplus, floored(slope))
+            step, correction = self._step(state.arrangement, residual, surplus, self._floored(state, slope))
             state.potential = circuit.moved(state.potential, correction)
             loss, slope = self._advance(state, step, slope, careful=balanced)
             surplus, residual = self._residuals(state, loss)
@@ -105,6 +106,25 @@ class Solver:
             loss, slope = circuit.losses(state.flow, state.potential)
             surplus, residual = self._residuals(state, loss)
             balanced = False
+
+    def _floored(self, state: State, slope: Floats) -> Floats:
+        """Return the slopes, raised where round-off would otherwise make the linear system singular.
+
+        One floor serves all branches, unless a very steep one, such as a placeholder pipe, lifts it so
+        high that it would hold back real flows.
+        """
+        circuit, now = self.circuit, state.arrangement
+        is_open = now.is_open
+        floor = SMALLEST_SLOPE_SHARE * slope.max(where=is_open, initial=0.0)
+        raised = np.where(is_open, np.maximum(slope, floor), 1.0)
+        if (raised > slope).any(where=is_open):
+            largest_flow = max(np.abs(state.flow).max(), np.abs(circuit.demand).max())
+            if floor * largest_flow > circuit.margin or not largest_flow:
+                floors = local_slope_floors(
+                    slope[is_open], circuit.starts[is_open], circuit.ends[is_open], now.pinned
+                )
+                raised[is_open] = np.maximum(slope[is_open], floors)
+        return raised
 
     def _chords(self, state: State) -> tuple[Floats, Floats]:
         """With no guess at a pipe's flow, the first iteration takes the chord of its law from zero."""
@@ -220,7 +240,8 @@ class Solver:
             np.abs(step).max() <= _FLOW_TOLERANCE * np.abs(state.flow).max() + 1e-9
             or measures.pressure_drop < 1e-6
         )
-        return bool(measures.continuity <= 1e-6 and np.abs(residual).max() <= _HEAD_TOLERANCE_M and still)
+        allowed_m = max(_HEAD_TOLERANCE_M, 1e-12 * np.abs(state.potential).max())
+        return bool(measures.continuity <= 1e-6 and np.abs(residual).max() <= allowed_m and still)
 
     def _with_stalled_pumps_shut(self, state: State) -> Ints | None:
         """A constant-power pump with nowhere to deliver has no head to settle at."""

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hytran.arrays import Floats, Ints
+from hytran.arrays import Bools, Floats, Ints
 from hytran.network.steady.circuit import Circuit
 from hytran.network.steady.modes import OPEN
 from hytran.numerics.graph import net_inflow
@@ -17,7 +17,10 @@ class Residuals(NamedTuple):
     fault: str  # empty if the result is sound
 
 
-def residuals_of(circuit: Circuit, level: Floats, outflow: Floats, flow: Floats, modes: Ints) -> Residuals:
+def residuals_of(
+    circuit: Circuit, level: Floats, outflow: Floats, flow: Floats, modes: Ints, excused: Bools | None = None
+) -> Residuals:
+    """Return the worst residuals and any fault. `excused` nodes are known not to get their demands."""
     network, count = circuit.network, circuit.link_count
     nodes, links, units = network.nodes, network.links, network.units
     tolerance = 10 * min(max(network.tolerance or 0.0, 1e-6), _LOOSEST_TOLERANCE)
@@ -79,7 +82,10 @@ def residuals_of(circuit: Circuit, level: Floats, outflow: Floats, flow: Floats,
         circuit.demand[: len(level)] + np.bincount(outlets.nodes, bound, len(level)) for bound in drawn
     )
     amiss = ~nodes.is_fixed & ((outflow < low - least_flow) | (outflow > high + least_flow))
-    return Residuals(
-        summary,
-        f"the outflow at node {nodes.ids[amiss.argmax()]} does not suit its pressure" * bool(amiss.any()),
-    )
+    if excused is not None:
+        amiss &= ~excused
+    if amiss.any():
+        return Residuals(
+            summary, f"the outflow at node {nodes.ids[amiss.argmax()]} does not suit its pressure"
+        )
+    return Residuals(summary, "")

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from hytran.errors import named
+from hytran.network.curves import is_beyond_curve
+from hytran.network.steady.notes import BEYOND_CURVE, negative_pressure_notes
 from hytran.network.transient.events import LINK_ACTIONS, Event
 from hytran.network.transient.march import March
 from hytran.numerics.graph import distance_to_nearest
@@ -41,19 +43,30 @@ def notes_on(march: March) -> tuple[str, ...]:
             f"{named('link', hammered)}: the flow changes faster than a pressure wave's round trip, as it does "
             f"when a valve bites only at the end of its travel: {_NO_HAMMER}"
         )
+    if overrun := _pumps_beyond_their_curves(march):
+        notes.append(f"{named('link', overrun)}: {BEYOND_CURVE}")
+    at_demand = march.record.lowest_at_demand
+    notes += negative_pressure_notes(network, at_demand.head_m, at_demand.time_s)
     lowest = march.record.lowest
     pressure_head_m = lowest.head_m - network.nodes.elevation_m
     if (boiling := np.flatnonzero(pressure_head_m < plan.vapour_head_m)).size:
         worst, unit = boiling[pressure_head_m[boiling].argmin()], network.units.pressure
         notes.append(
             f"{named('node', [network.nodes.ids[node] for node in boiling])}: the pressure falls below "
-            f"vapour pressure ({plan.vapour_head_m / unit.size:.4g} {unit.name}), at worst to "
-            f"{pressure_head_m[worst] / unit.size:.4g} at {lowest.time_s[worst]:.4g} s; "
+            f"vapour pressure ({unit.from_si(plan.vapour_head_m):.4g} {unit.name}), at worst to "
+            f"{unit.from_si(pressure_head_m[worst]):.4g} at {lowest.time_s[worst]:.4g} s; "
             "the liquid column would part, which is not modelled"
             + " (this takes node 0 as open to the air; if it is not, set vapour_pressure)"
             * (network.kind == "hytran")
         )
     return tuple(notes)
+
+
+def _pumps_beyond_their_curves(march: March) -> list[str]:
+    """A pump that is starting or stopping passes beyond its curve as a matter of course, and is left out."""
+    links, scaled_flow = march.network.links, march.record.largest_scaled_flow
+    pumps = np.flatnonzero(scaled_flow > 1e-9 * march.record.largest_flow.max()).tolist()
+    return [links.ids[pump] for pump in pumps if is_beyond_curve(links.curves[pump], scaled_flow[pump])]
 
 
 def _fast_events(march: March) -> Iterator[str]:

@@ -82,7 +82,7 @@ def plan_for(network: Network, settings: Sequence[Setting]) -> Plan:
         np.array([event.ramp_s for event in events]),
         np.array([event.rotor.inertia_kg_m2 if event.rotor else np.nan for event in events]),
         _USUAL_WAVE_SPEED_M_S / length.size,
-        _WATER_VAPOUR_GAUGE_PA / weight_n_m3 / pressure.size,
+        pressure.from_si(_WATER_VAPOUR_GAUGE_PA / weight_n_m3),
     )
     values = apply_settings(defaults, [s for s in settings if s.name.lower() != "events"], _OPTIONS)
     if math.isnan(values.duration):
@@ -105,7 +105,7 @@ def plan_for(network: Network, settings: Sequence[Setting]) -> Plan:
         _result_times(network, values),
         events,
         values.wave_speed * length.size,
-        values.vapour_pressure * pressure.size,
+        pressure.to_si(values.vapour_pressure),
     )
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hytran.arrays import Floats
-from hytran.network.steady.solution import Snapshot, snapshot_of
+from hytran.network.steady.snapshot import Snapshot, snapshot_of
 from hytran.network.steady.solver import State
 from hytran.network.steady.verify import residuals_of
 from hytran.network.transient.circuit import MovingCircuit
@@ -40,6 +40,10 @@ class Record:
         self.moments: list[Moment] = []
         self.highest, self.lowest = Extreme(circuit.node_count, 1.0), Extreme(circuit.node_count, -1.0)
         self.largest_flow, self.largest_inertia_head_m = np.zeros((2, circuit.link_count))
+        self.lowest_at_demand = Extreme(circuit.node_count, -1.0)
+        # Each pump's largest flow over its speed, while that speed is steady.
+        self.largest_scaled_flow = np.zeros(circuit.link_count)
+        self._last_speed = circuit.speed.copy()
         self.tank_limits_s: dict[tuple[int, str], float] = {}
         self._were_full, self._were_empty = circuit.tanks.full, circuit.tanks.empty
 
@@ -54,6 +58,14 @@ class Record:
     def watch(self, time_s: float, moment: Moment) -> None:
         for extreme in (self.highest, self.lowest):
             extreme.watch(time_s, moment.snapshot.level)
+        circuit, snapshot = self._circuit, moment.snapshot
+        drawing = (circuit.demand[: circuit.node_count] > 0) & (snapshot.outflow > 0)
+        self.lowest_at_demand.watch(time_s, np.where(drawing, snapshot.level, np.nan))
+        pumps = np.flatnonzero((moment.speed > 0) & (moment.speed == self._last_speed))
+        self.largest_scaled_flow[pumps] = np.maximum(
+            self.largest_scaled_flow[pumps], snapshot.flow[pumps] / moment.speed[pumps]
+        )
+        self._last_speed = moment.speed
         self.largest_flow = np.maximum(self.largest_flow, np.abs(moment.snapshot.flow))
         self.largest_inertia_head_m = np.maximum(self.largest_inertia_head_m, np.abs(moment.inertia_head_m))
 

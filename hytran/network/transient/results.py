@@ -7,7 +7,7 @@ import numpy as np
 from hytran.network.model import Device
 from hytran.network.results import result_of
 from hytran.network.steady.modes import SHUT
-from hytran.network.steady.solution import Snapshot
+from hytran.network.steady.snapshot import Snapshot
 from hytran.network.transient.march import March
 from hytran.network.transient.notes import notes_on
 from hytran.network.transient.record import Moment
@@ -23,9 +23,9 @@ def result_of_march(march: March) -> Result:
     pressure = network.units.pressure
     nodes, links, units = dict(result.nodes), dict(result.links), dict(result.units)
     for name, extreme in (("highest_pressure", record.highest), ("lowest_pressure", record.lowest)):
-        nodes[name] = (
+        nodes[name] = pressure.from_si(
             np.array(extreme.kept_m or [extreme.head_m]) - network.nodes.elevation_m
-        ) / pressure.size
+        )
         units[name] = pressure.name
     if (network.links.device == Device.PUMP).any():
         links["speed"], units["speed"] = np.array([moment.speed for moment in moments]), ""

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from hytran.arrays import Floats
+from hytran.network.steady.diagnosis import trouble_with
 from hytran.network.steady.modes import OPEN, SHUT, arranged, first_modes
-from hytran.network.steady.solution import Snapshot, trouble_with
+from hytran.network.steady.snapshot import Snapshot
 from hytran.network.steady.solver import Measures, Solver, State
 from hytran.network.transient.circuit import MovingCircuit
 from hytran.numerics.graph import net_inflow

@@ -4,7 +4,7 @@ import numpy as np
 
 from hytran.arrays import Floats
 from hytran.network.model import Network
-from hytran.network.steady.circuit import EPANET_MARGIN_M
+from hytran.network.steady.circuit import EPANET_MARGIN_M, LEVEL_ROUND_OFF_M
 from hytran.numerics.tables import interpolate
 from hytran.physics.headloss import area_m2
 
@@ -37,6 +37,7 @@ class Tanks:
             _DEAD_BAND_SHARE * (self._greatest_m - self._least_m), _WIDEST_DEAD_BAND_M
         )
         self.full, self.empty = np.zeros((2, len(tanks)), dtype=bool)
+        self._last_level_m = self._first_level_m
         self.update_limits(np.zeros(len(tanks)))
 
     def heads(self, gain_m3: Floats) -> tuple[Floats, Floats]:
@@ -58,11 +59,16 @@ class Tanks:
         return float(((bounded_m - before_m)[beyond] / (after_m - before_m)[beyond]).min(initial=1.0))
 
     def update_limits(self, gain_m3: Floats) -> None:
+        """Set `full` and `empty`. A level has reached a limit once it has moved to within a small margin."""
         level_m = self._levels(gain_m3)[0]
+        reopening_m = EPANET_MARGIN_M + self._dead_band_m
+        below_top_m = np.where(level_m > self._last_level_m, EPANET_MARGIN_M, LEVEL_ROUND_OFF_M)
+        above_bottom_m = np.where(level_m < self._last_level_m, EPANET_MARGIN_M, LEVEL_ROUND_OFF_M)
         self.full = ~self._overflows & (
-            level_m >= self._greatest_m - EPANET_MARGIN_M - self.full * self._dead_band_m
+            level_m >= self._greatest_m - np.where(self.full, reopening_m, below_top_m)
         )
-        self.empty = level_m <= self._least_m + EPANET_MARGIN_M + self.empty * self._dead_band_m
+        self.empty = level_m <= self._least_m + np.where(self.empty, reopening_m, above_bottom_m)
+        self._last_level_m = level_m
 
     def _levels(self, gain_m3: Floats) -> tuple[Floats, Floats]:
         level_m, rise = self._first_level_m + gain_m3 / self._area_m2, 1 / self._area_m2
