@@ -56,6 +56,8 @@ class Deck:
     laminar: bool = False
     automatic_step: bool = False
     least_duration_s: float = 0.0
+    stability_check: bool = True
+    setting_notes: tuple[str, ...] = ()
 
     @property
     def starts(self) -> Ints:

@@ -13,7 +13,7 @@ from hytran.programs.hytran71.deck import Deck
 from hytran.programs.hytran71.equations import branches_misfiled
 from hytran.programs.hytran71.quirks import differ, misfiled_note, quirk_notes
 from hytran.programs.hytran71.results import SINGULAR, checked_verdict
-from hytran.programs.hytran71.solver import March, Page
+from hytran.programs.hytran71.solver import Hytran71Simulation, Page
 from hytran.result import Listing, Verdict
 
 
@@ -26,39 +26,39 @@ def listing(deck: Deck, corrected: bool) -> Listing:
         )
     yield from pages.input_echo(deck, corrected)
     try:
-        march = March(deck, corrected)
+        simulation = Hytran71Simulation(deck, corrected)
         if deck.debugging:
-            yield from pages.setup_debug(march.equations, deck.step_s, corrected)
+            yield from pages.setup_debug(simulation.equations, deck.step_s, corrected)
     except (SingularMatrixError, np.linalg.LinAlgError):
         return Verdict(
             "failed", 0, (), misfiled_note(deck) if branches_misfiled(deck) and not corrected else SINGULAR
         )
 
     printed, flows_moved = None, False
-    for printed in march.pages():
+    for printed in simulation.pages():
         if deck.debugging:
-            yield from pages.step_debug(march.equations, printed, corrected)
+            yield from pages.step_debug(simulation.equations, printed, corrected)
         yield from (
             _corrected_results(deck, printed) if corrected else _results_of_1971(deck, printed, printed)
         )
         flows_moved = flows_moved or differ(printed.step.flow_lb_s, printed.step.new_flow_lb_s)
 
-    if corrected and march.status != "failed":
-        yield from _corrected_results(deck, march.final_page())
-    if march.status == "converged":
+    if corrected and simulation.status != "failed":
+        yield from _corrected_results(deck, simulation.final_page())
+    if simulation.status == "converged":
         if not corrected and printed:
-            yield from _results_of_1971(deck, march.last, printed)
-        step = march.last.step
+            yield from _results_of_1971(deck, simulation.last, printed)
+        step = simulation.last.step
         yield from pages.closing(
-            np.abs(step.new_flow_lb_s - step.flow_lb_s) / step.step_s, march.steps, corrected
+            np.abs(step.new_flow_lb_s - step.flow_lb_s) / step.step_s, simulation.steps, corrected
         )
-    elif march.status == "iteration_limit":
+    elif simulation.status == "iteration_limit":
         yield pages.LIMIT_MESSAGE
 
     if corrected:
-        return checked_verdict(march)
-    verdict = march.verdict() if branches_misfiled(deck) else checked_verdict(march)
-    return verdict._replace(notes=(*verdict.notes, *quirk_notes(march, printed, flows_moved)))
+        return checked_verdict(simulation)
+    verdict = simulation.verdict() if branches_misfiled(deck) else checked_verdict(simulation)
+    return verdict._replace(notes=(*verdict.notes, *quirk_notes(simulation, printed, flows_moved)))
 
 
 def _results_of_1971(deck: Deck, page: Page, last_timed: Page) -> Iterator[str]:

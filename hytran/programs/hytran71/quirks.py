@@ -8,7 +8,7 @@ from hytran.arrays import Floats
 from hytran.errors import named
 from hytran.programs.hytran71.deck import Deck
 from hytran.programs.hytran71.equations import branches_misfiled
-from hytran.programs.hytran71.solver import March, Page
+from hytran.programs.hytran71.solver import Hytran71Simulation, Page
 
 _PRINTED_PRECISION = 1e-7
 _ROUND_OFF = 1e-8
@@ -22,9 +22,9 @@ def misfiled_note(deck: Deck) -> str:
     )
 
 
-def quirk_notes(march: March, printed: Page | None, flows_moved: bool) -> Iterator[str]:
+def quirk_notes(simulation: Hytran71Simulation, printed: Page | None, flows_moved: bool) -> Iterator[str]:
     """`printed` is the last timed page. `flows_moved` says that on some page old and new flows differed."""
-    deck, last = march.deck, march.last.step
+    deck, last = simulation.deck, simulation.last.step
     if printed is None:
         return
     if np.abs(printed.step.pressure_head_ft).max() > _ROUND_OFF and deck.density_lb_ft3 != 1:
@@ -32,7 +32,7 @@ def quirk_notes(march: March, printed: Page | None, flows_moved: bool) -> Iterat
             f"P(I),PSI is feet of head over 144, as in 1971; true psi is {deck.density_lb_ft3:g} times that "
             "(--corrected prints it)"
         )
-    if march.status == "converged" and (
+    if simulation.status == "converged" and (
         differ(printed.step.new_flow_lb_s, last.new_flow_lb_s)
         or differ(printed.step.pressure_head_ft, last.pressure_head_ft)
     ):
@@ -50,13 +50,13 @@ def quirk_notes(march: March, printed: Page | None, flows_moved: bool) -> Iterat
         yield misfiled_note(deck)
     if flows_moved:
         yield "a page's flows belong to one step after its time, as in 1971; its losses belong to that time"
-    if march.slipped_print_s is not None:
-        yield f"the print at {march.slipped_print_s:g} s is a step late, as in 1971: TIME is a running sum"
-    if march.status == "converged" and march.last_was_printed:
+    if simulation.slipped_print_s is not None:
+        yield f"the print at {simulation.slipped_print_s:g} s is a step late, as in 1971: TIME is a running sum"
+    if simulation.status == "converged" and simulation.last_was_printed:
         yield "the last page is printed twice, as in 1971: the run converged on a print step"
-    if march.status == "converged" and march.steps > 9999:
-        yield f"KOUNT is {march.steps}, which overflows its field, as in 1971"
-    if march.status == "iteration_limit" and not march.last_was_printed:
+    if simulation.status == "converged" and simulation.steps > 9999:
+        yield f"KOUNT is {simulation.steps}, which overflows its field, as in 1971"
+    if simulation.status == "iteration_limit" and not simulation.last_was_printed:
         yield "no final results are printed at the iteration limit, as in 1971 (--corrected prints them)"
 
 

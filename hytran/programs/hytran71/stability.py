@@ -5,7 +5,7 @@ import math
 from hytran.arrays import Floats
 
 _WINDOW_STEPS = 20
-_WINDOWS_TO_CONVICT = 3
+_MAX_UNDAMPED_WINDOWS = 3
 _LEAST_DECAY = 0.999
 _RUNAWAY = 1e4
 _ROUND_OFF = 1e-7
@@ -41,7 +41,7 @@ class StabilityWatch:
         elif self._steps % _WINDOW_STEPS == 0:
             self._close_window()
         self._previous = change
-        return self._undamped_windows >= _WINDOWS_TO_CONVICT
+        return self._undamped_windows >= _MAX_UNDAMPED_WINDOWS
 
     def _close_window(self) -> None:
         if not self.swinging or self._peak < _ROUND_OFF * self._flow_scale:
