@@ -8,7 +8,8 @@ import pytest
 
 import hytran
 from hytran.programs.loop import reader
-from hytran.programs.loop.results import figures_of, verdict_of
+from hytran.programs.loop.figures import figures_of
+from hytran.programs.loop.outcome import verdict_of
 from hytran.programs.loop.solver import run_deck
 from hytran.text import Source
 from tests.support import DECKS, GOLDEN, final, loop_deck, punch, run_text, table_rows
@@ -84,7 +85,6 @@ def test_an_integer_one_column_too_far_left_is_ten_times_as_large():
         (14, 11, "   77", ":14: columns 11-15 (to of line 2): junction 77 has no card"),
         (24, 1, "   66", ":24: columns 1-5 (junction of the source at junction 66): junction 66 has no card"),
         (27, 1, "   55", ":27: columns 1-5 (line of the device on line 55): line 55 has no card"),
-        (22, 6, "    6", ":10: junction 8 is not used"),
         (14, 1, "    1", ":14: columns 1-5 (number of line 1): line 1 already has a card"),
         (14, 22, "    0.", "(diameter of line 2): must be greater than zero"),
     ],

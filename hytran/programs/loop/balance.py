@@ -6,10 +6,17 @@ import numpy as np
 
 from hytran.arrays import Bools, Floats, Ints
 from hytran.numerics.graph import net_inflow
-from hytran.numerics.linear import NormalSystem, floored
+from hytran.numerics.linear import NormalSystem
 from hytran.numerics.loops import LoopBasis
 from hytran.numerics.search import damping
 from hytran.programs.loop.deck import FLOW_POWER, Deck, friction_loss
+from hytran.programs.loop.placeholders import loop_closing_lines, with_own_loops
+
+# A placeholder's slope is taken at no less than the first loss, and its corrections must move its loss by
+# less than the second (ft or m).
+_LEAST_PLACEHOLDER_LOSS = 1e-3
+_PLACEHOLDER_LOSS_TOLERANCE = 1e-4
+_LEAST_SLOPE_RATIO = 1e-13
 
 
 class Balance(NamedTuple):
@@ -23,31 +30,37 @@ class Balance(NamedTuple):
 class Loops:
     """The loops of the network while some devices are `shut` and some PRVs `active`.
 
-    The junction below an active PRV counts as a fixed head, and so adds an imaginary loop.
+    The junction below an active PRV counts as a fixed head, and so adds an imaginary loop. The lines
+    marked as `placeholders` are kept out of the other lines' loops.
     """
 
-    def __init__(self, deck: Deck, shut: Bools, active: Bools) -> None:
+    def __init__(self, deck: Deck, shut: Bools, active: Bools, placeholders: Bools | None = None) -> None:
         self.deck = deck
+        self.placeholders = np.zeros(len(deck.line_ids), dtype=bool) if placeholders is None else placeholders
         self.valve_lines = deck.device_lines[active]
         self.held: Ints = np.array(sorted(set(deck.ends[self.valve_lines].tolist())), dtype=np.intp)
         self.fixed = deck.is_source.copy()
         self.fixed[self.held] = True
         self.open_lines = np.ones(len(deck.line_ids), dtype=bool)
         self.open_lines[deck.device_lines[shut]] = False
-        self.basis = LoopBasis(self.fixed, deck.starts, deck.ends, self.open_lines)
-        self._system = NormalSystem(self.basis.matrix)
+        closing = loop_closing_lines(deck, self.fixed, self.open_lines, self.placeholders)
+        self.basis = LoopBasis(self.fixed, deck.starts, deck.ends, self.open_lines & ~closing)
+        self._matrix = with_own_loops(self.basis, closing, len(self.fixed))
+        self._system = NormalSystem(self._matrix)
         # For each held junction, as loop vectors: its valves, and its net inflow.
-        project = self.basis.matrix.transposed_times
+        project = self._matrix.transposed_times
         is_valve = np.zeros(len(deck.line_ids))
         is_valve[self.valve_lines] = 1.0
         self._valves = np.array([project(is_valve * (deck.ends == held)) for held in self.held])
         self._inflows = np.array(
             [project(1.0 * (deck.ends == held) - (deck.starts == held)) for held in self.held]
         )
-        self._turning_flow = _turning_flows(deck)
+        self._turning_flow = turning_flows(deck)
 
     def starting_flows(self, earlier: Floats) -> Floats:
-        return self.basis.balanced_flows(self.deck.drawn, np.where(self.open_lines, earlier, 0.0))
+        """Return flows that meet the demands, and keep the `earlier` ones round the loops."""
+        kept = np.where(self.open_lines & ~self.placeholders, earlier, 0.0)
+        return self.basis.balanced_flows(self.deck.drawn, kept)
 
     def surplus(self, flow: Floats) -> Floats:
         """What flows into each junction beyond its demand."""
@@ -72,20 +85,24 @@ class Loops:
 
         The active valves take `given_loss`, or else whatever loss continuity needs at their junctions.
         """
-        deck, loops = self.deck, self.basis.matrix
+        deck, loops = self.deck, self._matrix
         fixed_heads = np.where(self.fixed, self._fixed_heads(set_point) - deck.source_head[0], 0.0)
         driving = fixed_heads[deck.starts] - fixed_heads[deck.ends]
         valve_loss = np.zeros(len(flow)) if given_loss is None else given_loss
         regulating = given_loss is None and self.held.size > 0
         for iteration in range(1, deck.iteration_limit + 1):
-            self._system.factor(self._slopes(flow, resistance))
+            slopes = self._slopes(flow, resistance)
+            self._system.factor(slopes)
             loop_step = self._system.solve(
                 loops.transposed_times(driving - valve_loss - self.losses(flow, resistance))
             )
             if regulating:
                 loop_step, valve_loss = self._regulated(loop_step, flow, valve_loss)
             step = loops.times(loop_step)
-            if np.abs(step).max() < deck.flow_tolerance:
+            loss_steps = np.abs(step[self.placeholders] * slopes[self.placeholders])
+            if (np.abs(step) < deck.flow_tolerance).all() and (
+                loss_steps < _PLACEHOLDER_LOSS_TOLERANCE
+            ).all():
                 return Balance(flow + step, valve_loss, iteration, True, step)
             flow = flow + self._share_of(step, flow, resistance, driving - valve_loss) * step
         return Balance(flow, valve_loss, deck.iteration_limit + 1, False, step)
@@ -97,14 +114,18 @@ class Loops:
 
     def _slopes(self, flow: Floats, resistance: Floats) -> Floats:
         deck = self.deck
-        slopes = FLOW_POWER * resistance * np.maximum(np.abs(flow), deck.flow_tolerance) ** (FLOW_POWER - 1)
+        least_flow = np.full(len(flow), deck.flow_tolerance)
+        thin = self.placeholders
+        least_flow[thin] = (_LEAST_PLACEHOLDER_LOSS / resistance[thin]) ** (1 / FLOW_POWER)
+        slopes = FLOW_POWER * resistance * np.maximum(np.abs(flow), least_flow) ** (FLOW_POWER - 1)
         if deck.device_ids:
             # A rising pump curve must not make the matrix indefinite.
             friction = slopes[deck.device_lines]
             slopes[deck.device_lines] = np.maximum(
                 friction - deck.device_gain(flow[deck.device_lines])[1], friction / 10
             )
-        return floored(slopes)
+        # Round-off in the matrix would lose a slope far below the largest that shares its loops.
+        return np.maximum(slopes, _LEAST_SLOPE_RATIO * float(slopes[~thin].max(initial=0.0)))
 
     def _regulated(self, loop_step: Floats, flow: Floats, valve_loss: Floats) -> tuple[Floats, Floats]:
         """The step and valve losses that leave no false demand at the held junctions."""
@@ -127,7 +148,7 @@ class Loops:
 
 
 @np.errstate(divide="ignore", invalid="ignore")
-def _turning_flows(deck: Deck) -> Floats:
+def turning_flows(deck: Deck) -> Floats:
     """Where each cubic curve turns upward again. One step must not leap past that, or it runs away."""
     discriminant = deck.a2**2 - 3 * deck.a1 * deck.a3
     denominator = deck.a2 + np.sqrt(np.where(discriminant > 0, discriminant, np.nan))

@@ -77,6 +77,7 @@ class Deck:
     a3: Floats
 
     prv: str = "walk"
+    setting_notes: tuple[str, ...] = ()
 
     @cached_property
     def is_prv(self) -> Bools:

@@ -15,7 +15,11 @@ HEAD_MARGIN = 0.001
 
 
 class NoSolutionError(Exception):
-    pass
+    """The run cannot go on. `stranded` marks the junctions to blame, if the rest can do without them."""
+
+    def __init__(self, message: str, stranded: Bools | None = None) -> None:
+        super().__init__(message)
+        self.stranded = stranded
 
 
 class States(NamedTuple):
@@ -87,19 +91,19 @@ class Settling:
         changed = States(states.shut & ~reopening, (states.active | activating) & ~releasing, idle)
         # A PRV opens by degrees: it reaches its set point before it is wide open, if it can hold it.
         gently = changed._replace(active=changed.active | (reopening & deck.is_prv & (upstream > wanted)))
-        return _workable(deck, changed if _helpless(deck, gently) else gently)
+        return _workable(deck, changed if _prvs_without_supply(deck, gently) else gently)
 
 
 def _workable(deck: Deck, states: States) -> States:
     """Shut each active valve that has no supply to throttle: closing is all it can do for its junction."""
     for _ in range(3 * len(deck.device_ids)):
-        if not (helpless := _helpless(deck, states)):
+        if not (helpless := _prvs_without_supply(deck, states)):
             break
         states = _with_any_shut(deck, states, helpless)
     return states
 
 
-def _helpless(deck: Deck, states: States) -> list[int]:
+def _prvs_without_supply(deck: Deck, states: States) -> list[int]:
     valves = np.flatnonzero(states.active)
     others = _open_lines(deck, states.shut | states.active)
     lines = deck.device_lines[valves]
@@ -135,7 +139,8 @@ def _with_one_shut(deck: Deck, states: States, device: int) -> States:
         )
         raise NoSolutionError(
             f"the {'demand' if need > 0 else 'inflow'} at {junctions} is stranded: its only way is "
-            f"line {deck.device_ids[device]}, whose {'PRV' if deck.is_prv[device] else 'booster'} must shut"
+            f"line {deck.device_ids[device]}, whose {'PRV' if deck.is_prv[device] else 'booster'} must shut",
+            zone,
         )
     return States(shut & ~relief, states.active & ~this, states.idle & ~this)
 

@@ -8,31 +8,41 @@ from hytran.arrays import Floats
 from hytran.cards.printer import a_field, f_field
 from hytran.programs.loop.columns import ECHO_COLUMNS, JUNCTION_COLUMNS, LINE_COLUMNS, Column
 from hytran.programs.loop.deck import Deck
-from hytran.programs.loop.results import Figures, figures_of, verdict_of
-from hytran.programs.loop.solver import Event, Iterations, Pass, Run, SetPointMove, run_deck
+from hytran.programs.loop.figures import Figures
+from hytran.programs.loop.outcome import outcome_of
+from hytran.programs.loop.solver import Event, Iterations, Pass, Run, SetPointMove
 from hytran.result import Listing
 
 _NOTICEABLE_LOSS_CHANGE = 0.1
+_JUNCTIONS_PER_ROW = 10
 
 
 def listing(deck: Deck, corrected: bool) -> Listing:
-    """The program has no known defects, so `corrected` changes nothing."""
-    run = run_deck(deck)
-    figures = figures_of(run)
+    """Yield the listing. The program has no known defects, so `corrected` matters only to placeholder lines."""
+    deck, run, figures, verdict, untouched_ids, unsupplied_ids = outcome_of(deck, corrected)
     yield deck.title + "\n"
     if deck.echo:
         yield "\nLINE DATA AS READ\n"
         yield from _table(ECHO_COLUMNS, [*_line_data(deck, deck.diameter), _ages(deck)])
         yield "\n"
+    yield from _junction_list("JUNCTIONS DEFINED AND NOT USED", untouched_ids)
+    yield from _junction_list("JUNCTIONS WITH NO SUPPLY", unsupplied_ids)
     for event in run.events:
-        yield _message(deck, event) + "\n"
+        yield _message(run.deck, event) + "\n"
     if run.status != "failed":
-        yield from (f"PRESSURE CHANGE ADJUSTED IN LINE {line}\n" for line in _adjusted_lines(run, figures))
+        yield from (f"PRESSURE CHANGE ADJUSTED IN LINE {line}\n" for line in _adjusted_lines(run))
         yield "\n"
         yield from _table(JUNCTION_COLUMNS, [deck.junction_ids, deck.addresses, *figures[:3]])
         yield "\n"
         yield from _line_table(deck, figures)
-    return verdict_of(run, figures)
+    return verdict
+
+
+def _junction_list(heading: str, ids: Sequence[str]) -> Iterator[str]:
+    if ids:
+        yield heading + "\n"
+    for first in range(0, len(ids), _JUNCTIONS_PER_ROW):
+        yield "".join(number.rjust(8) for number in ids[first : first + _JUNCTIONS_PER_ROW]) + "\n"
 
 
 def _message(deck: Deck, event: Event) -> str:
@@ -64,9 +74,9 @@ def _message(deck: Deck, event: Event) -> str:
     return "\n".join(lines)
 
 
-def _adjusted_lines(run: Run, figures: Figures) -> list[str]:
+def _adjusted_lines(run: Run) -> list[str]:
     deck = run.deck
-    off_its_card = np.abs(figures.device_head[deck.device_lines] - deck.a0) > _NOTICEABLE_LOSS_CHANGE
+    off_its_card = np.abs(run.balance.valve_loss[deck.device_lines] + deck.a0) > _NOTICEABLE_LOSS_CHANGE
     adjusted = run.states.shut | run.states.idle | (run.states.active & off_its_card)
     return [deck.device_ids[device] for device in np.flatnonzero(adjusted)]
 

@@ -10,7 +10,8 @@ from hytran.network.model import Device, Drawing, Fluid, Law, Network, Nodes, Un
 from hytran.physics.headloss import HazenWilliams
 from hytran.physics.units import LENGTHS_M, VOLUME_FLOWS_M3_S
 from hytran.programs.loop import deck as cards
-from hytran.programs.loop.solver import run_deck
+from hytran.programs.loop.outcome import checked_run, unused_junction_notes
+from hytran.programs.loop.parts import without_unused_junctions
 
 _SET_POINT_LEAD_M = 0.002
 
@@ -26,7 +27,10 @@ def units_of(units: cards.Units) -> Units:
 
 
 def to_network(deck: cards.Deck) -> tuple[Network, tuple[str, ...]]:
-    units, run = units_of(deck.units), run_deck(deck)
+    """Return the deck as a network in SI units, and notes on how it was taken."""
+    notes = [*deck.setting_notes, *unused_junction_notes(deck)]
+    deck = without_unused_junctions(deck)
+    units, run = units_of(deck.units), checked_run(deck)[0]
     metres, flow = units.length.size, units.flow.size
     links = links_with_defaults(
         deck.line_ids,
@@ -77,8 +81,8 @@ def to_network(deck: cards.Deck) -> tuple[Network, tuple[str, ...]]:
             {at: text for at, text in enumerate(deck.addresses) if text},
         ),
     )
-    changed = (run.diameter != deck.diameter).any() or (run.set_point != deck.set_point).any()
-    notes = ["the deck is taken as solved, with its final diameters and set points"] * bool(changed)
+    if (run.diameter != deck.diameter).any() or (run.set_point != deck.set_point).any():
+        notes.append("the deck is taken as solved, with its final diameters and set points")
     if lead.any():
         lines = named("line", [deck.line_ids[line] for line in deck.device_lines[lead != 0]])
         notes.append(f"{lines}: the PRV's setting moves by 2 mm, to keep its share of a junction's flow")

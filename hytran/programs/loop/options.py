@@ -1,8 +1,9 @@
 """The settings that a loop deck takes."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
-from hytran.errors import DeckError
+from hytran.errors import DeckError, named
 from hytran.programs.loop.deck import Deck
 from hytran.settings import (
     TRANSIENT_SETTINGS,
@@ -16,6 +17,12 @@ from hytran.settings import (
     positive,
     switch,
 )
+
+
+def _pump_count(value: object) -> int:
+    """Zero is one pump, as on the card."""
+    return 1 if number(value) == 0 else count(value)
+
 
 _OPTIONS = {
     "tolerance": Option("flow_tolerance", positive),
@@ -38,13 +45,22 @@ _OPTIONS = {
     "C": Option("hazen_williams_c", positive, "line_ids", "line"),
     "equivalent_length": Option("equivalent_length", not_negative, "line_ids", "line"),
     "head": Option("source_head", number, "source_ids", "source"),
-    "pumps": Option("pumps", count, "device_ids", "device on line"),
+    "pumps": Option("pumps", _pump_count, "device_ids", "device on line"),
     **{name: Option(name, number, "device_ids", "device on line") for name in ("a0", "a1", "a2", "a3")},
 }
 
 
 def configure(deck: Deck, settings: Sequence[Setting]) -> Deck:
+    """Return the deck with the settings applied in order. Raises DeckError for a bad one."""
     deck = apply_settings(deck, settings, _OPTIONS, TRANSIENT_SETTINGS)
+    if deck.demand_factor == 0:
+        note = "a demand factor of 0 means 1, as on the card; 'demand*=0' takes the demands away"
+        deck = replace(deck, demand_factor=1.0, setting_notes=(note,))
+    if (fractional := deck.pumps % 1 != 0).any():
+        lines = named("line", [deck.device_ids[device] for device in fractional.nonzero()[0]])
+        raise DeckError.at(deck.path, f"pumps: the number of pumps on {lines} must stay a whole number")
+    if not deck.pumps.all():
+        deck = replace(deck, pumps=deck.pumps.clip(min=1.0))
     if deck.sizing and deck.least_unit_loss > deck.greatest_unit_loss:
         raise DeckError.at(deck.path, "sizing is on, but the least loss per 1000 is above the greatest")
     if deck.sizing and not (deck.greatest_unit_loss or deck.largest_diameter):

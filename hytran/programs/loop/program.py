@@ -15,6 +15,7 @@ from hytran.programs.loop.deck import Deck
 from hytran.programs.loop.devices import all_open
 from hytran.programs.loop.listing import listing
 from hytran.programs.loop.options import configure
+from hytran.programs.loop.outcome import unused_junction_notes
 from hytran.programs.loop.results import solve
 from hytran.text import Source
 
@@ -39,7 +40,7 @@ def _describe(deck: Deck) -> list[str]:
         "elements of vector A": (Loops(deck, states.shut, states.active).basis.band_length(), 6400),
     }
     size = counted(junction=junctions, line=lines, source=sources, booster=boosters, PRV=valves)
-    return [size, *outgrown(sizes)]
+    return [size, *unused_junction_notes(deck), *outgrown(sizes)]
 
 
 PROGRAM = Program(

@@ -10,6 +10,7 @@ from hytran.numerics.linear import SingularMatrixError
 from hytran.programs.loop.balance import Balance, Loops
 from hytran.programs.loop.deck import Deck, friction_loss
 from hytran.programs.loop.devices import NoSolutionError, Settling, States, all_open
+from hytran.programs.loop.placeholders import bypassing_placeholders, placeholder_lines
 from hytran.result import Status
 
 _SETTLE_ROUNDS = 100
@@ -59,10 +60,12 @@ class Run:
     set_point: Floats
     diameter: Floats
     flow: Floats
+    separates_placeholders: bool = False
     events: list[Event] = field(default_factory=list)
     iterations: int = 0
     status: Status = "converged"
     message: str = ""
+    stranded: Bools | None = None  # the junctions whose demands made the run fail
     loops: Loops = field(init=False)
     balance: Balance = field(init=False)
     heads: Floats = field(init=False)
@@ -72,8 +75,10 @@ class Run:
         return self.deck.resistance(self.diameter)
 
 
-def run_deck(deck: Deck) -> Run:
-    run = Run(deck, all_open(deck), deck.set_point.copy(), deck.diameter, np.zeros(len(deck.line_ids)))
+def run_deck(deck: Deck, separate_placeholders: bool = False) -> Run:
+    """Return the ended run. `separate_placeholders` gives each very thin line a loop of its own."""
+    no_flow = np.zeros(len(deck.line_ids))
+    run = Run(deck, all_open(deck), deck.set_point.copy(), deck.diameter, no_flow, separate_placeholders)
     try:
         _find_loops(run)
         run.events.append(_pass(run, None, float(deck.demand.sum() * deck.demand_factor)))
@@ -99,14 +104,15 @@ def run_deck(deck: Deck) -> Run:
             f"tolerance is {deck.flow_tolerance:g}"
         )
     except NoSolutionError as error:
-        run.status, run.message = "failed", str(error)
+        run.status, run.message, run.stranded = "failed", str(error), error.stranded
     except (SingularMatrixError, np.linalg.LinAlgError):
         run.status, run.message = "failed", "the loop equations are singular; check the lines' sizes"
     return run
 
 
 def _find_loops(run: Run) -> None:
-    run.loops = Loops(run.deck, run.states.shut, run.states.active)
+    placeholders = placeholder_lines(run.deck, run.resistance) if run.separates_placeholders else None
+    run.loops = Loops(run.deck, run.states.shut, run.states.active, placeholders)
     run.flow = run.loops.starting_flows(run.flow)
 
 
@@ -130,7 +136,7 @@ def _settle(run: Run) -> None:
     deck = run.deck
     if not deck.device_ids:
         return
-    settling = Settling(deck)
+    settling = Settling(bypassing_placeholders(deck, run.loops.placeholders))
     for _ in range(_SETTLE_ROUNDS + 3 * len(deck.device_ids)):
         before, run.states = (
             run.states,
@@ -199,6 +205,8 @@ def _size(run: Run) -> None:
         enlarged |= grow
         run.diameter = new
         run.events += [Resizing(line, new[line], unit_loss[line]) for line in changed]
+        if run.separates_placeholders:
+            _find_loops(run)
         _balance(run)
         _settle(run)
         run.events.append(Iterations(run.balance.iterations))
