@@ -308,7 +308,7 @@ def test_stopping_a_pump_in_a_real_network(name, pump):
     result = case.run({"duration": 1200, "events": [{"pump": pump, "speed": 0, "time": 1, "ramp": 5}]})
     assert result.status == "finished"
     assert_continuity(result)
-    assert_settled(case, result, {f"closed[{pump}]": True})
+    assert_settled(case, result, {f"closed[{pump}]": True, f"controlled[{pump}]": False})
 
 
 @pytest.mark.parametrize("seed", range(6))
