@@ -42,7 +42,8 @@ class Patterns:
 
     def in_period(self, period: int) -> Floats:
         """Return each pattern's multiplier in a period. A pattern repeats once it runs out."""
-        return self.multipliers[self.bounds[:-1] + period % np.diff(self.bounds)]
+        places: Ints = self.bounds[:-1] + period % np.diff(self.bounds)
+        return self.multipliers[places]
 
 
 class Patterned(NamedTuple):

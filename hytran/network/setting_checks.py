@@ -88,4 +88,4 @@ def notes_on_settings(network: Network, at_start: Network, given: dict[str, Bool
 
 
 def _named(noun: str, ids: Sequence[str], chosen: Bools) -> str:
-    return named(noun, [ids[at] for at in np.flatnonzero(chosen)])
+    return named(noun, [ids[at] for at in np.flatnonzero(chosen).tolist()])

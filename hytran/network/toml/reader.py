@@ -118,7 +118,7 @@ def _units(checker: Checker, names: Entry, fluid: Fluid, gravity_m_s2: float, at
         zero_pa = atmosphere_pa
     elif not is_gas and pressure in sizes.ABSOLUTE_PRESSURES:
         zero_pa = -atmosphere_pa
-    plain = (sizes.GAUGE_PRESSURES | sizes.ABSOLUTE_PRESSURES).get(pressure, pressure)
+    plain = (sizes.GAUGE_PRESSURES | sizes.ABSOLUTE_PRESSURES).get(pressure) or pressure
     return Units(
         Unit(length, sizes.LENGTHS_M[length]),
         Unit(diameter, sizes.LENGTHS_M[diameter]),
