@@ -23,6 +23,7 @@ class _Condition(NamedTuple):
     node: int
     above: bool
     threshold: float
+    enabled: bool
 
 
 def read_controls(
@@ -30,27 +31,40 @@ def read_controls(
 ) -> SimpleControls:
     """Return the controls in SI. The links' own settings are still in the file's units."""
     section, entries = context.file["CONTROLS"], []
+    # A long schedule repeats a few actions and conditions, so each is read once.
+    actions: dict[tuple[int, str], tuple[bool, float]] = {}
+    conditions: dict[tuple[str, ...], _Condition] = {}
     for row, words in enumerate(section.rows):
         if len(words) < 6:
             section.fault(row, 0, _FORMS)
         elif (link := link_index.get(words[1])) is None:
             section.fault(row, 1, f"there is no link {quoted(words[1])}")
-        elif condition := _condition(context, row, nodes, node_index):
-            closed, setting = _action(section, row, links, link)
-            setting *= setting_size(links.device[link], context.units)
-            entries.append((link, closed, setting, *condition, not keyword(words[-1], ("DISABLED",))))
-    columns = [np.array([entry[at] for entry in entries], kind) for at, kind in enumerate(_COLUMN_TYPES)]
-    return SimpleControls(*columns)
+        elif condition := conditions.get(when := tuple(words[4:])) or _condition(
+            context, row, nodes, node_index
+        ):
+            conditions[when] = condition
+            if (link, words[2]) not in actions:
+                closed, setting = _action(section, row, links, link)
+                actions[link, words[2]] = (
+                    closed,
+                    setting * setting_size(int(links.device[link]), context.units),
+                )
+            entries.append((link, *actions[link, words[2]], *condition))
+    columns = zip(*entries, strict=True) if entries else [()] * len(_COLUMN_TYPES)
+    return SimpleControls(
+        *(np.array(column, kind) for column, kind in zip(columns, _COLUMN_TYPES, strict=True))
+    )
 
 
 def _condition(context: Context, row: int, nodes: Nodes, node_index: dict[str, int]) -> _Condition | None:
     """Return when a control acts, or None once a fault is reported."""
     section = context.file["CONTROLS"]
     words = section.rows[row]
-    if keyword(words[4], ("TIME",)):
-        return _Condition(Trigger.TIME, NO_NODE, False, seconds(section, row, 5))
-    if keyword(words[4], ("CLOCKTIME",)):
-        return _Condition(Trigger.CLOCK_TIME, NO_NODE, False, seconds(section, row, 5) % DAY_S)
+    enabled, timer = not keyword(words[-1], ("DISABLED",)), keyword(words[4], ("TIME", "CLOCKTIME"))
+    if timer == "TIME":
+        return _Condition(Trigger.TIME, NO_NODE, False, seconds(section, row, 5), enabled)
+    if timer == "CLOCKTIME":
+        return _Condition(Trigger.CLOCK_TIME, NO_NODE, False, seconds(section, row, 5) % DAY_S, enabled)
     if len(words) < 8 or not (side := keyword(words[6], ("ABOVE", "BELOW"))):
         section.fault(row, 0, _FORMS)
         return None
@@ -59,8 +73,10 @@ def _condition(context: Context, row: int, nodes: Nodes, node_index: dict[str, i
         return None
     value = section.number(row, 7, "the level")
     if math.isnan(nodes.fixed[node]):
-        return _Condition(Trigger.PRESSURE, node, side == "ABOVE", value * context.units.pressure.size)
-    return _Condition(Trigger.LEVEL, node, side == "ABOVE", value * context.units.length.size)
+        return _Condition(
+            Trigger.PRESSURE, node, side == "ABOVE", value * context.units.pressure.size, enabled
+        )
+    return _Condition(Trigger.LEVEL, node, side == "ABOVE", value * context.units.length.size, enabled)
 
 
 def _action(section: Section, row: int, links: Links, link: int) -> tuple[bool, float]:
