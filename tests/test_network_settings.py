@@ -1,8 +1,10 @@
 """What settings mean on files with patterns, controls and closed links, and gauge and absolute units."""
 
 import math
+import random
 import re
 
+import numpy as np
 import pytest
 
 import hytran
@@ -165,6 +167,21 @@ def test_the_multiplier_in_demands(more, demand):
 def test_bad_lines_are_refused(reservoirs, more, message):
     with pytest.raises(hytran.DeckError, match=re.escape(message)):
         run_text(two_sources(more, reservoirs))
+
+
+@pytest.mark.parametrize("odd_line", ["", "late 1e0", "late", "late" + " 1" * 60])
+def test_a_long_patterns_section_is_read_whole(odd_line):
+    rng, wanted, lines = random.Random(1), {"day": [2, 0.5, 3]}, []
+    for _ in range(2000):
+        name, values = rng.choice("abc"), [round(rng.uniform(-1, 3), 3) for _ in range(rng.randint(1, 7))]
+        wanted.setdefault(name, []).extend(values)
+        lines.append(f" {name} {' '.join(map(str, values))} ; 7")
+    text = two_sources("\n".join(["[PATTERNS]", *lines, odd_line]))
+    patterns = read(Source("deck", text))[0].operation.patterns
+    each = np.split(patterns.multipliers, patterns.bounds[1:-1])
+    found = {name: values.tolist() for name, values in zip(patterns.ids, each, strict=True)}
+    assert set(found.pop("late", [1])) == {1}
+    assert found == {"": [1]} | wanted
 
 
 def test_an_unreadable_multiplier_after_time_0_gets_a_note():

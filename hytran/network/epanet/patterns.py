@@ -8,11 +8,14 @@ import numpy as np
 from hytran.arrays import Floats
 from hytran.errors import quoted
 from hytran.network.epanet.context import Context
-from hytran.network.epanet.sections import Section
+from hytran.network.epanet.grid import Grid
+from hytran.network.epanet.sections import File, Section
 from hytran.network.epanet.words import keyword
 from hytran.network.patterns import NO_PATTERN, Patterned, Patterns, Times
 from hytran.settings import number
 
+_SHORTEST_FOR_COLUMNS = 30_000  # characters
+_MOST_COLUMNS = 50
 _TIMES = {
     "DURATION": "duration_s",
     "HYDRAULIC TIMESTEP": "hydraulic_step_s",
@@ -31,13 +34,37 @@ def read_times(context: Context) -> Times:
     return Times(**{field: time_s for name, field in _TIMES.items() if (time_s := context.times_s.get(name))})
 
 
-def read_patterns(section: Section, period: int) -> Patterns:
+def read_patterns(file: File, period: int) -> Patterns:
     """Return the patterns, after the constant one that stands for none. `period` is that of time 0."""
+    if patterns := _read_by_columns(file.text_of("PATTERNS")):
+        return patterns
+    section = file["PATTERNS"]
     rows_of: dict[str, list[int]] = {"": []}
     for row, words in enumerate(section.rows):
         rows_of.setdefault(words[0], []).append(row)
     each = [_multipliers(section, rows, period) for rows in rows_of.values()]
     return Patterns(tuple(rows_of), np.cumsum([0, *map(len, each)]), np.concatenate(each))
+
+
+def _read_by_columns(text: str) -> Patterns | None:
+    """Read a long section, such as a year of demands, as arrays. Return None unless all of it is plain."""
+    if len(text) < _SHORTEST_FOR_COLUMNS or not Grid.can_take(text) or not len(grid := Grid(text)):
+        return None
+    columns: list[Floats] = []
+    while not columns or not np.isinf(columns[-1]).all():
+        column = grid.numbers(len(columns) + 1, np.inf)  # infinite past the end of a line
+        if column is None or np.isnan(column).any() or len(columns) > _MOST_COLUMNS:
+            return None
+        columns.append(column)
+    if (names := grid.words(0)) is None or np.isinf(columns[0]).any():
+        return None
+    index = {name: at for at, name in enumerate(dict.fromkeys(["", *names]))}
+    pattern_of_row = np.fromiter(map(index.__getitem__, names), np.intp, len(names))
+    order = np.argsort(pattern_of_row, kind="stable")
+    table = np.column_stack(columns)[order]
+    given = np.isfinite(table)
+    lengths = np.bincount(pattern_of_row[order], given.sum(axis=1)).astype(np.intp)
+    return Patterns(tuple(index), np.cumsum([0, 1, *lengths[1:]]), np.concatenate([[1.0], table[given]]))
 
 
 def _multipliers(section: Section, rows: list[int], period: int) -> Floats:

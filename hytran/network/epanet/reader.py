@@ -31,7 +31,7 @@ def read(source: Source) -> tuple[Network, tuple[str, ...]]:
     context = read_context(file)
     times = read_times(context)
     first_period = times.pattern_period(0)
-    patterns = read_patterns(file["PATTERNS"], first_period)
+    patterns = read_patterns(file, first_period)
     pattern_index = {name: at for at, name in enumerate(patterns.ids)}
     nodes, node_index, demands, heads = read_nodes(context, pattern_index)
     links, link_index, *_ = read_links(context, node_index)
