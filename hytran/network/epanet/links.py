@@ -21,10 +21,8 @@ _PIPE_SIZES = ("length", "diameter", "roughness")
 _DEFAULT_ROUGHNESS = {"H-W": 130.0, "D-W": 0.0005, "C-M": 0.01}
 
 
-def read_links(
-    context: Context, node_index: dict[str, int]
-) -> tuple[Links, dict[str, int], dict[int, float]]:
-    """The links, each id's position, and the speeds that patterns give pumps at time 0."""
+def read_links(context: Context, node_index: dict[str, int]) -> tuple[Links, dict[str, int]]:
+    """Return the links and each id's position."""
     sections = pipes, pumps, valves = [context.file[name] for name in ("PIPES", "PUMPS", "VALVES")]
     ids, index = indexed(sections)
     starts, ends = (
@@ -39,17 +37,14 @@ def read_links(
     _read_pipes(context, pipes, links)
     at_pumps = slice(len(pipes), len(pipes) + len(pumps))
     links.device[at_pumps], links.setting[at_pumps], links.check_valve[at_pumps] = Device.PUMP, 1.0, True
-    patterned = {}
     for row in range(len(pumps)):
         link, pump = len(pipes) + row, read_pump(context, pumps, row)
         links.setting[link] = pump.speed
         if pump.curve:
             curves[link] = pump.curve
-        if pump.pattern in context.factors:
-            patterned[link] = context.factors[pump.pattern]
     _read_valves(context, valves, links, curves)
     _read_leaks(context, links, index)
-    return links, index, patterned
+    return links, index
 
 
 def _read_pipes(context: Context, section: Section, links: Links) -> None:

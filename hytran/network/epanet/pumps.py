@@ -14,11 +14,10 @@ _NO_CURVE = "this is no pump curve: its heads must fall as its flows rise"
 
 
 class Pump(NamedTuple):
-    """A pump's curve in SI (None once a fault is reported), its relative speed and its pattern's id."""
+    """A pump's curve in SI (None once a fault is reported) and its relative speed."""
 
     curve: Curve | None
     speed: float = 1.0
-    pattern: str | None = None
 
 
 def read_pump(context: Context, section: Section, row: int) -> Pump:
@@ -27,7 +26,7 @@ def read_pump(context: Context, section: Section, row: int) -> Pump:
     if len(words) > 3 and is_number(words[3]):
         return Pump(_version_1_curve(context, section, row))
     faults_before = len(context.file.problems)
-    head_curve, power_curve, speed, pattern = None, None, 1.0, None
+    head_curve, power_curve, speed = None, None, 1.0
     for at in range(3, len(words) - 1, 2):
         keyword = _KEYWORDS.get(words[at][:4].upper())
         if keyword is None:
@@ -39,9 +38,7 @@ def read_pump(context: Context, section: Section, row: int) -> Pump:
             if points and not (head_curve := _head_curve(context, points)):
                 section.fault(row, at + 1, _NO_CURVE)
         elif keyword == "PATTERN":
-            pattern = words[at + 1]
-            if context.factors.get(pattern, -1.0) < 0:
-                section.fault(row, at + 1, "there is no such pattern, or it gives a negative speed")
+            continue  # read with the patterns
         elif keyword == "POWER":
             power_curve = _power_curve(context, section, row, at + 1)
         elif (speed := section.number(row, at + 1, keyword)) < 0:
@@ -52,7 +49,7 @@ def read_pump(context: Context, section: Section, row: int) -> Pump:
         section.note(row, "the HEAD curve is used and the POWER ignored, as in EPANET 2.3")
     if not (head_curve or power_curve) and len(context.file.problems) == faults_before:
         section.fault(row, 3, "a pump needs a HEAD curve or a POWER")
-    return Pump(head_curve or power_curve, speed, pattern)
+    return Pump(head_curve or power_curve, speed)
 
 
 def _power_curve(context: Context, section: Section, row: int, index: int) -> Curve:

@@ -11,7 +11,6 @@ from hytran.arrays import Bools, Floats, Ints
 from hytran.errors import DeckError, Problem, printable, quoted, suggestion
 from hytran.network.epanet.grid import Grid
 from hytran.network.epanet.words import find_spaced_ids, unusual_number, words_of
-from hytran.network.epanet.words import keyword as keyword
 from hytran.settings import number
 from hytran.text import Source
 

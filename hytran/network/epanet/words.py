@@ -36,7 +36,7 @@ def unusual_number(word: str) -> float | None:
 
 def words_of(line: str, spaced_ids: Set[str] = frozenset()) -> list[str]:
     """Return the words of a line with no comment. Any space parts them, except in quotes or a listed id."""
-    words = []
+    words: list[str] = []
     for in_quotes, bare in TOKEN.findall(line):
         words += [in_quotes or bare] if not bare or bare in spaced_ids else bare.split()
     return words
