@@ -27,7 +27,7 @@ _SPELLINGS = {
     "millifeet": ("mft", "0001ft"),
 }
 _USUAL = {spelling: usual for usual, spellings in _SPELLINGS.items() for spelling in spellings}
-_PRESSURES = ("psi", "bar", "kpa")
+_PRESSURES = ("psi", "bar", "mbar", "kpa", "mpa")
 
 
 def same_unit(written: str, unit: str) -> bool:
@@ -43,4 +43,5 @@ def same_unit(written: str, unit: str) -> bool:
 
 def _usual(unit: str) -> str:
     bare = re.sub(r"[\s^.()*\xb0\xb7]", "", unicodedata.normalize("NFKC", unit).lower())
+    bare = re.sub("abs(olute)?$", "a", bare).replace("gauge", "g")
     return _USUAL.get(bare, bare)

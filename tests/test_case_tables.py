@@ -233,3 +233,15 @@ def test_a_workbook_that_cannot_be_read_says_why(cli, write, tmp_path, monkeypat
         assert "cannot read the workbook" in err
     monkeypatch.setitem(sys.modules, "python_calamine", None)
     assert "pip install 'hytran[workbooks]'" in cli("sweep", ONE_LINE, "--cases", book).err
+
+
+def test_a_gauge_heading_does_not_fit_absolute_pressures(write):
+    deck = write(
+        'units = { flow = "kg/s", pressure = "kPa" }\nfluid = { gas_constant_j_kg_k = 287 }\n'
+        'nodes = [{ id = "s", pressure = 200 }, { id = "e", pressure = 150 }]\n'
+        'pipes = [{ id = "p", from = "s", to = "e", length = 500, diameter = 0.05, darcy_f = 0.02 }]\n',
+        "gas.toml",
+    )
+    assert hytran.sweep(deck, cases=[{"pressure[s] (kPa)": 210}])[0]["status"] == "converged"
+    with pytest.raises(hytran.DeckError, match="the deck's unit is kPa absolute"):
+        hytran.sweep(deck, cases=[{"pressure[s] (kPag)": 210}])

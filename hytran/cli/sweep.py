@@ -15,7 +15,7 @@ from hytran.cli.console import (
     tell,
     tell_notes,
 )
-from hytran.cli.decks import inputs_of, kind_option, open_case, set_option
+from hytran.cli.decks import deck_option, inputs_of, kind_option, open_case, set_option
 
 
 @click.command()
@@ -53,6 +53,7 @@ from hytran.cli.decks import inputs_of, kind_option, open_case, set_option
 )
 @click.option("--resume", is_flag=True, help="Go on from FILE.partial.")
 @kind_option
+@deck_option
 @set_option
 def sweep(
     deck: str,
@@ -66,6 +67,7 @@ def sweep(
     cluster_wait: float,
     resume: bool,
     kind: str | None,
+    deck_number: int | None,
     assignments: tuple[str, ...],
 ) -> None:
     """Rerun a deck over many cases, with a CSV row for each.
@@ -81,13 +83,13 @@ def sweep(
 
     if sheet is not None and table is None:
         raise click.UsageError("--sheet needs a workbook; give --cases FILE")
-    case = open_case(deck, kind, assignments)
+    case = open_case(deck, kind, assignments, deck_number=deck_number)
     if table == "-":
         cases = cases_of(vary, table_from_stream("<stdin>", sys.stdin.buffer, sheet), case)
     else:
         cases = cases_of(vary, None if table is None else open_table(table, sheet), case)
     tell_notes(cases.notes)
-    inputs = [*inputs_of(deck), *([] if table is None else inputs_of(table)[:1])]
+    inputs = [*inputs_of(deck, case), *([] if table is None else inputs_of(table)[:1])]
     with opened_sweep(case, cases, reports, None if output == "-" else output, resume, inputs) as running:
         journal = running.journal
         if resume:

@@ -9,7 +9,7 @@ from hytran.batch.sweep import CLUSTER_WAIT_S
 from hytran.batch.sweep.cases import Vary, cases_of
 from hytran.batch.sweep.run import opened_sweep
 from hytran.batch.sweep.table import open_table
-from hytran.case import Case, load, with_settings
+from hytran.case import Case, input_files_of, load, with_settings
 from hytran.errors import DeckError
 from hytran.files import written_whole
 from hytran.settings import Settings, run_file_of
@@ -40,7 +40,7 @@ def sweep(
     if jobs < 1:
         raise DeckError.at("jobs", "must be 1 or more")
     case = with_settings(deck if isinstance(deck, Case) else load(deck), settings)
-    inputs: list[FilePath] = [case.path, run_file_of(case.path)]
+    inputs: list[FilePath] = [case.path, run_file_of(case.path), *input_files_of(case)]
     if isinstance(cases, str | os.PathLike):
         inputs.append(cases)
         variants = cases_of(vary, open_table(cases, sheet), case)

@@ -71,8 +71,8 @@ def _of_network(network: Any, setting: Setting) -> dict[str, str]:
 
     units, links = network.units, network.links
     pressure = units.pressure.name
-    if network.is_gas and pressure in ("psi", "bar"):
-        pressure += "a"
+    if network.is_gas and pressure in ("psi", "bar", "mbar", "kPa", "MPa"):
+        pressure += " absolute"
     chosen = slice(None)
     if setting.element is not None:
         with suppress(ValueError):  # an unknown id is reported with the other faults
