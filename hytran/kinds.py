@@ -1,9 +1,11 @@
 """The table of the kinds of deck, and telling them apart by content."""
 
+from collections.abc import Iterator
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from hytran.errors import DeckError, listed, suggestion
+from hytran.cards.faults import CardError
+from hytran.errors import DeckError, Problem, listed, suggestion
 from hytran.labels import Labeller
 from hytran.text import Source
 
@@ -23,6 +25,11 @@ class Kind(NamedTuple):
     package: str
     labels: str
     description: str
+
+    @property
+    def has_cards(self) -> bool:
+        """Whether this is a legacy program's deck, which has no keyword to be known by."""
+        return self.package.startswith("hytran.programs.")
 
     def program(self) -> "Program[Any]":
         program: Program[Any] = import_module(f"{self.package}.program").PROGRAM
@@ -74,28 +81,51 @@ def kind_named(name: str) -> Kind:
     raise DeckError.at("kind", f'there is no kind "{name}"; {suggestion(name, [k.name for k in KINDS])}')
 
 
-def detect_kind(source: Source) -> Kind:
+def read_as_kind(source: Source, name: str | None) -> tuple[Kind, Any, tuple[str, ...]]:
+    """Return the file's kind, its deck and the notes on reading it.
+
+    With no `name`, the kind is the one whose reader gets through the file. The likeliest is tried first.
+    """
+    if name is not None:
+        kind = kind_named(name)
+        return kind, *kind.program().read(source)
+    failures: list[tuple[float, Kind, DeckError]] = []
+    for kind, likeness in _kinds_to_try(source):
+        try:
+            return kind, *kind.program().read(source)
+        except DeckError as error:
+            if likeness >= 1 and not kind.has_cards:
+                raise
+            sound_share = error.sound_share if isinstance(error, CardError) else 0.0
+            if max(likeness, sound_share) >= _LEAST_LIKENESS:
+                failures.append((likeness + sound_share, kind, error))
+    if not failures:
+        raise _unknown_kind(source)
+    _, kind, nearest = max(failures, key=lambda failure: failure[0])
+    guess = f'note: the file was taken for {kind.description}, "{kind.name}"; if it is not one, give --kind'
+    raise DeckError([*nearest.problems, Problem("", guess)])
+
+
+def _kinds_to_try(source: Source) -> Iterator[tuple[Kind, float]]:
+    """Kinds with their likenesses, best first. Those after a perfect match are scored only if it fails."""
     opening = Source(source.path, source.text[:_OPENING_CHARACTERS])
-    scores: dict[Kind, float] = {}
+    doubtful = []
     for kind in KINDS:
-        scores[kind] = kind.likeness(opening)
-        if scores[kind] >= 1:
-            return kind
-    best = max(KINDS, key=scores.__getitem__)
-    if scores[best] >= _LEAST_LIKENESS:
-        return best
-    if any(character < "\t" for character in opening.text[:1000]):
-        raise DeckError.at(source.path, "this is a binary file, not a deck")
+        likeness = kind.likeness(opening)
+        if likeness >= 1:
+            yield kind, likeness
+        elif likeness >= _LEAST_LIKENESS or (kind.has_cards and len(source.text) <= _OPENING_CHARACTERS):
+            doubtful.append((kind, likeness))
+    yield from sorted(doubtful, key=lambda scored: -scored[1])
+
+
+def _unknown_kind(source: Source) -> DeckError:
+    if any(character < "\t" for character in source.text[:1000]):
+        return DeckError.at(source.path, "this is a binary file, not a deck")
     kinds = listed([kind.description for kind in KINDS])
-    raise DeckError.at(
+    return DeckError.at(
         source.path, f"this is none of the known kinds: {kinds}. Give --kind to see what fails for one", 1
     )
-
-
-def read_as_kind(source: Source, name: str | None) -> tuple[Kind, Any, tuple[str, ...]]:
-    """Return the file's kind, its deck and the notes on reading it. With no `name`, the kind is detected."""
-    kind = detect_kind(source) if name is None else kind_named(name)
-    return kind, *kind.program().read(source)
 
 
 def labeller_for(listing: str) -> Labeller:

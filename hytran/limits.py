@@ -8,13 +8,15 @@ MAX_RESULT_VALUES = 200_000_000
 MAX_PRINTED_MATRIX_NODES = 1_000
 
 
-class LinkLimitError(DeckError):
-    pass
-
-
 def check_links(path: str, count: int, line: int | None = None) -> None:
+    """Raise DeckError if a file has more links than the limit."""
     if count > MAX_LINKS:
-        raise LinkLimitError.at(path, f"{count:,} links exceed the limit of {MAX_LINKS:,} links", line)
+        raise DeckError.at(path, too_many_links(count), line)
+
+
+def too_many_links(count: int) -> str:
+    """Return the message for a count of links that is over the limit."""
+    return f"{count:,} links exceed the limit of {MAX_LINKS:,} links"
 
 
 def check_result_values(path: str, count: float, remedy: str) -> None:

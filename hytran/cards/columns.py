@@ -7,9 +7,11 @@ from typing import NamedTuple
 
 from hytran.cards import retyped
 from hytran.cards.fields import Field, comma_ended_spans
+from hytran.cards.hints import as_written
 from hytran.cards.retyped import Spans
 
 _DECIMAL_COMMA = re.compile(r" *[+-]?(\d+,\d*|,\d+)([EeDd][+-]?\d+)? *")
+_TEXT = re.compile(r'[^\s,"](?:.*[^\s,"])?')
 
 
 class Cut(NamedTuple):
@@ -20,8 +22,8 @@ class Cut(NamedTuple):
     separator: str = ""
 
 
-class AmbiguousCardError(Exception):
-    """Two ways of cutting the card both make sense."""
+class UnplacedValuesError(Exception):
+    """Retyped values that cannot be dealt to the card's fields. The message says why."""
 
 
 class _Fit(IntEnum):
@@ -32,6 +34,17 @@ class _Fit(IntEnum):
 
 def has_decimal_comma(cell: str) -> bool:
     return "," in cell and _DECIMAL_COMMA.fullmatch(cell) is not None
+
+
+def unread_spans(cut: Cut) -> Spans:
+    """Return where the card has text that lies in none of its fields."""
+    found = []
+    position = 0
+    for start, end in (*sorted(cut.spans), (len(cut.text), len(cut.text))):
+        if position < start and (match := _TEXT.search(cut.text, position, start)):
+            found.append(match.span())
+        position = max(position, end)
+    return tuple(found)
 
 
 def cut_card(text: str, fields: Sequence[Field], deck_separator: str) -> Cut:
@@ -47,6 +60,8 @@ def cut_card(text: str, fields: Sequence[Field], deck_separator: str) -> Cut:
     lone_value = len(text.split()) == 1 and separator == " "
     if deck_separator and "  " not in text and (separator == deck_separator or lone_value):
         separator, evidently_retyped = deck_separator, True
+    elif _value_missed_its_field(punched, fields):
+        evidently_retyped = True
     elif worst is _Fit.EXACT or (worst is _Fit.ODD and _mostly_in_columns(fits)):
         return punched
     else:
@@ -54,19 +69,24 @@ def cut_card(text: str, fields: Sequence[Field], deck_separator: str) -> Cut:
 
     ways = retyped.placements(text, fields, separator) if text.strip() else []
     if not ways:
+        values = text.replace(separator, " ").split()
+        too_many = len(values) > len(fields) and all(map(retyped.is_number, values))
+        if evidently_retyped and too_many and not _is_legal_fortran(punched) and "  " not in text:
+            raise UnplacedValuesError(f"there are {len(values)} of them where {len(fields)} are expected")
         return punched
     if evidently_retyped:
         if len(ways) == 1:
             return Cut(text, ways[0], separator)
         if separator == " " and "  " in text and _is_legal_fortran(punched):
             return punched
-    elif len(ways) > 1 or _words(text, ways[0]) == _words(punched.text, punched.spans):
+    elif separator == " " or len(ways) > 1 or _same_values(Cut(text, ways[0]), punched):
         return punched
     elif separator == "\t" and "\t\t" not in "\t" + text:
         return Cut(text, ways[0], separator)
-    elif separator == " " and len(fits) == len(fields):
-        return punched
-    raise AmbiguousCardError
+    raise UnplacedValuesError(
+        "fit the fields in more than one way; "
+        f"put them in their columns, or give all {len(fields)} with commas between them"
+    )
 
 
 def cut_comma_ended(text: str, fields: Sequence[Field]) -> tuple[Cut, bool]:
@@ -88,6 +108,9 @@ def cut_comma_ended(text: str, fields: Sequence[Field]) -> tuple[Cut, bool]:
 def _fits(text: str, fields: Sequence[Field]) -> list[_Fit]:
     """How well each numeric field that is not blank holds a number."""
     fits = []
+    # Integers that end in their columns show that the card was punched by column, though values touch.
+    integer_ends = [text[field.span[1] - 1 : field.span[1]] for field in fields if field.type == "I"]
+    may_touch = bool(integer_ends) and integer_ends[0].isdigit()
     for field in fields:
         start, end = field.span
         cell = text[start:end]
@@ -99,9 +122,27 @@ def _fits(text: str, fields: Sequence[Field]) -> list[_Fit]:
         elif len(cell) == field.width and cell[-1] != " ":
             fits.append(_Fit.EXACT)
         else:
-            runs_on = start > 0 and cell[0] != " " and _continues_a_number(text, start)
+            runs_on = not may_touch and start > 0 and cell[0] != " " and _continues_a_number(text, start)
             fits.append(_Fit.ODD if runs_on else _Fit.LOOSE)
     return fits
+
+
+def _value_missed_its_field(punched: Cut, fields: Sequence[Field]) -> bool:
+    """Whether a number lies in unused columns, and runs on into the next field or leaves it blank."""
+    for start, end in unread_spans(punched):
+        following = next((field for field in fields if field.span[0] >= end), None)
+        if following and retyped.is_number(punched.text[start:].split()[0]):
+            cell = punched.text[slice(*following.span)]
+            if not cell.strip() or (end == following.span[0] and cell[0] != " "):
+                return True
+    return False
+
+
+def _same_values(first: Cut, second: Cut) -> bool:
+    return all(
+        one == other or as_written(one) == as_written(other)
+        for one, other in zip(_words(first.text, first.spans), _words(second.text, second.spans), strict=True)
+    )
 
 
 def _continues_a_number(text: str, start: int) -> bool:

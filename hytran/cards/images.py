@@ -25,7 +25,11 @@ def framings(cards: list[Card]) -> list[list[Card]]:
 def without_sequence_number(text: str) -> str:
     """The card less columns 73 onward, unless a retyped value runs on into them."""
     columns = text.expandtabs(8)
-    if len(columns) <= SEQUENCE_START or columns[SEQUENCE_START - 8 : SEQUENCE_START].strip():
+    if len(columns) <= SEQUENCE_START:
+        return text
+    values = columns[:SEQUENCE_START].rstrip()
+    # Two blanks end a card that has no others side by side; any other card must end eight columns short.
+    if len(values) > SEQUENCE_START - (8 if "  " in values else 2):
         return text
     while len(text.expandtabs(8)) > SEQUENCE_START:
         text = text[: min(len(text) - 1, SEQUENCE_START)]

@@ -1,24 +1,32 @@
 """The card reader that all the legacy programs share."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple, NoReturn, TypeVar
 
-from hytran.cards.columns import AmbiguousCardError, Cut, cut_card, cut_comma_ended, has_decimal_comma
+from hytran.cards.columns import (
+    Cut,
+    UnplacedValuesError,
+    cut_card,
+    cut_comma_ended,
+    has_decimal_comma,
+    unread_spans,
+)
+from hytran.cards.faults import CardError
 from hytran.cards.fields import Field, plain_values, read_integer, read_real
-from hytran.cards.images import SEQUENCE_START, Card, framings, without_sequence_number
-from hytran.cards.job_control import cards_of
-from hytran.cards.remarks import Remarks
+from hytran.cards.hints import as_written, likely_cause, rule_behind
+from hytran.cards.images import SEQUENCE_START, Card, without_sequence_number
+from hytran.cards.remarks import UNREAD_TEXT, Remarks
 from hytran.cards.retyped import SEPARATOR_NAMES, Spans
-from hytran.errors import DeckError, Problem, printable, quoted
+from hytran.errors import Problem, printable, quoted
 from hytran.text import PLAIN_PUNCTUATION, Source
 
 Deck = TypeVar("Deck")
 Label = Callable[[int], str]
 
 _MOST_PROBLEMS = 1000
+_NOTHING = " \xa0,.0"
 
 
 class Dialect(NamedTuple):
@@ -57,6 +65,8 @@ class CardReader:
         self.readings: list[Reading] = []
         self.remarks = Remarks(path)
         self.separator_found = ""
+        # Cards that say how many others follow, so that a rule used on them may explain any fault.
+        self.count_lines: set[int] = set()
         self._cards = cards
         self._dialect = dialect
         self._separator = separator
@@ -64,14 +74,25 @@ class CardReader:
     def at_end(self) -> bool:
         return self.position >= len(self._cards)
 
-    def at_blank(self) -> bool:
-        """Whether the next card is blank. The end of the file stands for a missing final blank."""
-        return self.at_end() or not self.peek().replace(",", "").strip()
+    def at_blank(self, width: int = SEQUENCE_START) -> bool:
+        """Whether the next card's first `width` columns are blank, or zeros, which Fortran reads alike.
+
+        The end of the file stands for a missing final blank.
+        """
+        return self.at_end() or not self.peek().expandtabs(8)[:width].strip(_NOTHING)
 
     def peek(self) -> str:
+        """Return the next card's text, less its sequence number, and stay before it."""
         return self._body(self._cards[self.position])
 
+    def next_line(self) -> int:
+        """Return the line of the file that holds the next card."""
+        return self._cards[self.position].line
+
     def skip(self) -> None:
+        """Pass over a card that should hold nothing, with a note if it does."""
+        if not self.at_blank():
+            self._note_unread(Cut(self.peek().expandtabs(8), ()), self.next_line())
         self.position += 1
 
     def read_title(self, width: int) -> str:
@@ -83,6 +104,7 @@ class CardReader:
                 width = SEQUENCE_START
         title = printable(text[:width]).rstrip()
         field = Field("title", 1, width, "A")
+        self._note_unread(Cut(text, (field.span,)), card.line)
         self.readings.append(
             Reading(card.line, Cut(text, (field.span,)), [field], [title], lambda _: "title")
         )
@@ -94,20 +116,18 @@ class CardReader:
         label = label or (lambda index: fields[index].name)
         body = self._body(card)[:1000]
         if not self._separator and (values := plain_values(body, fields)) is not None:
-            self.readings.append(
-                Reading(card.line, Cut(body, _spans_of(tuple(fields))), fields, values, label)
-            )
-            return self.readings[-1]
+            spans, has_gaps = _spans_of(tuple(fields))
+            cut = Cut(body, spans)
+            if not (has_gaps or len(body) > spans[-1][1]) or not unread_spans(cut):
+                self.readings.append(Reading(card.line, cut, fields, values, label))
+                return self.readings[-1]
         try:
             cut = self._cut(card, fields)
-        except AmbiguousCardError:
-            self.report(
-                f"the values for {what} are not in their columns, and fit the fields in more than one way; "
-                f"put them in their columns, or give all {len(fields)} with commas between them",
-                card,
-            )
+        except UnplacedValuesError as error:
+            self.report(f"the values for {what} are not in their columns, and {error}", card)
             blanks = ["" if field.type == "A" else math.nan for field in fields]
             return Reading(card.line, Cut(card.text, ((0, 0),) * len(fields)), fields, blanks, label)
+        self._note_unread(cut, card.line)
         reading = Reading(card.line, cut, fields, [], label)
         for index, (field, (start, end)) in enumerate(zip(fields, cut.spans, strict=True)):
             cell = cut.text[start:end]
@@ -141,11 +161,12 @@ class CardReader:
         if self.problems:
             self.stop()
 
-    def stop(self) -> NoReturn:
+    def stop(self, error: type[CardError] = CardError) -> NoReturn:
         """Give up with the faults found, and the Fortran rules that may explain them."""
         problems = sorted(self.problems, key=lambda problem: problem.line or 0)
-        lines = {problem.line for problem in problems}
-        raise DeckError([*problems, *(Problem("", f"note: {note}") for note in self.remarks.notes(lines))])
+        lines = {problem.line for problem in problems} | self.count_lines
+        notes = [Problem("", f"note: {note}") for note in self.remarks.notes(lines)]
+        raise error([*problems, *notes], self._sound_share())
 
     def note_leftovers(self) -> None:
         left = [card for card in self._cards[self.position :] if self._body(card).strip()]
@@ -153,6 +174,20 @@ class CardReader:
             self.remarks.add(
                 "the deck has ended, so these are not read", left[0].line, f"{len(left)} more cards"
             )
+
+    def _sound_share(self) -> float:
+        """Return the share, from 0 to 1, of the deck's cards of numbers that were read with no fault."""
+        faulty = {problem.line for problem in self.problems}
+        sound = [card for card in self.readings if card.line not in faulty and card.fields[0].type != "A"]
+        return len(sound) / max(len(self._cards), 1)
+
+    def _note_unread(self, cut: Cut, line: int) -> None:
+        for start, end in unread_spans(cut):
+            if self._dialect.sequence_numbers:
+                end = min(end, SEQUENCE_START)
+            if start < end:
+                example = f"{quoted(cut.text[start:end].rstrip())} from column {start + 1}"
+                self.remarks.add(UNREAD_TEXT, line, example)
 
     def _add(self, problem: Problem) -> None:
         self.problems.append(problem)
@@ -179,10 +214,6 @@ class CardReader:
             cut, shifted = cut_comma_ended(text.replace("\t", " "), fields)
             if shifted:
                 self.remarks.add("values too long for their fields are read up to their commas", card.line)
-            if text[cut.spans[-1][1] :].strip(", \t")[:1].isdigit():
-                self.remarks.add(
-                    "a comma ends a field, and values past the last field are not read", card.line
-                )
             return cut
         cut = cut_card(text, fields, self._separator)
         if cut.separator:
@@ -203,7 +234,7 @@ class CardReader:
         zeros = by_column and self._dialect.blanks_are_zeros
         if field.type != "I" and has_decimal_comma(word):
             cell = cell.replace(",", ".")
-            self._remark("a comma is read as a decimal point", reading, index, word, _as_written(cell))
+            self._remark("a comma is read as a decimal point", reading, index, word, as_written(cell))
         try:
             if field.type == "I":
                 value: float = read_integer(cell, zeros)
@@ -212,10 +243,10 @@ class CardReader:
             if not math.isfinite(value) or (value == 0 and "0" not in word):
                 raise ValueError(cell)
         except ValueError:
-            self.fault(reading, index, f"cannot read {quoted(word)}{_hint(cell, field, zeros)}")
+            self.fault(reading, index, f"cannot read {quoted(word)}{likely_cause(cell, field, zeros)}")
             return math.nan
-        if value != _as_written(cell) or " " in word:
-            self._remark(_rule_behind(cell, field, zeros), reading, index, word, value)
+        if value != as_written(cell) or " " in word:
+            self._remark(rule_behind(cell, field, zeros), reading, index, word, value)
         return value
 
     def _remark(self, rule: str, reading: Reading, index: int, word: str, value: float) -> None:
@@ -223,8 +254,10 @@ class CardReader:
 
 
 @lru_cache(maxsize=64)
-def _spans_of(fields: tuple[Field, ...]) -> Spans:
-    return tuple(field.span for field in fields)
+def _spans_of(fields: tuple[Field, ...]) -> tuple[Spans, bool]:
+    """The fields' columns, and whether any columns between them are unused."""
+    spans = tuple(field.span for field in fields)
+    return spans, sum(field.width for field in fields) < spans[-1][1]
 
 
 def _plain_numbers(text: str, fields: Sequence[Field]) -> str:
@@ -236,58 +269,6 @@ def _plain_numbers(text: str, fields: Sequence[Field]) -> str:
         old if new == "-" and plain[at + 1 : at + 2] not in tuple("0123456789.") else new
         for at, (old, new) in enumerate(zip(text, plain, strict=True))
     )
-
-
-def _as_written(cell: str) -> float:
-    with suppress(ValueError):
-        return float(cell)
-    with suppress(ValueError):
-        return read_real(cell, 0, blanks_are_zeros=False)
-    return math.nan
-
-
-def _rule_behind(cell: str, field: Field, blanks_are_zeros: bool) -> str:
-    if " " in (cell.lstrip(" ") if blanks_are_zeros else cell.strip(" ")):
-        if blanks_are_zeros:
-            implied = f", with {field.decimals} decimals where there is no point" * bool(field.decimals)
-            return f"blanks inside or after a number are zeros{implied}"
-        return "blanks inside a number are ignored"
-    return f"with no decimal point, the last {field.decimals} digits are decimals"
-
-
-def _hint(cell: str, field: Field, blanks_are_zeros: bool) -> str:
-    if not math.isnan(_as_written(cell.upper().replace("O", "0"))) and "O" in cell.upper():
-        return " (the letter O for a zero?)"
-    if field.type == "I" and math.isfinite(_as_written(cell)):
-        return " (it must be a whole number, with no point)"
-    if blanks_are_zeros and cell.endswith(" ") and _as_written(cell):
-        return " (blanks after an exponent are zeros; end it in the field's last column)"
-    return ""
-
-
-def read_deck(
-    source: Source, dialect: Dialect, parse: Callable[[CardReader], Deck]
-) -> tuple[Deck, CardReader]:
-    """Run a program's `parse` over the file, trying each meaning of any blank lines at its start."""
-    failures: list[tuple[int, DeckError]] = []
-    for cards in framings(cards_of(source)):
-        for reader in _readers(source.path, cards, dialect):
-            try:
-                outcome: Deck | DeckError = parse(reader)
-            except DeckError as error:
-                outcome = error
-        if not isinstance(outcome, DeckError):
-            return outcome, reader
-        failures.append((reader.position - len(cards) - len(reader.problems), outcome))
-    raise max(failures, key=lambda failure: failure[0])[1]
-
-
-def _readers(path: str, cards: list[Card], dialect: Dialect) -> Iterator[CardReader]:
-    """A reader, then a second if the first met retyped cards, since they settle how others read."""
-    first = CardReader(path, cards, dialect)
-    yield first
-    if first.separator_found:
-        yield CardReader(path, cards, dialect, first.separator_found)
 
 
 def read_with_notes(

@@ -4,22 +4,28 @@ from collections.abc import Container
 
 from hytran.errors import listed, named
 
+UNREAD_TEXT = "text outside a card's fields is not read"
+
 
 class Remarks:
+    """The uses of each rule in one file."""
+
     def __init__(self, path: str) -> None:
         self._path = path
         self._by_rule: dict[str, list[tuple[int, str]]] = {}
 
     def add(self, rule: str, line: int, example: str = "") -> None:
+        """Record that `rule` came into play on a line of the file."""
         self._by_rule.setdefault(rule, []).append((line, example))
 
-    def notes(self, only_lines: Container[int | None] | None = None) -> tuple[str, ...]:
+    def notes(self, preferred_lines: Container[int | None] = ()) -> tuple[str, ...]:
+        """Return a note for each rule. A rule that was used on `preferred_lines` cites only those."""
         notes = []
         for rule, uses in self._by_rule.items():
-            uses = [use for use in uses if only_lines is None or use[0] in only_lines]
-            if not uses:
-                continue
-            lines, examples = zip(*uses, strict=True)
+            cited = [use for use in uses if use[0] in preferred_lines] or uses
+            lines, examples = zip(*cited, strict=True)
             detail = listed(examples, most=4) if examples[0] else named("line", lines)
+            if rule == UNREAD_TEXT:
+                detail = f"{named('line', list(dict.fromkeys(lines)))} ({detail})"
             notes.append(f"{self._path}:{lines[0]}: {rule}: {detail}")
         return tuple(notes)

@@ -56,8 +56,9 @@ def _by_delimiter(text: str, fields: Sequence[Field], separator: str) -> Iterato
     spans = delimited_spans(text, separator)
     if len(spans) <= len(fields):
         yield (*spans, *[_NOWHERE] * (len(fields) - len(spans)))
-        if spans and all(start < end for start, end in spans) and any(field.required for field in fields):
-            # No gap is marked, so a blank field in the middle may have been dropped.
+        marks_gaps = text.rstrip(" ").endswith(separator) or any(start == end for start, end in spans)
+        if spans and not marks_gaps and fields[0].required and fields[len(spans) - 1].type != "I":
+            # A blank field in the middle may have been dropped, and an integer have slid into a real's place.
             yield from (way for way in _dealt(spans, fields) if _gap_is_likely(text, way, fields))
 
 

@@ -1,13 +1,15 @@
 """Reading a COMP file."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Literal
 
 import numpy as np
 
+from hytran.cards.attempts import read_deck
 from hytran.cards.fields import Field
-from hytran.cards.reader import VAX_FORTRAN, CardReader, Reading, read_deck
+from hytran.cards.images import Card
+from hytran.cards.reader import VAX_FORTRAN, CardReader, Reading
 from hytran.errors import named
 from hytran.programs.comp83.deck import CONSTANT_PRESSURE, DEVICE_MARK, VARIABLE_VOLUME, Deck
 from hytran.programs.comp83.layout import RECEIVERS, SERVES, TANKS, links_in_use, tanks_without_pipe
@@ -21,7 +23,15 @@ _PRESENT, _ABSENT = 1, 2
 
 
 def read(source: Source) -> tuple[Deck, CardReader]:
-    return read_deck(source, VAX_FORTRAN, _parse)
+    """Return the deck, and the reader that holds its lines as read and the notes on them."""
+    return read_deck(source, VAX_FORTRAN, _parse, _possible_gaps)
+
+
+def _possible_gaps(cards: list[Card]) -> Iterator[dict[int, str]]:
+    """The lines that may be blank, and so easily lost."""
+    yield {0: "for the title"}
+    yield {7: "for the numbers of lengths in sections 8 to 14"}
+    yield {6: "for the numbers of lengths in sections 1 to 7"}
 
 
 def above_one(value: object) -> float:

@@ -1,16 +1,20 @@
 """Reading a HYTRAN deck's cards."""
 
 import math
+from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
 import numpy as np
 
 from hytran.arrays import Floats
+from hytran.cards.attempts import read_deck
+from hytran.cards.faults import TooManyCardsError
 from hytran.cards.fields import Field
-from hytran.cards.reader import FORTRAN_IV, CardReader, Reading, read_deck
+from hytran.cards.images import Card
+from hytran.cards.reader import FORTRAN_IV, CardReader, Reading
 from hytran.errors import DeckError
-from hytran.limits import MAX_LINKS, LinkLimitError, check_links
+from hytran.limits import MAX_LINKS, too_many_links
 from hytran.programs.hytran71.deck import (
     BRANCH_ARRAYS,
     NODE_ARRAYS,
@@ -35,14 +39,23 @@ Places = dict[str, list[Reading]]
 
 
 def read(source: Source) -> tuple[Deck, CardReader]:
+    """Return the deck, and the reader that holds its cards as read and the notes on them."""
     if len(source.text) > FIELD_WIDTH * MAX_LINKS:
         # The opening cards give the size, so a deck that is too large need not be cut up.
         try:
-            read_deck(source._replace(text=source.text[:_OPENING_CHARACTERS]), FORTRAN_IV, _parse)
+            read_deck(
+                source._replace(text=source.text[:_OPENING_CHARACTERS]), FORTRAN_IV, _parse, _possible_gaps
+            )
         except DeckError as error:
-            if isinstance(error, LinkLimitError):
+            if isinstance(error, TooManyCardsError):
                 raise
-    return read_deck(source, FORTRAN_IV, _parse)
+    return read_deck(source, FORTRAN_IV, _parse, _possible_gaps)
+
+
+def _possible_gaps(cards: list[Card]) -> Iterator[dict[int, str]]:
+    """The cards that are often left blank, and so easily lost."""
+    yield {len(SCALAR_CARDS) - 1: "for FLAG1"}
+    yield {0: "for EIRUN"}
 
 
 def _parse(reader: CardReader) -> Deck:
@@ -55,8 +68,10 @@ def _parse(reader: CardReader) -> Deck:
             values[variable.field] = reading.values[index]
         if variables is SIZE_CARD:
             sizes_known = len(reader.problems) == faults_before and not any(map(math.isnan, reading.values))
-            if sizes_known:
-                check_links(reader.path, int(values["branch_count"]), reading.line)
+            reader.count_lines.add(reading.line)
+            if sizes_known and values["branch_count"] >= MAX_LINKS + 1:
+                reader.fault(reading, 1, too_many_links(int(values["branch_count"])))
+                reader.stop(TooManyCardsError)
     if not sizes_known:
         reader.stop()
     nodes, branches, pumps = (int(values[variable.field]) for variable in SIZE_CARD)

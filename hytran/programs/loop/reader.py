@@ -7,25 +7,25 @@ from itertools import pairwise
 import numpy as np
 
 from hytran.arrays import Floats, Ints
-from hytran.cards.reader import FORTRAN_IV, CardReader, Reading, read_deck
+from hytran.cards.attempts import read_deck
+from hytran.cards.reader import FORTRAN_IV, CardReader, Reading
 from hytran.limits import MAX_LINKS, check_links
-from hytran.programs.loop import diagnostics
+from hytran.programs.loop import diagnostics, groups
 from hytran.programs.loop.deck import UNITS_BY_CODE, Deck
 from hytran.programs.loop.layout import DEVICE, JUNCTION, LINE, PARAMETERS, SOURCE, Layout
 from hytran.text import Source
 
 TITLE_WIDTH = 80
 
-# A source card leaves columns 6-10 blank; a device card has its number of pumps there.
-_DEVICE_CARD = re.compile(r"[ \d]{4}\d(?= {0,4}[1-9])( {4}\d|[ \d]{5} )")
 _BLANK_CARDS = re.compile(r"\n(?:(?: {72}.*|[ \t,]*)\n)++")
 
 
 def read(source: Source) -> tuple[Deck, CardReader]:
+    """Return the deck, and the reader that holds its cards as read and the notes on them."""
     if source.text.count("\n") > MAX_LINKS:
         ends = [0, *(blank.start() for blank in _BLANK_CARDS.finditer(source.text)), len(source.text)]
         check_links(source.path, max(source.text.count("\n", *group) for group in pairwise(ends)) - 1)
-    return read_deck(source, FORTRAN_IV, _parse)
+    return read_deck(source, FORTRAN_IV, _parse, groups.possible_gaps)
 
 
 def _parse(reader: CardReader) -> Deck:
@@ -33,9 +33,21 @@ def _parse(reader: CardReader) -> Deck:
     parameters = _read_card(reader, PARAMETERS, "the parameters", None)
     junctions = _read_group(reader, JUNCTION, "junction")
     lines = _read_group(reader, LINE, "line")
-    sources = _read_group(reader, SOURCE, "the source at junction", ends_before=_is_device_card)
-    devices = [] if reader.at_blank() else _read_group(reader, DEVICE, "the device on line")
+    sources = _read_group(
+        reader,
+        SOURCE,
+        "the source at junction",
+        ends_before=lambda: groups.devices_begin(reader, junctions, lines),
+    )
+    devices = (
+        []
+        if reader.at_blank(DEVICE.fields[-1].span[1])
+        else _read_group(reader, DEVICE, "the device on line")
+    )
     reader.note_leftovers()
+    for source in sources:
+        if source.values[1] == 0 and source.values[2] > 0:
+            reader.remarks.add("a source with storage but no grade line has a grade line of 0", source.line)
 
     junction_index = diagnostics.numbered(reader, junctions, "junction")
     line_index = diagnostics.numbered(reader, lines, "line")
@@ -88,15 +100,16 @@ def _parse(reader: CardReader) -> Deck:
 
 
 def _read_group(
-    reader: CardReader, layout: Layout, noun: str, ends_before: Callable[[str], bool] | None = None
+    reader: CardReader, layout: Layout, noun: str, ends_before: Callable[[], bool] | None = None
 ) -> list[Reading]:
     """One or more cards, and the blank that ends them."""
-    while reader.at_blank() and not reader.at_end():
+    width = layout.fields[-1].span[1]
+    while reader.at_blank(width) and not reader.at_end():
         reader.skip()
     what = noun.removeprefix("the ").split()[0]
     cards = [_read_card(reader, layout, f"a {what}", noun)]
-    while not reader.at_blank():
-        if ends_before and ends_before(reader.peek()):
+    while not reader.at_blank(width):
+        if ends_before and ends_before():
             return cards
         cards.append(_read_card(reader, layout, f"a {what}", noun))
     reader.skip()
@@ -110,10 +123,6 @@ def _read_card(reader: CardReader, layout: Layout, what: str, noun: str | None) 
     for index, check in enumerate(layout.checks):
         reader.require(reading, index, check)
     return reading
-
-
-def _is_device_card(text: str) -> bool:
-    return _DEVICE_CARD.match(text.expandtabs(8)) is not None
 
 
 def _ids(cards: list[Reading]) -> tuple[str, ...]:
