@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 
 from hytran.cards.faults import CardError
-from hytran.cards.images import Card, framings
+from hytran.cards.images import Card, framings, looks_numeric, words_of
 from hytran.cards.job_control import cards_of
 from hytran.cards.reader import CardReader, Deck, Dialect
 from hytran.errors import DeckError, Problem
@@ -22,12 +22,23 @@ def read_deck(
     for cards in all_framings:
         outcome, reader = _attempt(source.path, cards, dialect, parse)
         if not isinstance(outcome, DeckError):
+            if cards is not all_framings[0]:
+                _note_numeric_title(cards[0], reader)
             return outcome, reader
         failures.append((reader.position - len(cards) - len(reader.problems), outcome))
     for cards in all_framings:
         for gaps in possible_gaps(cards):
             _check_gaps(source.path, cards, gaps, dialect, parse)
     raise max(failures, key=lambda failure: failure[0])[1]
+
+
+def _note_numeric_title(first: Card, reader: CardReader) -> None:
+    """The blank that was skipped may have been the title, and this card one too many."""
+    words = words_of(first)
+    if words and looks_numeric(words) and reader.readings[0].fields[0].type == "A":
+        reader.remarks.add(
+            "the blank start is skipped, and a card of numbers is read as the title", first.line
+        )
 
 
 def _attempt(

@@ -7,6 +7,7 @@ from contextlib import suppress
 from hytran.cards.fields import Field, read_real
 
 _GROUPED_THOUSANDS = re.compile(r"[+-]?\d{1,3}(,\d{3})+(\.\d*)?|[+-]?\d{1,3}(\.\d{3})+,\d*")
+_BARE_EXPONENT = re.compile(r"[\d.][+-]\d")
 _EXPONENT = re.compile(r"[\d.][EeDd+-]")
 
 
@@ -17,6 +18,11 @@ def as_written(cell: str) -> float:
     with suppress(ValueError):
         return read_real(cell, 0, blanks_are_zeros=False)
     return math.nan
+
+
+def has_bare_exponent(cell: str) -> bool:
+    """Whether an exponent has no letter, as in 1.5-2, which may as well be the start of the next value."""
+    return _BARE_EXPONENT.search(cell) is not None
 
 
 def rule_behind(cell: str, field: Field, blanks_are_zeros: bool) -> str:

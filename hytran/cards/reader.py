@@ -15,7 +15,7 @@ from hytran.cards.columns import (
 )
 from hytran.cards.faults import CardError
 from hytran.cards.fields import Field, plain_values, read_integer, read_real
-from hytran.cards.hints import as_written, likely_cause, rule_behind
+from hytran.cards.hints import as_written, has_bare_exponent, likely_cause, rule_behind
 from hytran.cards.images import SEQUENCE_START, Card, without_sequence_number
 from hytran.cards.remarks import UNREAD_TEXT, Remarks
 from hytran.cards.retyped import SEPARATOR_NAMES, Spans
@@ -247,6 +247,8 @@ class CardReader:
             return math.nan
         if value != as_written(cell) or " " in word:
             self._remark(rule_behind(cell, field, zeros), reading, index, word, value)
+        elif has_bare_exponent(word):
+            self._remark("a sign inside a number starts its exponent", reading, index, word, value)
         return value
 
     def _remark(self, rule: str, reading: Reading, index: int, word: str, value: float) -> None:
