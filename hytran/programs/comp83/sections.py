@@ -83,8 +83,8 @@ class Piping:
         self.area_ft2 = {name: device.before.area_ft2 / 2 for name, device in self.devices.items()}
         self.coefficient = dict.fromkeys(self.devices, _FIRST_TRIAL_COEFFICIENT)
         self._time_laws = [
-            (name, *(None if depends_on_state(law) else law for law in laws))
-            for name, *laws in zip(
+            (name, None if depends_on_state(area) else area, None if depends_on_state(cd) else cd)
+            for name, area, cd in zip(
                 deck.device_ids, deck.device_area_ft2, deck.discharge_coefficient, strict=True
             )
         ]
