@@ -60,6 +60,23 @@ def test_what_epanet_would_refuse_is_reworded(cli, write, lines):
     assert_epanet_opens(cli, write(TOWN + lines.replace("|", "\n") + "\n", "town.inp"))
 
 
+def test_a_pcv_beside_a_pipe_keeps_its_loss(cli, write):
+    valve = 'type = "pcv", setting = 20, minor_loss = 3, length = 100, diameter = 0.1, darcy_f = 0.02'
+    text = f"""nodes = [{{ id = "0", head = 50 }}, {{ id = "1", demand = 0.01 }}, {{ id = "2" }}]
+pipes = [{{ id = "P", from = "1", to = "2", length = 10, diameter = 0.1, darcy_f = 0.02 }}]
+valves = [{{ id = "V", from = "0", to = "1", {valve} }}]
+"""
+    assert_epanet_opens(cli, write(text, "town.toml"))
+
+
+def test_one_of_several_decks_is_converted(cli, write):
+    first, second = (DECKS / f"loop/{name}.dat" for name in ("us-one-source", "prv-active"))
+    both = write(first.read_bytes() + second.read_bytes())
+    assert (
+        cli("convert", both, "--deck=2", "--to=epanet").out == cli("convert", second, "--to=epanet").out != ""
+    )
+
+
 @pytest.mark.parametrize(
     ("lines", "reason"),
     [

@@ -3,7 +3,7 @@
 import click
 
 from hytran.cli.console import output_option, output_stream, tell_notes
-from hytran.cli.decks import inputs_of, kind_option, open_case, set_option
+from hytran.cli.decks import deck_option, inputs_of, kind_option, open_case, set_option
 
 
 @click.command()
@@ -17,9 +17,15 @@ from hytran.cli.decks import inputs_of, kind_option, open_case, set_option
 )
 @output_option
 @kind_option
+@deck_option
 @set_option
 def convert(
-    deck: str, target: str, output: str | None, kind: str | None, assignments: tuple[str, ...]
+    deck: str,
+    target: str,
+    output: str | None,
+    kind: str | None,
+    deck_number: int | None,
+    assignments: tuple[str, ...],
 ) -> None:
     """Write a liquid deck in another format.
 
@@ -32,15 +38,15 @@ def convert(
     from hytran.batch.convert import convert as converted
     from hytran.case import prepare, settings_beside
 
-    job = prepare(open_case(deck, kind, assignments))
+    case = open_case(deck, kind, assignments, deck_number=deck_number)
     own = () if deck == "-" else settings_beside(deck)
     picked_up = () if output is None or output == "-" else settings_beside(output)
     shared = [(item.target, item.value) for item in own] == [(item.target, item.value) for item in picked_up]
-    text, notes = converted(job, target, picked_up if shared else ())
+    text, notes = converted(prepare(case), target, picked_up if shared else ())
     if own and not shared:
         notes.append(f"the new file has the settings of {own[0].path} built in, so do not run it with them")
     if picked_up and not shared:
         notes.append(f"{picked_up[0].path} will be applied to the new file when it is run")
-    with output_stream(output, inputs_of(deck)) as stream:
+    with output_stream(output, inputs_of(deck, case)) as stream:
         stream.write(text)
     tell_notes(notes)

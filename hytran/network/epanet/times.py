@@ -1,10 +1,13 @@
 """Reading the times in an EPANET file."""
 
+import re
+
 from hytran.errors import quoted
 from hytran.network.epanet.sections import Section
 from hytran.network.epanet.words import keyword
 from hytran.settings import number
 
+_PLAIN_CLOCK = re.compile(r"(\d{1,9})(?::(\d\d?))?(?::(\d\d?))?", re.ASCII)
 _UNITS_S = {"SEC": 1, "MIN": 60, "HOU": 3600, "DAY": 86400}
 _WANTED = {
     ("DURA",): "DURATION",
@@ -56,6 +59,9 @@ def seconds(section: Section, row: int, index: int) -> int:
 
 def _time_s(text: str, unit_word: str) -> int | None:
     """As in EPANET, an empty part between colons is passed over, and a fourth part is ignored."""
+    # The usual form takes a short cut, as a file may hold thousands of timed controls.
+    if not unit_word and (clock := _PLAIN_CLOCK.fullmatch(text)):
+        return 3600 * int(clock[1]) + 60 * int(clock[2] or 0) + int(clock[3] or 0)
     unit = keyword(unit_word, ("AM", "PM", *_UNITS_S))
     try:
         parts = [number(part) for part in text.split(":") if part]

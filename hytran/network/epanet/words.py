@@ -14,7 +14,10 @@ _BEFORE_SYMBOL = re.compile(r"[-+]?[0-9.]+(?:e[-+]?[0-9]+)?(?=[^\x00-\x7f])", re
 def keyword(word: str, choices: Iterable[str]) -> str:
     """Return the first choice that the word opens with, in any letter case, or "" if there is none."""
     word = word.upper()
-    return next((choice for choice in choices if word.startswith(choice)), "")
+    for choice in choices:
+        if word.startswith(choice):
+            return choice
+    return ""
 
 
 def is_number(word: str) -> bool:

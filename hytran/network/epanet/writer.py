@@ -238,12 +238,9 @@ class _File:
                 else self._links.fresh(f"{name}_{device.name.lower() if part == 'device' else part}")
             )
             if part == "device":
-                self._add_device(
-                    link,
-                    own,
-                    ends,
-                    minor_loss=0.0 if has_pipe else links.minor_loss[link] * self._minor_scale,
-                )
+                # A PCV's minor loss is its own, even beside a pipe, as its opening scales it.
+                minor_loss = links.minor_loss[link] if device == Device.PCV or not has_pipe else 0.0
+                self._add_device(link, own, ends, minor_loss * self._minor_scale)
             else:
                 self._add_pipe(link, own, ends, whole=part == "pipe")
         for bend in self._drawing.bends.get(link, []):
@@ -265,7 +262,8 @@ class _File:
         one_way = links.check_valve[link] and (
             links.device[link] != Device.PUMP or is_fixed_loss(links.curves[link])
         )
-        minor_loss = links.minor_loss[link] * self._minor_scale * (whole or links.device[link] == Device.PUMP)
+        has_minor_loss = links.device[link] != Device.PCV if whole else links.device[link] == Device.PUMP
+        minor_loss = links.minor_loss[link] * self._minor_scale if has_minor_loss else 0.0
         status = "Closed" if links.closed[link] else "CV" if one_way else "Open"
         self._add(
             "PIPES",
