@@ -140,6 +140,15 @@ def test_start_from_refuses_another_result(cli, steady, damage, message):
     assert message in err
 
 
+@pytest.mark.parametrize("command", [["run"], ["convert", "--to=epanet"], ["sweep", "--vary=D[2]=5,6"]])
+def test_the_start_file_is_never_overwritten(cli, steady, command):
+    deck, earlier = steady
+    before = earlier.read_bytes()
+    status, _, err = cli(*command, deck, f"--set=start_from={earlier}", "-o", earlier)
+    assert (status, earlier.read_bytes()) == (2, before)
+    assert "input" in err
+
+
 def test_start_from_refuses_other_files(cli, steady):
     deck, earlier = steady
     for setting, message in [

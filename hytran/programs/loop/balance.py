@@ -125,7 +125,8 @@ class Loops:
                 friction - deck.device_gain(flow[deck.device_lines])[1], friction / 10
             )
         # Round-off in the matrix would lose a slope far below the largest that shares its loops.
-        return np.maximum(slopes, _LEAST_SLOPE_RATIO * float(slopes[~thin].max(initial=0.0)))
+        raised: Floats = np.maximum(slopes, _LEAST_SLOPE_RATIO * float(slopes[~thin].max(initial=0.0)))
+        return raised
 
     def _regulated(self, loop_step: Floats, flow: Floats, valve_loss: Floats) -> tuple[Floats, Floats]:
         """The step and valve losses that leave no false demand at the held junctions."""
