@@ -131,7 +131,7 @@ def test_a_thousands_comma(text):
         (deck("missing-blank-card"), [7]),
         (without_lines(LOOP, 23), [23]),
         (without_lines(LOOP, 11, 23, 26), [11, 22]),
-        (without_lines(deck("blank-for-zero"), 5), [5]),
+        (without_lines(HYTRAN, 5), [5]),
         (without_lines(COMP, 1), [1]),
     ],
     ids=["junctions", "lines", "every blank", "FLAG1", "title"],
