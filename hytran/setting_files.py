@@ -10,6 +10,11 @@ from hytran.settings import Setting
 _FILE_SETTINGS = ("start_from",)
 
 
+def names_a_file(setting: Setting) -> bool:
+    """Return whether the setting's value is the name of a file."""
+    return setting.name.lower() in _FILE_SETTINGS
+
+
 def file_named_by(setting: Setting) -> str:
     """Return the path that a setting names. Raises ValueError if its value is not a file's name.
 
@@ -27,7 +32,7 @@ def files_named_by(settings: Iterable[Setting]) -> list[str]:
     """Return the paths of the files that these settings make a run read. No output may replace one."""
     paths = []
     for setting in settings:
-        if setting.name.lower() in _FILE_SETTINGS:
+        if names_a_file(setting):
             try:
                 paths.append(file_named_by(setting))
             except ValueError:

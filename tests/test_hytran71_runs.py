@@ -149,6 +149,14 @@ def test_the_start_file_is_never_overwritten(cli, steady, command):
     assert "input" in err
 
 
+def test_a_start_file_that_a_sweep_varies_is_never_overwritten(cli, steady):
+    deck, earlier = steady
+    before = earlier.read_bytes()
+    status, _, err = cli("sweep", deck, f"--vary=start_from={earlier}", "-o", earlier)
+    assert (status, earlier.read_bytes()) == (2, before)
+    assert "input" in err
+
+
 def test_start_from_refuses_other_files(cli, steady):
     deck, earlier = steady
     for setting, message in [

@@ -20,6 +20,7 @@ from hytran.export import csv_cell
 from hytran.files import refuse_inputs
 from hytran.limits import check_result_values
 from hytran.selection import parse_figure
+from hytran.setting_files import files_named_by, names_a_file
 from hytran.text import FilePath
 
 _BATCH_S = 0.05  # long enough to hide the cost of sending it, and short enough to lose
@@ -98,7 +99,7 @@ def opened_sweep(
         "message",
     ]
     check_result_values("sweep", cases.total * len(headings), "vary fewer values")
-    partial = _partial_of(output, list(inputs))
+    partial = _partial_of(output, [*inputs, *_files_named_in(cases)])
     if resume and not partial:
         raise DeckError.at("--resume", "needs the output file of the sweep that is to go on; give -o FILE")
     fingerprint = _fingerprint(case, cases) if partial else ""
@@ -109,6 +110,16 @@ def opened_sweep(
         keep = False
     finally:
         journal.close(keep and journal.finished > 0)
+
+
+def _files_named_in(cases: Cases) -> set[str]:
+    """Return the files that the cases' own settings read, such as a column of `start_from`."""
+    columns = [(at, target) for at, target in enumerate(cases.targets) if names_a_file(target)]
+    return {
+        path
+        for at, target in columns
+        for path in files_named_by(target._replace(value=variant.values[at]) for variant in cases)
+    }
 
 
 def _partial_of(output: FilePath | None, inputs: list[FilePath]) -> Path | None:
