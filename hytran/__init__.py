@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from hytran.batch.sweep.interface import sweep
     from hytran.case import Case, load, run
-    from hytran.errors import DeckError
     from hytran.result import Result
+    from hytran.support.errors import DeckError
 
 __version__ = "0.1.0"
 __all__ = ["Case", "DeckError", "Result", "load", "run", "sweep"]
@@ -18,7 +18,7 @@ __all__ = ["Case", "DeckError", "Result", "load", "run", "sweep"]
 # Loaded on first use, so that commands which need no numpy do not wait for it.
 _HOMES = {
     "Case": "hytran.case",
-    "DeckError": "hytran.errors",
+    "DeckError": "hytran.support.errors",
     "Result": "hytran.result",
     "load": "hytran.case",
     "run": "hytran.case",

@@ -11,8 +11,6 @@ import numpy as np
 
 from hytran.cards.images import Card
 from hytran.cards.job_control import blocks_of, may_be_job, may_hold_a_deck, source_of
-from hytran.collector import collector_paused
-from hytran.errors import DeckError, MissingSettingsError, Problem, counted, named
 from hytran.kinds import KINDS, kind_named, read_as_kind
 from hytran.program import Program
 from hytran.result import Listing, Result
@@ -26,7 +24,9 @@ from hytran.settings import (
     read_run_file,
     run_file_of,
 )
-from hytran.text import FilePath, Source, read_source
+from hytran.support.errors import DeckError, MissingSettingsError, Problem, counted, named
+from hytran.support.garbage_collection import collector_paused
+from hytran.support.text import FilePath, Source, read_source
 
 if TYPE_CHECKING:
     from hytran.cards.reader import CardReader

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from hytran.arrays import Floats
 from hytran.result import LABEL_KEYS, Result, quantities
+from hytran.support.arrays import Floats
 
 FORMAT_VERSION = 1
 

@@ -5,9 +5,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from hytran.cards.faults import CardError
-from hytran.errors import DeckError, Problem, listed, suggestion
-from hytran.labels import Labeller
-from hytran.text import Source
+from hytran.support.errors import DeckError, Problem, listed, suggestion
+from hytran.support.labels import Labeller
+from hytran.support.text import Source
 
 if TYPE_CHECKING:
     from hytran.program import Program

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
 from hytran.result import Listing, Result
 from hytran.settings import Setting
-from hytran.text import Source
+from hytran.support.text import Source
 
 if TYPE_CHECKING:
     from hytran.network.model import Network

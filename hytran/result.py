@@ -4,7 +4,7 @@ from collections.abc import Callable, Generator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
-from hytran.arrays import Floats
+from hytran.support.arrays import Floats
 
 Status = Literal["converged", "finished", "iteration_limit", "failed"]
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hytran.arrays import Floats
-from hytran.errors import DeckError, quoted, suggestion
 from hytran.result import Result, quantities
 from hytran.settings import find_id
+from hytran.support.arrays import Floats
+from hytran.support.errors import DeckError, quoted, suggestion
 
 _CALL = re.compile(r"\s*(min|max|abs)\s*\((.*)\)\s*", re.IGNORECASE | re.DOTALL)
 _NAME = re.compile(r"\s*(\w+)\s*(?:\[(.+)\]\s*)?")

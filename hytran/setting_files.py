@@ -4,8 +4,8 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from hytran.errors import quoted
 from hytran.settings import Setting
+from hytran.support.errors import quoted
 
 _FILE_SETTINGS = ("start_from",)
 

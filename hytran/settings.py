@@ -7,10 +7,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
-from hytran.errors import DeckError, Problem, listed, quoted, suggestion
-from hytran.letter_case import companion_file
-from hytran.text import PLAIN_PUNCTUATION, FilePath, Source, read_source
-from hytran.tomlfile import line_of_key, lines_of_entries, parse_toml
+from hytran.support.errors import DeckError, Problem, listed, quoted, suggestion
+from hytran.support.letter_case import companion_file
+from hytran.support.text import PLAIN_PUNCTUATION, FilePath, Source, read_source
+from hytran.support.tomlfile import line_of_key, lines_of_entries, parse_toml
 
 RUN_FILE_ENDING = ".run.toml"
 # Every liquid deck takes these, besides its own.

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from hytran.case import case_from
-from hytran.text import Source
+from hytran.support.text import Source
 
 ROOT = Path(__file__).resolve().parents[1]
 DECKS = ROOT / "decks"

@@ -4,7 +4,7 @@ import pytest
 
 import hytran
 from hytran.case import case_from
-from hytran.text import Source
+from hytran.support.text import Source
 from tests.support import DECKS, ROOT, final, punch, run_text
 
 COMP = (DECKS / "comp83/sample.dat").read_text()

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hytran
-from hytran.text import decode
+from hytran.support.text import decode
 from tests.support import DECKS, punch, run_text
 
 DAMAGED = ["hytran71/pumps.dat", "loop/reverse-shut.dat", "comp83/sample.dat"]
@@ -138,7 +138,7 @@ def test_any_damage_gives_a_deck_or_a_located_error(deck, data):
             + text[at + data.draw(st.integers(0, 6)) :]
         )
     try:
-        case = hytran.case.case_from(hytran.text.Source("deck", text))
+        case = hytran.case.case_from(hytran.support.text.Source("deck", text))
     except hytran.DeckError as error:
         assert str(error).startswith("deck:")
     else:

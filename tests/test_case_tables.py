@@ -15,7 +15,7 @@ from odf.text import P
 
 import hytran
 from hytran.batch.sweep.cases import cases_of
-from hytran.text import Source
+from hytran.support.text import Source
 from tests.support import DECKS, ROOT
 
 DATA = ROOT / "tests/data/reruns"

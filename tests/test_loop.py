@@ -11,7 +11,7 @@ from hytran.programs.loop import reader
 from hytran.programs.loop.figures import figures_of
 from hytran.programs.loop.outcome import verdict_of
 from hytran.programs.loop.solver import run_deck
-from hytran.text import Source
+from hytran.support.text import Source
 from tests.support import DECKS, GOLDEN, final, loop_deck, punch, run_text, table_rows
 
 FOLDER = DECKS / "loop"

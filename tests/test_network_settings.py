@@ -10,7 +10,7 @@ import pytest
 import hytran
 from hytran.network.controls import Trigger
 from hytran.network.epanet.reader import read
-from hytran.text import Source
+from hytran.support.text import Source
 from tests.oracle import epanet_answer
 from tests.support import ROOT, assert_agrees, final, run_text
 

@@ -11,9 +11,9 @@ import numpy as np
 import pytest
 
 from hytran.case import case_from
-from hytran.errors import DeckError
 from hytran.kinds import read_as_kind
-from hytran.text import Source
+from hytran.support.errors import DeckError
+from hytran.support.text import Source
 from tests.keypunch import MODELS, REAL_FORMS, Style, is_clean, punch_deck
 
 SEEDS = range(int(os.environ.get("HYTRAN_CARD_SEEDS", "10")))

@@ -15,8 +15,8 @@ from hytran.case import prepare
 from hytran.network.steady.circuit import circuit_of
 from hytran.network.steady.solution import solve_steady
 from hytran.network.steady.verify import residuals_of
-from hytran.text import Source
-from hytran.tomlfile import parse_toml
+from hytran.support.text import Source
+from hytran.support.tomlfile import parse_toml
 from tests.networks import GRAVITY, darcy_resistance, network_file, pipe, solved
 from tests.support import DECKS, GOLDEN, final, run_text, table_rows
 

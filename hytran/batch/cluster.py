@@ -11,8 +11,8 @@ from itertools import islice
 from typing import Any
 
 from hytran.batch.pool import Answer, Piece
-from hytran.errors import DeckError
-from hytran.extras import require_extra
+from hytran.support.errors import DeckError
+from hytran.support.extras import require_extra
 
 _CONNECTING_S = 10
 _POLL_S = 0.005

@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from hytran.case import Job, case_from, computing, prepare
-from hytran.errors import DeckError
 from hytran.kinds import kind_named
 from hytran.network.steady.solution import solve_steady
 from hytran.network.writing import Duty, Written, refuse
 from hytran.physics.units import LENGTHS_M, VOLUME_FLOWS_M3_S
 from hytran.result import Result
 from hytran.settings import TRANSIENT_SETTINGS, Setting, number
-from hytran.text import Source
+from hytran.support.errors import DeckError
+from hytran.support.text import Source
 
 HEAD_TOLERANCE_M = 0.015
 FLOW_TOLERANCE = 0.001  # of the largest flow

@@ -5,7 +5,7 @@ from collections.abc import Callable, Generator, Iterable
 from itertools import islice
 from typing import Any, TypeVar
 
-from hytran.errors import DeckError
+from hytran.support.errors import DeckError
 
 Piece = TypeVar("Piece")
 Answer = TypeVar("Answer")

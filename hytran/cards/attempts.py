@@ -6,8 +6,8 @@ from hytran.cards.faults import CardError
 from hytran.cards.images import Card, framings, looks_numeric, words_of
 from hytran.cards.job_control import cards_of
 from hytran.cards.reader import CardReader, Deck, Dialect
-from hytran.errors import DeckError, Problem
-from hytran.text import Source
+from hytran.support.errors import DeckError, Problem
+from hytran.support.text import Source
 
 # Yields guesses at lost blank cards. Each maps the index of the card after a gap to the blank's purpose.
 GapFinder = Callable[[list[Card]], Iterable[dict[int, str]]]

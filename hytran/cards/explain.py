@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from hytran.cards.reader import CardReader
-from hytran.errors import listed, printable
+from hytran.support.errors import listed, printable
 
 
 def explain_cards(reader: CardReader, units: Mapping[str, str] | None = None) -> Iterator[str]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from hytran.errors import DeckError, Problem
+from hytran.support.errors import DeckError, Problem
 
 
 class CardError(DeckError):

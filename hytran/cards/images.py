@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from hytran.text import PLAIN_PUNCTUATION
+from hytran.support.text import PLAIN_PUNCTUATION
 
 SEQUENCE_START = 72
 

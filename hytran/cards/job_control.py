@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from hytran.cards.images import Card, looks_numeric, words_of
-from hytran.text import Source
+from hytran.support.text import Source
 
 _FEWEST_CARDS_IN_A_DECK = 7
 _HYTRAN_SIZE_CARD_COLUMNS = 30

@@ -19,8 +19,8 @@ from hytran.cards.hints import as_written, has_bare_exponent, likely_cause, rule
 from hytran.cards.images import SEQUENCE_START, Card, without_sequence_number
 from hytran.cards.remarks import UNREAD_TEXT, Remarks
 from hytran.cards.retyped import SEPARATOR_NAMES, Spans
-from hytran.errors import Problem, printable, quoted
-from hytran.text import PLAIN_PUNCTUATION, Source
+from hytran.support.errors import Problem, printable, quoted
+from hytran.support.text import PLAIN_PUNCTUATION, Source
 
 Deck = TypeVar("Deck")
 Label = Callable[[int], str]

@@ -2,7 +2,7 @@
 
 from collections.abc import Container
 
-from hytran.errors import listed, named
+from hytran.support.errors import listed, named
 
 UNREAD_TEXT = "text outside a card's fields is not read"
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from hytran.cards.images import Card
 from hytran.cards.reader import CardReader
-from hytran.errors import DeckError
+from hytran.support.errors import DeckError
 
 _FAULTS_TRIED_AS_STARTS = 3
 

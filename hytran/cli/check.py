@@ -6,7 +6,7 @@ import click
 
 from hytran.cli.console import BAD_INPUT, finish, tell, tell_notes
 from hytran.cli.decks import DeckChoice, deck_or_all_option, every_case, kind_option, open_file, set_option
-from hytran.errors import DeckError
+from hytran.support.errors import DeckError
 
 if TYPE_CHECKING:
     from hytran.case import Case

@@ -8,7 +8,7 @@ from typing import IO, NoReturn
 
 import click
 
-from hytran.progress import listening
+from hytran.support.progress import listening
 
 DIFFERENT = 1
 BAD_INPUT = 2
@@ -46,7 +46,7 @@ def output_stream(path: str | None, inputs: Iterable[str]) -> Iterator[IO[str]]:
         yield sys.stdout
         sys.stdout.flush()
         return
-    from hytran.files import written_whole
+    from hytran.support.files import written_whole
 
     with written_whole(path, inputs) as stream:
         yield stream

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Literal
 import click
 
 from hytran.cli.console import tell
-from hytran.errors import DeckError, MissingSettingsError
 from hytran.kinds import KINDS
-from hytran.text import Source, read_source, read_stream
+from hytran.support.errors import DeckError, MissingSettingsError
+from hytran.support.text import Source, read_source, read_stream
 
 if TYPE_CHECKING:
     from hytran.case import Case, DeckFile, Job

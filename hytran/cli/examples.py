@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from hytran.errors import DeckError, Problem
+from hytran.support.errors import DeckError, Problem
 
 
 @click.command()
@@ -18,7 +18,7 @@ def examples(folder: Path) -> None:
     Example:
       hytran examples decks
     """
-    from hytran.files import written_whole
+    from hytran.support.files import written_whole
 
     package = Path(__file__).resolve().parents[1]
     # A wheel carries the decks inside the package; a checkout has them beside it.

@@ -11,7 +11,7 @@ import click
 
 from hytran import __version__
 from hytran.cli.console import BAD_INPUT, CLOSED_PIPE, INTERRUPTED, TERMINATED, tell
-from hytran.errors import DeckError, suggestion
+from hytran.support.errors import DeckError, suggestion
 
 _COMMANDS = ("run", "check", "examples", "diff", "regress", "sweep", "convert", "plot")
 _OBJECTS_PER_COLLECTION = 50_000

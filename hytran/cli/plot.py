@@ -6,8 +6,8 @@ import click
 
 from hytran.cli.console import NO_SOLUTION, finish, share_done, tell, tell_notes
 from hytran.cli.decks import deck_option, inputs_of, kind_option, open_case, prepared, set_option
-from hytran.errors import DeckError
-from hytran.extras import require_extra
+from hytran.support.errors import DeckError
+from hytran.support.extras import require_extra
 
 _FORMATS = ("png", "svg", "pdf")
 
@@ -48,8 +48,8 @@ def plot(
     if form not in _FORMATS:
         raise DeckError.at(output, "the picture's name must end in .png, .svg or .pdf")
     require_extra("plot", "matplotlib", "hytran plot")
-    from hytran.files import refuse_inputs, written_whole
     from hytran.plots.picture import draw
+    from hytran.support.files import refuse_inputs, written_whole
 
     case = open_case(deck, kind, assignments, deck_number=deck_number)
     refuse_inputs(output, inputs_of(deck, case))

@@ -26,7 +26,7 @@ def regress(decks: Path, golden: Path, jobs: int, junit: str | None, html: str |
     from hytran.batch.regress import page, summary
     from hytran.batch.regress.pairing import files_read, pairs_in
     from hytran.batch.regress.runner import Outcome, run_pairs
-    from hytran.files import refuse_inputs, written_whole
+    from hytran.support.files import refuse_inputs, written_whole
 
     pairs = pairs_in(decks, golden)
     for report in filter(None, (junit, html)):

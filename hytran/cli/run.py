@@ -25,7 +25,7 @@ from hytran.cli.decks import (
     prepared,
     set_option,
 )
-from hytran.errors import DeckError
+from hytran.support.errors import DeckError
 
 if TYPE_CHECKING:
     from hytran.case import DeckFile, Job

@@ -5,7 +5,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from hytran.arrays import Bools, Floats, Ints
+from hytran.support.arrays import Bools, Floats, Ints
 
 DAY_S = 86400
 NO_NODE = -1

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from hytran.arrays import Bools, Floats
 from hytran.network.model import Device, FixedBy, Network
 from hytran.network.patterns import Patterned
 from hytran.numerics.graph import sum_at
+from hytran.support.arrays import Bools, Floats
 
 # Each function takes a value in SI for every node or link, and `chosen` says which of them are meant.
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from hytran.labels import Label, Labeller
+from hytran.support.labels import Label, Labeller
 
 _GAP = re.compile(r"\s{2,}")
 _FIGURE = re.compile(r"-?\d+\.\d+(e[-+]\d+)?")

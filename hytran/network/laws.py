@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from hytran.arrays import Floats, Ints
 from hytran.network.curves import Curve, Points
 from hytran.network.model import Device, Law, Network
 from hytran.physics import friction
 from hytran.physics.headloss import area_m2, velocity_head_resistance
+from hytran.support.arrays import Floats, Ints
 
 _CREEPING_M_S = 1e-6
 _LEAST_DEVICE_SLOPE_S_M2 = 1e-5

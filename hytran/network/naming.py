@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from hytran.arrays import Bools
-from hytran.errors import named
 from hytran.network.model import Network
+from hytran.support.arrays import Bools
+from hytran.support.errors import named
 
 
 def node_names(network: Network, chosen: Bools) -> str:

@@ -9,8 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hytran.arrays import Bools, Floats
-from hytran.errors import DeckError, Problem, quoted
 from hytran.network import edits
 from hytran.network.model import Device, FixedBy, Law, Network, Units
 from hytran.network.setting_checks import faults_in, notes_on_settings
@@ -28,6 +26,8 @@ from hytran.settings import (
     positive,
     switch,
 )
+from hytran.support.arrays import Bools, Floats
+from hytran.support.errors import DeckError, Problem, quoted
 
 METHOD = one_of("pressure-correction", "newton")
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hytran.arrays import Bools, Floats, Ints
 from hytran.network.model import Network
 from hytran.numerics.graph import sum_at
+from hytran.support.arrays import Bools, Floats, Ints
 
 LEAK_DISCHARGE_COEFFICIENT = 0.6
 

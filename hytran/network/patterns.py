@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hytran.arrays import Floats, Ints
 from hytran.numerics.graph import sum_at
+from hytran.support.arrays import Floats, Ints
 
 NO_PATTERN = 0  # the position of a pattern that is always 1
 

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from hytran.arrays import Floats
-from hytran.errors import printable
 from hytran.network.steady.solution import Solution
 from hytran.result import LABEL_KEYS, Result, quantities
+from hytran.support.arrays import Floats
+from hytran.support.errors import printable
 
 _SIGNIFICANT_DIGITS = 6
 _STATES = {0.0: "shut", 1.0: "open", 2.0: "active"}

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hytran.arrays import Floats
 from hytran.network.model import Network
 from hytran.network.steady.modes import LIMITED
 from hytran.network.steady.snapshot import Snapshot
 from hytran.physics.headloss import area_m2
 from hytran.physics.units import FOOT_M, POUND_KG
 from hytran.result import Result, Verdict
+from hytran.support.arrays import Floats
 
 
 def result_of(network: Network, times_s: Floats, snapshots: Sequence[Snapshot], verdict: Verdict) -> Result:

@@ -5,7 +5,6 @@ from functools import partial
 
 import numpy as np
 
-from hytran.errors import counted
 from hytran.network.explain import explain
 from hytran.network.model import Device, Network
 from hytran.network.options import configure
@@ -15,7 +14,8 @@ from hytran.network.steady.solution import Solution, solve_steady
 from hytran.network.time_zero import at_time_zero
 from hytran.program import Program, imported_on_use
 from hytran.result import Listing, Result, verdict_of
-from hytran.text import Source
+from hytran.support.errors import counted
+from hytran.support.text import Source
 
 
 def program_for(

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from hytran.arrays import Bools
-from hytran.errors import named
 from hytran.network.model import Device, Law, Network
+from hytran.support.arrays import Bools
+from hytran.support.errors import named
 
 
 def faults_in(network: Network) -> Iterator[str]:

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hytran.arrays import Bools, Floats
-from hytran.errors import DeckError, Problem, listed, named
 from hytran.network.laws import Laws
 from hytran.network.model import Device, Network
+from hytran.support.arrays import Bools, Floats
+from hytran.support.errors import DeckError, Problem, listed, named
 
 _SLOWEST_FITTED_M_S = 1e-3
 _USUAL_SPEED_M_S = 1.0

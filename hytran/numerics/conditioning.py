@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from hytran.arrays import Bools, Floats, Ints
 from hytran.numerics.graph import components, reached_from
+from hytran.support.arrays import Bools, Floats, Ints
 
 # A slope below this share of another is lost in round-off when the two are combined.
 SMALLEST_SLOPE_SHARE = 1e-13

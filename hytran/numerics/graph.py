@@ -4,7 +4,7 @@ from heapq import heappop, heappush
 
 import numpy as np
 
-from hytran.arrays import Bools, Floats, Ints
+from hytran.support.arrays import Bools, Floats, Ints
 
 
 def components(node_count: int, starts: Ints, ends: Ints) -> Ints:

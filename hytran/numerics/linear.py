@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hytran.arrays import Floats, Ints
 from hytran.numerics.graph import sum_at
+from hytran.support.arrays import Floats, Ints
 
 # Below this size a dense solve costs less than importing scipy.
 LARGEST_DENSE = 150

@@ -14,10 +14,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hytran.arrays import Bools, Floats, Ints
-from hytran.collector import collector_paused
 from hytran.numerics.graph import net_inflow
 from hytran.numerics.linear import SparseMatrix
+from hytran.support.arrays import Bools, Floats, Ints
+from hytran.support.garbage_collection import collector_paused
 
 
 class _Groups(NamedTuple):

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hytran.arrays import Floats
+from hytran.support.arrays import Floats
 
 HIGHEST_ORDER = 4
 

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from hytran.arrays import Floats
+from hytran.support.arrays import Floats
 
 FrictionLaw = Callable[[Floats, Floats], tuple[Floats, Floats]]
 Real = TypeVar("Real", float, Floats)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hytran.arrays import Floats
+from hytran.support.arrays import Floats
 
 
 class HazenWilliams(NamedTuple):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hytran.arrays import Floats
+from hytran.support.arrays import Floats
 
 _NEWTON_STEPS = 6  # enough for round-off at any length
 

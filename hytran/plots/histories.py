@@ -8,11 +8,11 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import SubFigure
 
-from hytran.arrays import Floats
 from hytran.plots.names import axis_label, element_label
 from hytran.result import Result
 from hytran.selection import Selection
 from hytran.settings import find_id
+from hytran.support.arrays import Floats
 
 _MOST_CURVES = 8
 _DASHES = ("-", "--", "-.", ":")

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.sparse import coo_array, csgraph
 
-from hytran.arrays import Floats, Ints
 from hytran.numerics.graph import components, sum_at
 from hytran.plots.untangle import Points, crossings, untangled
+from hytran.support.arrays import Floats, Ints
 
 MOST_LABELLED_LINKS = 130
 

@@ -10,12 +10,12 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import LinearSegmentedColormap, Normalize, PowerNorm
 from matplotlib.figure import SubFigure
 
-from hytran.arrays import Floats, Ints
 from hytran.network.model import Drawing
 from hytran.plots.layout import MOST_LABELLED_LINKS, filled_in, laid_out
 from hytran.plots.names import axis_label, noun_for, short
 from hytran.result import Result
 from hytran.selection import Selection
+from hytran.support.arrays import Floats, Ints
 
 _LEAST_LABELLED_SHARE = 0.025  # of the map's width, for a short link
 _LINK_COLOURS = LinearSegmentedColormap.from_list("links", ["#c9d8e4", "#5b9fd3", "#155ea8"])

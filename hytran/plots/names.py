@@ -1,7 +1,7 @@
 """The words on a picture."""
 
-from hytran.errors import printable
 from hytran.result import Result
+from hytran.support.errors import printable
 
 _NOUNS = {"hytran": ("node", "branch"), "loop": ("junction", "line"), "comp": ("node", "section")}
 _LONGEST_ID = 20

@@ -11,11 +11,11 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from hytran.case import Job
-from hytran.errors import DeckError, printable
 from hytran.plots.histories import draw_histories, panels_for
 from hytran.plots.maps import draw_map
 from hytran.result import Result
 from hytran.selection import Selection, parse_selection
+from hytran.support.errors import DeckError, printable
 
 _STYLE: Any = {
     "text.parse_math": False,  # an id such as $1 stays text

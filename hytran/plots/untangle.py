@@ -6,7 +6,7 @@ Points are complex numbers, and a link is about one unit long.
 import numpy as np
 from numpy.typing import NDArray
 
-from hytran.arrays import Floats, Ints
+from hytran.support.arrays import Floats, Ints
 
 Points = NDArray[np.complex128]
 

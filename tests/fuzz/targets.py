@@ -21,8 +21,8 @@ from hytran.cli.main import run_command
 from hytran.export import json_text
 from hytran.programs.comp83.laws import law_of, value_at
 from hytran.settings import number, settings_in
-from hytran.text import Source, decode
-from hytran.tomlfile import parse_toml
+from hytran.support.text import Source, decode
+from hytran.support.tomlfile import parse_toml
 from tests.inp_files import FEATURES, RandomFile
 from tests.support import DECKS, GOLDEN
 

@@ -10,8 +10,8 @@ from hytran.batch.diff.lines import Lines, prepared, shown, without_control
 from hytran.batch.diff.numbers import Tolerance, exceeds, is_bare_zero, is_integer, split_line, value_of
 from hytran.batch.diff.tally import Deviation, Tally
 from hytran.kinds import labeller_for
-from hytran.labels import Labeller
-from hytran.text import Source
+from hytran.support.labels import Labeller
+from hytran.support.text import Source
 
 _WIDEST_QUOTE = 140
 

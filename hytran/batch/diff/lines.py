@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from hytran.batch.diff.numbers import is_integer, split_line
-from hytran.text import PLAIN_PUNCTUATION, Source
+from hytran.support.text import PLAIN_PUNCTUATION, Source
 
 _CONTROLS = frozenset(["", " ", "0", "1", "+", "-"])
 _MOVES = frozenset("01")

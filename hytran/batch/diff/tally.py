@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from hytran.batch.diff.numbers import exceeds, value_of
-from hytran.errors import printable, quoted, suggestion
-from hytran.labels import Label
+from hytran.support.errors import printable, quoted, suggestion
+from hytran.support.labels import Label
 
 
 class Deviation(NamedTuple):

@@ -8,7 +8,7 @@ from hytran.batch.diff.lines import shown
 from hytran.batch.diff.numbers import split_line
 from hytran.batch.regress.runner import Outcome
 from hytran.batch.regress.summary import totals
-from hytran.errors import printable
+from hytran.support.errors import printable
 
 _CONTEXT_ROWS = 4
 _WHOLE_UP_TO_ROWS = 300

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from hytran.errors import DeckError
-from hytran.letter_case import companion_file
 from hytran.settings import RUN_FILE_ENDING, run_file_of
+from hytran.support.errors import DeckError
+from hytran.support.letter_case import companion_file
 
 DECK_ENDINGS = (".dat", ".inp", ".toml")
 LISTING, TABLE = ".lst", ".csv"

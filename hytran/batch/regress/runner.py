@@ -14,11 +14,11 @@ from hytran.batch.regress.details import SNAPSHOT, UNSTATED, Details, read_detai
 from hytran.batch.regress.pairing import TABLE, Pair, details_file_of
 from hytran.batch.regress.tables import compare_table
 from hytran.case import load, prepare
-from hytran.errors import DeckError, printable
 from hytran.export import csv_text
-from hytran.files import written_whole
 from hytran.result import Listing, Verdict, drain, verdict_of
-from hytran.text import Source, read_source
+from hytran.support.errors import DeckError, printable
+from hytran.support.files import written_whole
+from hytran.support.text import Source, read_source
 
 _MOST_MESSAGES = 20
 _MOST_PAIRS_AT_ONCE = 20

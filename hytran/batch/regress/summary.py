@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from hytran.batch.regress.details import ORIGINS, UNSTATED
 from hytran.batch.regress.runner import Outcome
-from hytran.errors import listed, printable
+from hytran.support.errors import listed, printable
 
 _MESSAGES_SHOWN = 5
 

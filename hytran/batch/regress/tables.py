@@ -11,12 +11,12 @@ import numpy as np
 from hytran.batch.diff.compare import Row, Rules
 from hytran.batch.diff.numbers import split_line, value_of
 from hytran.batch.diff.tally import Deviation, Tally
-from hytran.errors import DeckError, quoted, suggestion
-from hytran.labels import Label
 from hytran.result import Result, quantities
-from hytran.spreadsheet import read_table
-from hytran.text import Source
-from hytran.unit_names import same_unit
+from hytran.support.errors import DeckError, quoted, suggestion
+from hytran.support.labels import Label
+from hytran.support.spreadsheet import read_table
+from hytran.support.text import Source
+from hytran.support.unit_names import same_unit
 
 _REQUIRED = ("table", "id", "quantity", "value")
 _TABLES = {"nodes": "nodes", "node": "nodes", "links": "links", "link": "links"}

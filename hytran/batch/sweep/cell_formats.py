@@ -12,8 +12,8 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 from xml.etree.ElementTree import Element, ParseError, fromstring
 
-from hytran.errors import DeckError
-from hytran.limits import MAX_FILE_BYTES
+from hytran.support.errors import DeckError
+from hytran.support.limits import MAX_FILE_BYTES
 
 UNCALCULATED = "a formula with no saved result"
 

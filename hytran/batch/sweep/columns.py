@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 from hytran.batch.sweep.units import PERCENT, RATIO, unit_of
 from hytran.case import Case
-from hytran.errors import DeckError, quoted
 from hytran.settings import ANY_VALUE, Setting, is_target, parse_setting
-from hytran.spreadsheet import NumberStyle
-from hytran.unit_names import same_unit
+from hytran.support.errors import DeckError, quoted
+from hytran.support.spreadsheet import NumberStyle
+from hytran.support.unit_names import same_unit
 
 _NAME_HEADING = re.compile(r"(case|scenario)([ _](name|id|no\.?|number))?|name|label", re.IGNORECASE)
 _REMARK_HEADING = re.compile(r"(note|remark|comment|description)s?", re.IGNORECASE)

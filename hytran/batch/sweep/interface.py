@@ -10,10 +10,10 @@ from hytran.batch.sweep.cases import Vary, cases_of
 from hytran.batch.sweep.run import opened_sweep
 from hytran.batch.sweep.table import open_table
 from hytran.case import Case, input_files_of, load, with_settings
-from hytran.errors import DeckError
-from hytran.files import written_whole
 from hytran.settings import Settings, run_file_of
-from hytran.text import FilePath
+from hytran.support.errors import DeckError
+from hytran.support.files import written_whole
+from hytran.support.text import FilePath
 
 
 def sweep(

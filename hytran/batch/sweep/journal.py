@@ -10,8 +10,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from hytran.errors import DeckError
 from hytran.result import SUCCESSES
+from hytran.support.errors import DeckError
 
 PARTIAL_ENDING = ".partial"
 

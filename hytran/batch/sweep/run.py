@@ -15,13 +15,13 @@ from hytran.batch.sweep.journal import PARTIAL_ENDING, Journal
 from hytran.batch.sweep.table import Variant
 from hytran.batch.sweep.work import Batch, Work
 from hytran.case import Case, identity_of
-from hytran.errors import DeckError, printable
 from hytran.export import csv_cell
-from hytran.files import refuse_inputs
-from hytran.limits import check_result_values
 from hytran.selection import parse_figure
 from hytran.setting_files import files_named_by, names_a_file
-from hytran.text import FilePath
+from hytran.support.errors import DeckError, printable
+from hytran.support.files import refuse_inputs
+from hytran.support.limits import check_result_values
+from hytran.support.text import FilePath
 
 _BATCH_S = 0.05  # long enough to hide the cost of sending it, and short enough to lose
 _MOST_NOTES = 10

@@ -9,10 +9,10 @@ from typing import NamedTuple
 from hytran.batch.sweep.columns import Share
 from hytran.batch.sweep.table import Variant
 from hytran.case import Case, prepare
-from hytran.errors import DeckError, MissingSettingsError, printable
 from hytran.export import csv_cell
 from hytran.selection import Figure
 from hytran.settings import Setting
+from hytran.support.errors import DeckError, MissingSettingsError, printable
 
 INVALID = "invalid"
 

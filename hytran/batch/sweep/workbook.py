@@ -4,9 +4,9 @@ import datetime
 import io
 from typing import Any, NamedTuple
 
-from hytran.errors import DeckError, quoted, suggestion
-from hytran.extras import require_extra
-from hytran.spreadsheet import TableRow, tidy_rows
+from hytran.support.errors import DeckError, quoted, suggestion
+from hytran.support.extras import require_extra
+from hytran.support.spreadsheet import TableRow, tidy_rows
 
 _ZIP_MARK = b"PK\x03\x04"
 _XLS_MARK = b"\xd0\xcf\x11\xe0"

@@ -2,7 +2,7 @@
 
 import re
 
-from hytran.text import Source
+from hytran.support.text import Source
 
 _SECTION = re.compile(
     r"^[ \t\xa0]*\[(TITLE|JUNCTIONS|RESERVOIRS|TANKS|PIPES|PUMPS|VALVES|OPTIONS|TIMES|PATTERNS|CURVES|COORDINATES)\]",

@@ -8,7 +8,7 @@ import numpy as np
 
 from hytran.network.epanet.sections import File
 from hytran.network.model import Drawing
-from hytran.text import Source
+from hytran.support.text import Source
 
 
 def read_drawing(source: Source, node_ids: tuple[str, ...], link_ids: tuple[str, ...]) -> Drawing:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from hytran.arrays import Floats
+from hytran.support.arrays import Floats
 
 _WIDEST_WORD = 40
 _BLANK = ord(" ")

@@ -5,10 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from hytran.errors import named
 from hytran.network.curves import Points
 from hytran.network.model import Device, Network, Tank
 from hytran.network.writing import refuse
+from hytran.support.errors import named
 
 # An open-ended tank is given a top that it will not reach.
 _HEADROOM_M = 304.8

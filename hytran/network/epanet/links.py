@@ -2,8 +2,6 @@
 
 import numpy as np
 
-from hytran.arrays import Floats
-from hytran.errors import quoted, suggestion
 from hytran.network.curves import Curve, Points
 from hytran.network.epanet.constants import FLOW_UNITS
 from hytran.network.epanet.context import Context
@@ -12,6 +10,8 @@ from hytran.network.epanet.pumps import read_pump
 from hytran.network.epanet.sections import Section
 from hytran.network.epanet.words import keyword
 from hytran.network.model import Device, Law, Links, links_with_defaults
+from hytran.support.arrays import Floats
+from hytran.support.errors import quoted, suggestion
 
 LAWS = {"H-W": Law.HAZEN_WILLIAMS, "D-W": Law.ROUGHNESS, "C-M": Law.MANNING}
 

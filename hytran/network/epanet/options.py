@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from hytran.errors import quoted, suggestion
 from hytran.network.epanet.constants import FLOW_UNITS, PRESSURE_UNITS
 from hytran.network.epanet.sections import Section
 from hytran.network.epanet.words import is_number, keyword
+from hytran.support.errors import quoted, suggestion
 
 _CHOICES = {
     "UNITS": (*FLOW_UNITS, "SI"),

@@ -3,11 +3,11 @@
 from itertools import pairwise
 from typing import NamedTuple
 
-from hytran.errors import quoted
 from hytran.network.curves import ConstantPower, Curve, Points, PowerLaw
 from hytran.network.epanet.context import Context
 from hytran.network.epanet.sections import Section
 from hytran.network.epanet.words import is_number
+from hytran.support.errors import quoted
 
 _KEYWORDS = {keyword[:4]: keyword for keyword in ("HEAD", "POWER", "SPEED", "PATTERN")}
 _NO_CURVE = "this is no pump curve: its heads must fall as its flows rise"

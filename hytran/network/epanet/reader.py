@@ -4,8 +4,6 @@ import re
 from collections.abc import Iterator
 from functools import partial
 
-from hytran.errors import Problem
-from hytran.limits import MAX_LINKS, check_links
 from hytran.network.curves import ConstantPower
 from hytran.network.epanet import constants
 from hytran.network.epanet.context import Context, read_context
@@ -18,7 +16,9 @@ from hytran.network.epanet.sections import File
 from hytran.network.epanet.status import apply_status
 from hytran.network.model import Fluid, Links, Network, Operation, PressureDriven
 from hytran.network.options import with_links_in_si
-from hytran.text import Source
+from hytran.support.errors import Problem
+from hytran.support.limits import MAX_LINKS, check_links
+from hytran.support.text import Source
 
 _LEAST_PRESSURE_RANGE = 0.1
 

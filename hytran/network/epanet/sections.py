@@ -7,12 +7,12 @@ from functools import cached_property
 
 import numpy as np
 
-from hytran.arrays import Bools, Floats, Ints
-from hytran.errors import DeckError, Problem, printable, quoted, suggestion
 from hytran.network.epanet.grid import Grid
 from hytran.network.epanet.words import find_spaced_ids, unusual_number, words_of
 from hytran.settings import number
-from hytran.text import Source
+from hytran.support.arrays import Bools, Floats, Ints
+from hytran.support.errors import DeckError, Problem, printable, quoted, suggestion
+from hytran.support.text import Source
 
 _ELEMENTS = "JUNCTIONS RESERVOIRS TANKS PIPES PUMPS VALVES DEMANDS EMITTERS LEAKAGE"
 _OPERATION = "TITLE STATUS PATTERNS CURVES CONTROLS RULES TIMES OPTIONS COORDINATES VERTICES END"

@@ -2,10 +2,10 @@
 
 import re
 
-from hytran.errors import quoted
 from hytran.network.epanet.sections import Section
 from hytran.network.epanet.words import keyword
 from hytran.settings import number
+from hytran.support.errors import quoted
 
 _PLAIN_CLOCK = re.compile(r"(\d{1,9})(?::(\d\d?))?(?::(\d\d?))?", re.ASCII)
 _UNITS_S = {"SEC": 1, "MIN": 60, "HOU": 3600, "DAY": 86400}

@@ -7,7 +7,6 @@ from itertools import pairwise
 
 import numpy as np
 
-from hytran.errors import named, printable
 from hytran.network.curves import ConstantPower, Points
 from hytran.network.epanet import constants
 from hytran.network.epanet.fitting import curve_points, friction_for, is_fixed_loss
@@ -17,6 +16,7 @@ from hytran.network.epanet.names import Names
 from hytran.network.model import Device, Law, Network
 from hytran.network.options import setting_size
 from hytran.network.writing import Duty, Written, refuse, remarks_on, renaming_note
+from hytran.support.errors import named, printable
 
 _SECTIONS = (
     "TITLE JUNCTIONS RESERVOIRS TANKS PIPES PUMPS VALVES EMITTERS LEAKAGE STATUS CURVES OPTIONS "

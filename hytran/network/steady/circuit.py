@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from hytran.arrays import Bools, Floats, Ints
 from hytran.network.curves import STALLED_HEAD_M, ConstantPower
 from hytran.network.laws import Laws
 from hytran.network.model import Device, Network
 from hytran.network.outlets import fixed_demands, outlets_of
 from hytran.numerics.graph import components
+from hytran.support.arrays import Bools, Floats, Ints
 
 EPANET_MARGIN_M = 0.0005 * 0.3048
 # As in EPANET 2.3, a tank starts full or empty only if its level is at the limit itself.

@@ -9,12 +9,12 @@ from typing import Protocol
 
 import numpy as np
 
-from hytran.arrays import Bools, Floats
 from hytran.network.steady.circuit import Circuit
 from hytran.numerics.conditioning import steep_chords
 from hytran.numerics.graph import net_inflow
 from hytran.numerics.linear import NormalSystem, SingularMatrixError, SparseMatrix
 from hytran.numerics.loops import LoopBasis
+from hytran.support.arrays import Bools, Floats
 
 _PINNING = 1e60
 

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from hytran.arrays import Bools, Floats
-from hytran.errors import listed
 from hytran.network.naming import link_names, node_names
 from hytran.network.steady.circuit import Circuit
 from hytran.network.steady.gas_limits import choked_flows
 from hytran.network.steady.solver import State
 from hytran.numerics.graph import net_inflow
+from hytran.support.arrays import Bools, Floats
+from hytran.support.errors import listed
 
 # In water this is 10,000 bar, far more than any pipe holds.
 IMPOSSIBLE_LOSS_M = 1e5

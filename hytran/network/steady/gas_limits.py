@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hytran.arrays import Floats
-from hytran.errors import listed
 from hytran.network.laws import Laws
 from hytran.network.model import Network
 from hytran.network.naming import link_names
 from hytran.physics.headloss import area_m2
 from hytran.physics.isothermal import isothermal_choking_ratio
+from hytran.support.arrays import Floats
+from hytran.support.errors import listed
 
 _NEAR_SONIC_MACH = 0.7
 _ACCEPTED_ERROR = 0.02

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hytran.arrays import Bools, Floats, Ints
 from hytran.network.steady.circuit import Circuit
 from hytran.numerics.graph import components, holdable
+from hytran.support.arrays import Bools, Floats, Ints
 
 SHUT, OPEN, LIMITED, HOLDING = range(4)
 

@@ -4,8 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hytran.arrays import Bools, Floats
-from hytran.errors import named
 from hytran.network.curves import is_beyond_curve
 from hytran.network.model import Device, Network
 from hytran.network.naming import link_names, node_names
@@ -14,6 +12,8 @@ from hytran.network.steady.gas_limits import gas_notes
 from hytran.network.steady.modes import LIMITED, SHUT
 from hytran.network.steady.snapshot import Snapshot
 from hytran.network.steady.solver import State
+from hytran.support.arrays import Bools, Floats
+from hytran.support.errors import named
 
 BEYOND_CURVE = "the pump runs beyond the end of its curve"
 

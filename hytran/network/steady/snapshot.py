@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hytran.arrays import Floats, Ints
 from hytran.network.steady.circuit import Circuit
 from hytran.network.steady.modes import SHUT
 from hytran.network.steady.solver import State
 from hytran.numerics.graph import net_inflow, reached_from, sum_at
+from hytran.support.arrays import Floats, Ints
 
 
 class Snapshot(NamedTuple):

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hytran.arrays import Bools, Floats
 from hytran.network.model import Network
 from hytran.network.steady.circuit import Circuit, circuit_of
 from hytran.network.steady.diagnosis import failure_of, too_narrow_links, unmet_demand_message, zone_imbalance
@@ -17,6 +16,7 @@ from hytran.network.steady.solver import Measures, Solver, State
 from hytran.network.steady.verify import Residuals, residuals_of
 from hytran.numerics.graph import net_inflow
 from hytran.result import Verdict
+from hytran.support.arrays import Bools, Floats
 
 _MOST_CONTROL_ROUNDS = 20
 

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hytran.arrays import Floats, Ints
 from hytran.network.model import Device
 from hytran.network.steady.circuit import Circuit
 from hytran.network.steady.corrections import corrections_for, fixed_point
@@ -23,6 +22,7 @@ from hytran.numerics.conditioning import SMALLEST_SLOPE_SHARE, local_slope_floor
 from hytran.numerics.graph import net_inflow, sum_at
 from hytran.numerics.linear import SingularMatrixError
 from hytran.result import Status
+from hytran.support.arrays import Floats, Ints
 
 # Early on, modes change after any iteration, which is quick. Later they wait for convergence, which is safe.
 _EAGER_ITERATIONS = 12

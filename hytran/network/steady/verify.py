@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hytran.arrays import Bools, Floats, Ints
 from hytran.network.steady.circuit import Circuit
 from hytran.network.steady.modes import OPEN
 from hytran.numerics.graph import net_inflow
+from hytran.support.arrays import Bools, Floats, Ints
 
 _LOOSEST_TOLERANCE = 0.05
 

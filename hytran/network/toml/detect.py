@@ -2,7 +2,7 @@
 
 import re
 
-from hytran.text import Source
+from hytran.support.text import Source
 
 _NAME = "(nodes|pipes|pumps|fans|valves)"
 _LIST = re.compile(rf"""^[ \t]*("?{_NAME}"?[ \t]*=[ \t]*\[|\[\[ *{_NAME} *\]\])""", re.MULTILINE)

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from functools import cache, partial
 from typing import Any
 
-from hytran.errors import DeckError, Problem, quoted, suggestion
 from hytran.settings import Converter
-from hytran.text import Source
-from hytran.tomlfile import entry_starts, line_of_key
+from hytran.support.errors import DeckError, Problem, quoted, suggestion
+from hytran.support.text import Source
+from hytran.support.tomlfile import entry_starts, line_of_key
 
 _MOST_PROBLEMS = 200
 

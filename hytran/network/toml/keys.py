@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from itertools import pairwise
 from typing import Any
 
-from hytran.errors import quoted, suggestion
 from hytran.network.model import Device, Law
 from hytran.network.options import METHOD
 from hytran.physics.units import (
@@ -26,6 +25,7 @@ from hytran.settings import (
     positive,
     switch,
 )
+from hytran.support.errors import quoted, suggestion
 
 FORMAT_VERSION = 1
 HEAD_UNITS = ("m", "ft")

@@ -6,9 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from hytran.arrays import Floats
-from hytran.errors import named, quoted
-from hytran.limits import check_links
 from hytran.network.curves import ConstantPower, Cubic, Curve, Points, PowerLaw
 from hytran.network.model import (
     Device,
@@ -31,8 +28,11 @@ from hytran.numerics.graph import reached_from
 from hytran.physics import units as sizes
 from hytran.physics.headloss import HazenWilliams, Manning
 from hytran.settings import TRANSIENT_SETTINGS, settings_in
-from hytran.text import Source
-from hytran.tomlfile import parse_toml
+from hytran.support.arrays import Floats
+from hytran.support.errors import named, quoted
+from hytran.support.limits import check_links
+from hytran.support.text import Source
+from hytran.support.tomlfile import parse_toml
 
 _PLAIN_KEYS = (
     "method",

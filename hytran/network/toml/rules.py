@@ -4,10 +4,10 @@ from collections.abc import Container, Iterator, Mapping
 from itertools import pairwise
 from typing import Any
 
-from hytran.errors import listed, quoted
 from hytran.network.model import Unit
 from hytran.network.toml.entries import Entry
 from hytran.network.toml.keys import CURVE_KEYS, FRICTION_KEYS
+from hytran.support.errors import listed, quoted
 
 _TANK_KEYS = ("least_level", "greatest_level", "overflows")
 _NOT_FOR_GAS_NODES = ("head", "emitter", "tank_diameter", "tank_volumes")

@@ -8,7 +8,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from hytran.arrays import Bools, Floats, Ints
 from hytran.network.curves import STALLED_HEAD_M, ConstantPower
 from hytran.network.laws import capacity_share, loss_coefficients
 from hytran.network.model import Device, Network
@@ -16,6 +15,7 @@ from hytran.network.steady.circuit import Circuit
 from hytran.network.steady.modes import LIMITED, OPEN, SHUT
 from hytran.network.transient.schedule import Schedule
 from hytran.network.transient.tanks import Tanks
+from hytran.support.arrays import Bools, Floats, Ints
 
 _LEAST_SPEED = 1e-6  # the affinity laws have a limit at rest, but no value
 _LEAST_OPENING = 1e-9

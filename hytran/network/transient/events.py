@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hytran.errors import DeckError, Problem, listed, named, quoted, suggestion
 from hytran.network.model import Device, Network
 from hytran.settings import Converter, Setting, between, find_id, not_negative, number, positive, switch
-from hytran.text import Source
-from hytran.tomlfile import parse_toml
+from hytran.support.errors import DeckError, Problem, listed, named, quoted, suggestion
+from hytran.support.text import Source
+from hytran.support.tomlfile import parse_toml
 
 LINK_ACTIONS = ("speed", "trip", "opening")
 NODE_ACTIONS = ("demand", "head")

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from hytran.errors import named
 from hytran.network.curves import ConstantPower
 from hytran.network.model import Network
 from hytran.network.steady.modes import SHUT
@@ -15,7 +14,8 @@ from hytran.network.transient.plan import Plan
 from hytran.network.transient.record import Record
 from hytran.network.transient.schedule import Schedule
 from hytran.network.transient.stepper import NoStepError, Stepper, Trial
-from hytran.progress import report_progress
+from hytran.support.errors import named
+from hytran.support.progress import report_progress
 
 _SHORT_STEP_SHARE = 1e-3
 _LEAST_STEP_SHARE = 1e-3  # of the short step

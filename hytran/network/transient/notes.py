@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hytran.errors import named
 from hytran.network.curves import is_beyond_curve
 from hytran.network.steady.notes import BEYOND_CURVE, negative_pressure_notes
 from hytran.network.transient.events import LINK_ACTIONS, Event
 from hytran.network.transient.march import March
 from hytran.numerics.graph import distance_to_nearest
+from hytran.support.errors import named
 
 _MOST_OF_A_KIND = 5
 _NO_HAMMER = "water hammer is not modelled, so the pressures near it do not hold"

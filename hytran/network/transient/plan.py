@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hytran.arrays import Floats
-from hytran.errors import DeckError, MissingSettingsError
-from hytran.limits import check_result_values
 from hytran.network.model import Network
 from hytran.network.transient.events import Event, read_events
 from hytran.settings import Option, Setting, apply_settings, not_negative, number, one_of, positive
+from hytran.support.arrays import Floats
+from hytran.support.errors import DeckError, MissingSettingsError
+from hytran.support.limits import check_result_values
 
 _USUAL_INTERVALS = 100
 _USUAL_WAVE_SPEED_M_S = 1000.0

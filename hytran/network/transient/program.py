@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from hytran.errors import counted
 from hytran.network.model import Network
 from hytran.network.transient.march import March
 from hytran.network.transient.plan import Plan
@@ -12,6 +11,7 @@ from hytran.network.transient.report import transient_report
 from hytran.network.transient.results import result_of_march
 from hytran.program import Program
 from hytran.result import Listing, Result, verdict_of
+from hytran.support.errors import counted
 
 
 def transient_program(steady: Program[Any], deck: object) -> Program[Plan]:

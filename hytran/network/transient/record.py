@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hytran.arrays import Floats
 from hytran.network.steady.snapshot import Snapshot, snapshot_of
 from hytran.network.steady.solver import State
 from hytran.network.steady.verify import residuals_of
 from hytran.network.transient.circuit import MovingCircuit
+from hytran.support.arrays import Floats
 
 
 class Moment(NamedTuple):

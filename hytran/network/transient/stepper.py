@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hytran.arrays import Floats
 from hytran.network.steady.diagnosis import trouble_with
 from hytran.network.steady.modes import OPEN, SHUT, arranged, first_modes
 from hytran.network.steady.snapshot import Snapshot
@@ -12,6 +11,7 @@ from hytran.network.steady.solver import Measures, Solver, State
 from hytran.network.transient.circuit import MovingCircuit
 from hytran.numerics.graph import net_inflow
 from hytran.numerics.multistep import HIGHEST_ORDER, History
+from hytran.support.arrays import Floats
 
 # A step's error, as a share of the largest flow. It is small because a surge's errors add up over its swings.
 _FLOW_TOLERANCE = 1e-6

@@ -5,7 +5,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from hytran.arrays import Floats, Ints
+from hytran.support.arrays import Floats, Ints
 
 CONSTANT_PRESSURE, CONSTANT_VOLUME, VARIABLE_VOLUME = 1, 2, 3
 DEVICE_MARK = -99.0

@@ -2,7 +2,7 @@
 
 from hytran.cards.images import Card, framings, looks_numeric, words_of
 from hytran.cards.job_control import cards_of
-from hytran.text import Source
+from hytran.support.text import Source
 
 
 def likeness(source: Source) -> float:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from hytran.labels import Label, Labeller
+from hytran.support.labels import Label, Labeller
 
 _TIME = re.compile(r"\s*TIME\s*=\s*(\d+\.\d*)")
 

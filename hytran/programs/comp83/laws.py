@@ -9,10 +9,10 @@ from itertools import pairwise
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
-from hytran.errors import listed, quoted
 from hytran.numerics.tables import interpolate
 from hytran.settings import Converter, number
-from hytran.text import PLAIN_PUNCTUATION
+from hytran.support.errors import listed, quoted
+from hytran.support.text import PLAIN_PUNCTUATION
 
 _LONGEST_EXPRESSION = 200
 _OPERATORS: dict[type, Callable[..., float]] = {

@@ -7,10 +7,10 @@ import math
 
 import numpy as np
 
-from hytran.arrays import Floats
 from hytran.programs.comp83.deck import NoSolutionError
 from hytran.programs.comp83.layout import ENDS, joined_by
 from hytran.programs.comp83.sections import Flows, Passage, Piping
+from hytran.support.arrays import Floats
 
 _MOST_ITERATIONS = 200
 _MOST_ROUNDS = 40

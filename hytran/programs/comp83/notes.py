@@ -3,13 +3,13 @@
 import math
 from contextlib import suppress
 
-from hytran.arrays import Floats
-from hytran.errors import listed
 from hytran.programs.comp83.deck import CONSTANT_PRESSURE, Deck, NoSolutionError
 from hytran.programs.comp83.laws import variables_of
 from hytran.programs.comp83.layout import SUPPLIES
 from hytran.programs.comp83.newton import solve_by_newton
 from hytran.programs.comp83.sections import Flows, Piping
+from hytran.support.arrays import Floats
+from hytran.support.errors import listed
 
 _NOTED_ERROR = 0.01
 _ADVISED_ERROR = 0.007  # leaves room for the error of the estimate itself

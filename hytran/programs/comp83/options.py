@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from hytran.errors import DeckError, MissingSettingsError, Problem
 from hytran.programs.comp83.deck import CONSTANT_PRESSURE, Deck, NoSolutionError
 from hytran.programs.comp83.laws import AREA_VARIABLES, COEFFICIENT_VARIABLES, TANK_VARIABLES, law_of
 from hytran.programs.comp83.reader import above_one
@@ -18,6 +17,7 @@ from hytran.settings import (
     positive,
     run_file_of,
 )
+from hytran.support.errors import DeckError, MissingSettingsError, Problem
 
 _MOST_STEPS = 1e9
 

@@ -5,7 +5,6 @@ from functools import partial
 
 from hytran.cards.explain import explain_cards
 from hytran.cards.reader import read_with_notes
-from hytran.errors import counted
 from hytran.program import Program
 from hytran.programs.comp83 import reader
 from hytran.programs.comp83.deck import Deck
@@ -13,7 +12,8 @@ from hytran.programs.comp83.listing import listing
 from hytran.programs.comp83.notes import gas_notes
 from hytran.programs.comp83.options import configure
 from hytran.programs.comp83.results import solve
-from hytran.text import Source
+from hytran.support.errors import counted
+from hytran.support.text import Source
 
 
 def _explain(source: Source) -> Iterator[str]:

@@ -7,8 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hytran.arrays import Floats
-from hytran.errors import counted, named
 from hytran.numerics.search import root_between
 from hytran.physics.units import SQUARE_INCHES_PER_FT2
 from hytran.programs.comp83.deck import CONSTANT_PRESSURE, Deck, NoSolutionError
@@ -19,6 +17,8 @@ from hytran.programs.comp83.notes import RatioError, StepError, gas_notes, tank_
 from hytran.programs.comp83.ratio import MATCH_PSI, RatioSolver
 from hytran.programs.comp83.sections import Flows, Piping
 from hytran.result import Status, Verdict
+from hytran.support.arrays import Floats
+from hytran.support.errors import counted, named
 
 _EQUAL = 1e-10  # of the pressure
 _NEARLY_EQUAL = 1e-7

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hytran.arrays import Floats, Ints
-from hytran.errors import named
 from hytran.numerics.graph import reached_from
 from hytran.settings import Converter, not_negative, number, positive
+from hytran.support.arrays import Floats, Ints
+from hytran.support.errors import named
 
 PUMP_TABLE_POINTS = 10
 

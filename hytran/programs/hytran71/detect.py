@@ -2,7 +2,7 @@
 
 from hytran.cards.images import framings, looks_numeric, words_of
 from hytran.cards.job_control import cards_of
-from hytran.text import Source
+from hytran.support.text import Source
 
 # How many values the cards EIRUN to FLAG1, and the first XL card, may hold.
 _VALUE_COUNTS = (range(2), range(2, 4), range(2, 6), range(3, 6), range(2), range(1, 13))

@@ -13,11 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hytran.arrays import Floats
 from hytran.numerics.linear import NormalSystem, SparseMatrix
 from hytran.numerics.tables import interpolate
 from hytran.physics.friction import moody, moody_factor, through_laminar
 from hytran.programs.hytran71.deck import Deck, pump_table
+from hytran.support.arrays import Floats
 
 PI_1971 = 3.1416
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from hytran.labels import Label, Labeller
+from hytran.support.labels import Label, Labeller
 
 _TIME = re.compile(r"TIME=\s*([\d.]+)E([ +-]\d\d)")
 _MATRICES = ("AT", "A", "PROD(J1)", "R", "R INVERSE", "RR")

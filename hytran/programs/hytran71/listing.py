@@ -4,8 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hytran.errors import DeckError
-from hytran.limits import MAX_PRINTED_MATRIX_NODES
 from hytran.numerics.linear import SingularMatrixError
 from hytran.physics.units import SQUARE_INCHES_PER_FT2
 from hytran.programs.hytran71 import pages
@@ -15,6 +13,8 @@ from hytran.programs.hytran71.quirks import differ, misfiled_note, quirk_notes
 from hytran.programs.hytran71.results import SINGULAR, checked_verdict
 from hytran.programs.hytran71.solver import Hytran71Simulation, Page
 from hytran.result import Listing, Verdict
+from hytran.support.errors import DeckError
+from hytran.support.limits import MAX_PRINTED_MATRIX_NODES
 
 
 def listing(deck: Deck, corrected: bool) -> Listing:

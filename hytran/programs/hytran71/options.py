@@ -6,7 +6,6 @@ from itertools import groupby
 
 import numpy as np
 
-from hytran.errors import DeckError, Problem, named
 from hytran.programs.hytran71.deck import (
     BRANCH_ARRAYS,
     NODE_ARRAYS,
@@ -27,6 +26,7 @@ from hytran.settings import (
     positive,
     switch,
 )
+from hytran.support.errors import DeckError, Problem, named
 
 _OPTIONS = {
     **{v.name: Option(v.field, v.check) for card in SCALAR_CARDS if card is not SIZE_CARD for v in card},

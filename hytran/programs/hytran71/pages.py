@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hytran.arrays import Floats
 from hytran.cards.printer import e_field, e_fields, i_field
 from hytran.programs.hytran71.deck import (
     BRANCH_ARRAYS,
@@ -16,6 +15,7 @@ from hytran.programs.hytran71.deck import (
 )
 from hytran.programs.hytran71.equations import Equations
 from hytran.programs.hytran71.solver import Page
+from hytran.support.arrays import Floats
 
 LIMIT_MESSAGE = "0     THE MAXIMUM ALLOWABLE NO. OF ITERATIONS HAS BEEN   REACHED\n\n"
 

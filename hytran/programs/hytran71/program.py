@@ -5,14 +5,14 @@ from functools import partial
 
 from hytran.cards.explain import explain_cards, outgrown
 from hytran.cards.reader import read_with_notes
-from hytran.errors import counted
 from hytran.program import Program, imported_on_use
 from hytran.programs.hytran71 import reader
 from hytran.programs.hytran71.deck import Deck
 from hytran.programs.hytran71.listing import listing
 from hytran.programs.hytran71.options import configure
 from hytran.programs.hytran71.results import solve
-from hytran.text import Source
+from hytran.support.errors import counted
+from hytran.support.text import Source
 
 
 def _explain(source: Source) -> Iterator[str]:

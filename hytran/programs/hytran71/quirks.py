@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hytran.arrays import Floats
-from hytran.errors import named
 from hytran.programs.hytran71.deck import Deck
 from hytran.programs.hytran71.equations import branches_misfiled
 from hytran.programs.hytran71.solver import Hytran71Simulation, Page
+from hytran.support.arrays import Floats
+from hytran.support.errors import named
 
 _PRINTED_PRECISION = 1e-7
 _ROUND_OFF = 1e-8

@@ -7,14 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from hytran.arrays import Floats
 from hytran.cards.attempts import read_deck
 from hytran.cards.faults import TooManyCardsError
 from hytran.cards.fields import Field
 from hytran.cards.images import Card
 from hytran.cards.reader import FORTRAN_IV, CardReader, Reading
-from hytran.errors import DeckError
-from hytran.limits import MAX_LINKS, too_many_links
 from hytran.programs.hytran71.deck import (
     BRANCH_ARRAYS,
     NODE_ARRAYS,
@@ -27,7 +24,10 @@ from hytran.programs.hytran71.deck import (
     Variable,
     layout_faults,
 )
-from hytran.text import Source
+from hytran.support.arrays import Floats
+from hytran.support.errors import DeckError
+from hytran.support.limits import MAX_LINKS, too_many_links
+from hytran.support.text import Source
 
 FIELDS_PER_CARD = 6
 FIELD_WIDTH = 10

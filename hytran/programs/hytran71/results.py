@@ -2,9 +2,6 @@
 
 import numpy as np
 
-from hytran.arrays import Floats
-from hytran.errors import named
-from hytran.limits import check_result_values
 from hytran.numerics.graph import net_inflow
 from hytran.numerics.linear import SingularMatrixError
 from hytran.physics.units import SQUARE_INCHES_PER_FT2
@@ -12,6 +9,9 @@ from hytran.programs.hytran71.deck import Deck
 from hytran.programs.hytran71.equations import Step
 from hytran.programs.hytran71.solver import Hytran71Simulation, Page
 from hytran.result import Result, Verdict
+from hytran.support.arrays import Floats
+from hytran.support.errors import named
+from hytran.support.limits import check_result_values
 
 SINGULAR = "the network's matrix cannot be inverted; check the lengths and diameters"
 

@@ -2,7 +2,7 @@
 
 import math
 
-from hytran.arrays import Floats
+from hytran.support.arrays import Floats
 
 _WINDOW_STEPS = 20
 _MAX_UNDAMPED_WINDOWS = 3

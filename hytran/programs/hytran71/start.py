@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hytran.arrays import Floats
-from hytran.errors import DeckError, named, quoted
 from hytran.programs.hytran71.deck import Deck
 from hytran.setting_files import file_named_by
 from hytran.settings import Setting
-from hytran.text import read_source
+from hytran.support.arrays import Floats
+from hytran.support.errors import DeckError, named, quoted
+from hytran.support.text import read_source
 
 _RESULT_VERSION = 1
 _NOT_A_RESULT = "is not a result that hytran wrote with --format json"

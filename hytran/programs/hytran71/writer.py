@@ -4,9 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from hytran.arrays import Floats
 from hytran.cards.printer import punched_real
-from hytran.errors import named
 from hytran.network.curves import Curve, Points
 from hytran.network.model import Device, Law
 from hytran.network.writing import Duty, Written, beyond_cards, numbers_for, refuse, remarks_on, renaming_note
@@ -16,6 +14,8 @@ from hytran.physics.units import FOOT_M, INCH_M, POUND_KG
 from hytran.programs.hytran71.deck import PUMP_TABLE_POINTS
 from hytran.programs.hytran71.model import GPM_M3_S
 from hytran.programs.hytran71.reader import FIELD_WIDTH, FIELDS_PER_CARD
+from hytran.support.arrays import Floats
+from hytran.support.errors import named
 
 _USUAL_ROUGHNESS_M = 0.0005 * FOOT_M
 _STEP_LIMIT = 9999.0

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hytran.arrays import Bools, Floats, Ints
 from hytran.numerics.graph import net_inflow
 from hytran.numerics.linear import NormalSystem
 from hytran.numerics.loops import LoopBasis
 from hytran.numerics.search import damping
 from hytran.programs.loop.deck import FLOW_POWER, Deck, friction_loss
 from hytran.programs.loop.placeholders import loop_closing_lines, with_own_loops
+from hytran.support.arrays import Bools, Floats, Ints
 
 # A placeholder's slope is taken at no less than the first loss, and its corrections must move its loss by
 # less than the second (ft or m).

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hytran.arrays import Bools, Floats, Ints
 from hytran.physics.units import LENGTHS_M, PSI_PER_FOOT_OF_WATER, VOLUME_FLOWS_M3_S
+from hytran.support.arrays import Bools, Floats, Ints
 
 FLOW_POWER = 1.8518
 DIAMETER_POWER = 2.63

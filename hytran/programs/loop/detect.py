@@ -4,7 +4,7 @@ import re
 
 from hytran.cards.images import Card, framings, looks_numeric, words_of
 from hytran.cards.job_control import cards_of
-from hytran.text import Source
+from hytran.support.text import Source
 
 _STARTS_WITH_NUMBER = re.compile(r"[ \xa0]{0,4}\d{1,5}(?![\d.])|[ \xa0\d]{4}\d(?!\d*\.)")
 

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hytran.arrays import Bools, Floats
-from hytran.errors import named
 from hytran.numerics.graph import holdable, reached_from
 from hytran.programs.loop.balance import Balance
 from hytran.programs.loop.deck import Deck
+from hytran.support.arrays import Bools, Floats
+from hytran.support.errors import named
 
 HEAD_MARGIN = 0.001
 

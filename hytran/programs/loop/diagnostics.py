@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from hytran.cards.reader import CardReader, Reading
-from hytran.errors import named
 from hytran.numerics.graph import components
+from hytran.support.errors import named
 
 
 def numbered(reader: CardReader, cards: list[Reading], noun: str) -> dict[int, int]:

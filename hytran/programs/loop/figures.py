@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hytran.arrays import Floats
 from hytran.numerics.graph import net_inflow
 from hytran.programs.loop.deck import friction_loss
 from hytran.programs.loop.devices import HEAD_MARGIN
 from hytran.programs.loop.placeholders import placeholder_lines
 from hytran.programs.loop.solver import Run
+from hytran.support.arrays import Floats
 
 
 class Figures(NamedTuple):

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from hytran.labels import Label, Labeller
 from hytran.programs.loop.columns import ECHO_COLUMNS, JUNCTION_COLUMNS, LINE_COLUMNS
+from hytran.support.labels import Label, Labeller
 
 _MESSAGES = {
     "NO OF JUNCTIONS": ("NO OF JUNCTIONS", "NO OF LINES"),

@@ -4,7 +4,6 @@ from functools import partial
 
 import numpy as np
 
-from hytran.errors import named
 from hytran.network.curves import Cubic
 from hytran.network.model import Device, Drawing, Fluid, Law, Network, Nodes, Unit, Units, links_with_defaults
 from hytran.physics.headloss import HazenWilliams
@@ -12,6 +11,7 @@ from hytran.physics.units import LENGTHS_M, VOLUME_FLOWS_M3_S
 from hytran.programs.loop import deck as cards
 from hytran.programs.loop.outcome import checked_run, unused_junction_notes
 from hytran.programs.loop.parts import without_unused_junctions
+from hytran.support.errors import named
 
 _SET_POINT_LEAD_M = 0.002
 

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hytran.errors import named
 from hytran.programs.loop.balance import turning_flows
 from hytran.programs.loop.deck import Deck
 from hytran.programs.loop.devices import HEAD_MARGIN
 from hytran.programs.loop.figures import Figures, loss_errors
 from hytran.programs.loop.parts import selected
 from hytran.programs.loop.solver import Run
+from hytran.support.errors import named
 
 _NOTICEABLE_LOSS_ERROR = 1.0  # ft or m
 

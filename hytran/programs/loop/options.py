@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from hytran.errors import DeckError, named
 from hytran.programs.loop.deck import Deck
 from hytran.settings import (
     TRANSIENT_SETTINGS,
@@ -17,6 +16,7 @@ from hytran.settings import (
     positive,
     switch,
 )
+from hytran.support.errors import DeckError, named
 
 
 def _pump_count(value: object) -> int:

@@ -4,8 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hytran.arrays import Bools, Floats
-from hytran.errors import named
 from hytran.numerics.graph import reached_from
 from hytran.programs.loop.deck import FLOW_POWER, Deck
 from hytran.programs.loop.figures import Figures, faults_of, figures_of
@@ -21,6 +19,8 @@ from hytran.programs.loop.parts import (
 from hytran.programs.loop.placeholders import placeholder_lines
 from hytran.programs.loop.solver import Run, run_deck
 from hytran.result import Verdict
+from hytran.support.arrays import Bools, Floats
+from hytran.support.errors import named
 
 _IMPOSSIBLE_LOSS = 1e6  # ft or m: over 400,000 psi
 _HEAD_AGREEMENT = 0.05  # ft or m

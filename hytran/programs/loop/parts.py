@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hytran.arrays import Bools, Ints
 from hytran.numerics.graph import components, reached_from
 from hytran.programs.loop.deck import Deck
+from hytran.support.arrays import Bools, Ints
 
 
 class Part(NamedTuple):

@@ -8,11 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from hytran.arrays import Bools, Floats
 from hytran.numerics.graph import components
 from hytran.numerics.linear import SparseMatrix
 from hytran.numerics.loops import LoopBasis
 from hytran.programs.loop.deck import Deck, friction_loss
+from hytran.support.arrays import Bools, Floats
 
 _PLACEHOLDER_LOSS = 1e4  # ft or m
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from hytran.cards.explain import explain_cards, outgrown
 from hytran.cards.reader import read_with_notes
-from hytran.errors import counted
 from hytran.program import Program, imported_on_use
 from hytran.programs.loop import reader
 from hytran.programs.loop.balance import Loops
@@ -17,7 +16,8 @@ from hytran.programs.loop.listing import listing
 from hytran.programs.loop.options import configure
 from hytran.programs.loop.outcome import unused_junction_notes
 from hytran.programs.loop.results import solve
-from hytran.text import Source
+from hytran.support.errors import counted
+from hytran.support.text import Source
 
 
 def _explain(source: Source) -> Iterator[str]:

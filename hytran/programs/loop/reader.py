@@ -6,14 +6,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from hytran.arrays import Floats, Ints
 from hytran.cards.attempts import read_deck
 from hytran.cards.reader import FORTRAN_IV, CardReader, Reading
-from hytran.limits import MAX_LINKS, check_links
 from hytran.programs.loop import diagnostics, groups
 from hytran.programs.loop.deck import UNITS_BY_CODE, Deck
 from hytran.programs.loop.layout import DEVICE, JUNCTION, LINE, PARAMETERS, SOURCE, Layout
-from hytran.text import Source
+from hytran.support.arrays import Floats, Ints
+from hytran.support.limits import MAX_LINKS, check_links
+from hytran.support.text import Source
 
 TITLE_WIDTH = 80
 

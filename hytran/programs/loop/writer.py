@@ -4,9 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hytran.arrays import Bools, Floats
 from hytran.cards.printer import a_field, punched_real
-from hytran.errors import printable
 from hytran.network.curves import ConstantPower, Cubic
 from hytran.network.model import Device, Law
 from hytran.network.writing import Duty, Written, beyond_cards, numbers_for, refuse, remarks_on, renaming_note
@@ -14,6 +12,8 @@ from hytran.programs.loop.deck import DIAMETER_POWER, FLOW_POWER, LENGTH_POWER, 
 from hytran.programs.loop.layout import DEVICE, JUNCTION, LINE, PARAMETERS, SOURCE, Layout
 from hytran.programs.loop.model import units_of
 from hytran.programs.loop.reader import TITLE_WIDTH
+from hytran.support.arrays import Bools, Floats
+from hytran.support.errors import printable
 
 _LARGEST_NUMBER = 99999
 _STUB_LENGTH = 0.01

@@ -8,8 +8,8 @@ from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
-from hytran.errors import DeckError
-from hytran.text import PLAIN_PUNCTUATION, Source
+from hytran.support.errors import DeckError
+from hytran.support.text import PLAIN_PUNCTUATION, Source
 
 _DELIMITERS = ",;\t|"
 _DECIMAL = re.compile(r"[+-]?\d*([.,])\d+([eE][+-]?\d+)?")

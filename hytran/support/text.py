@@ -6,8 +6,8 @@ import re
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
-from hytran.errors import DeckError
-from hytran.limits import MAX_FILE_BYTES
+from hytran.support.errors import DeckError
+from hytran.support.limits import MAX_FILE_BYTES
 
 FilePath = str | os.PathLike[str]
 

@@ -5,8 +5,8 @@ from contextlib import suppress
 from itertools import accumulate, pairwise
 from typing import Any
 
-from hytran.errors import DeckError, Problem
-from hytran.text import PLAIN_PUNCTUATION, Source
+from hytran.support.errors import DeckError, Problem
+from hytran.support.text import PLAIN_PUNCTUATION, Source
 
 _SHORTEST_FOR_JSON = 20_000
 _NUMBER = r"-?(?:0|[1-9][0-9]{0,17})(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?"

@@ -1,6 +1,6 @@
 """The stated limits, each checked before the memory is taken."""
 
-from hytran.errors import DeckError
+from hytran.support.errors import DeckError
 
 MAX_FILE_BYTES = 200_000_000
 MAX_LINKS = 2_000_000

@@ -5,7 +5,7 @@ import time
 from functools import lru_cache
 from pathlib import Path
 
-from hytran.errors import DeckError, listed
+from hytran.support.errors import DeckError, listed
 
 _COARSEST_FILE_CLOCK_NS = 2_000_000_000
 

@@ -6,8 +6,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
-from hytran.errors import DeckError
-from hytran.text import FilePath
+from hytran.support.errors import DeckError
+from hytran.support.text import FilePath
 
 
 def refuse_inputs(path: FilePath, inputs: Iterable[FilePath]) -> None:

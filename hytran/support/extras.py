@@ -2,7 +2,7 @@
 
 from importlib.util import find_spec
 
-from hytran.errors import DeckError
+from hytran.support.errors import DeckError
 
 
 def require_extra(extra: str, module: str, purpose: str) -> None:

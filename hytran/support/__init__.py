@@ -1,0 +1,1 @@
+"""Errors, text, files, tables, limits and progress. Nothing here knows about pipes."""
