@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from hytran.batch.sweep.interface import sweep
     from hytran.case import Case, load, run
-    from hytran.result import Result
+    from hytran.model.result import Result
     from hytran.support.errors import DeckError
 
 __version__ = "0.1.0"
@@ -19,7 +19,7 @@ __all__ = ["Case", "DeckError", "Result", "load", "run", "sweep"]
 _HOMES = {
     "Case": "hytran.case",
     "DeckError": "hytran.support.errors",
-    "Result": "hytran.result",
+    "Result": "hytran.model.result",
     "load": "hytran.case",
     "run": "hytran.case",
     "sweep": "hytran.batch.sweep.interface",

@@ -12,10 +12,10 @@ import numpy as np
 from hytran.cards.images import Card
 from hytran.cards.job_control import blocks_of, may_be_job, may_hold_a_deck, source_of
 from hytran.kinds import KINDS, kind_named, read_as_kind
-from hytran.program import Program
-from hytran.result import Listing, Result
-from hytran.setting_files import files_named_by
-from hytran.settings import (
+from hytran.model.program import Program
+from hytran.model.result import Listing, Result
+from hytran.model.setting_files import files_named_by
+from hytran.model.settings import (
     RUN_FILE_ENDING,
     TRANSIENT_SETTINGS,
     Setting,
@@ -30,7 +30,7 @@ from hytran.support.text import FilePath, Source, read_source
 
 if TYPE_CHECKING:
     from hytran.cards.reader import CardReader
-    from hytran.network.model import Drawing, Network
+    from hytran.model.network import Drawing, Network
 
 _CARD_KINDS = ("comp", "loop", "hytran")
 _LEFTOVER_NOTE = "the deck has ended"
@@ -84,7 +84,7 @@ class Job:
 
     def drawing(self) -> "Drawing | None":
         """The coordinates of a general network, steady or transient. Cards have none."""
-        from hytran.network.model import Network
+        from hytran.model.network import Network
 
         network = getattr(self.deck, "network", self.deck)
         return network.drawn() if isinstance(network, Network) else None

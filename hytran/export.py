@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from hytran.result import LABEL_KEYS, Result, quantities
+from hytran.model.result import LABEL_KEYS, Result, quantities
 from hytran.support.arrays import Floats
 
 FORMAT_VERSION = 1

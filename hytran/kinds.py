@@ -10,7 +10,7 @@ from hytran.support.labels import Labeller
 from hytran.support.text import Source
 
 if TYPE_CHECKING:
-    from hytran.program import Program
+    from hytran.model.program import Program
 
 _LEAST_LIKENESS = 0.5
 _OPENING_CHARACTERS = 200_000

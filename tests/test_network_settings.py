@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import hytran
-from hytran.network.controls import Trigger
+from hytran.model.controls import Trigger
 from hytran.network.epanet.reader import read
 from hytran.support.text import Source
 from tests.oracle import epanet_answer

@@ -8,11 +8,11 @@ import numpy as np
 
 from hytran.case import Job, case_from, computing, prepare
 from hytran.kinds import kind_named
+from hytran.model.conversion import Duty, Written, refuse
+from hytran.model.result import Result
+from hytran.model.settings import TRANSIENT_SETTINGS, Setting, number
 from hytran.network.steady.solution import solve_steady
-from hytran.network.writing import Duty, Written, refuse
 from hytran.physics.units import LENGTHS_M, VOLUME_FLOWS_M3_S
-from hytran.result import Result
-from hytran.settings import TRANSIENT_SETTINGS, Setting, number
 from hytran.support.errors import DeckError
 from hytran.support.text import Source
 

@@ -71,7 +71,7 @@ def open_file(
 ) -> "DeckFile":
     """Return the decks of the file named `deck`, with the settings of its run file and of --set."""
     from hytran.case import DeckFile, settings_beside
-    from hytran.settings import as_settings
+    from hytran.model.settings import as_settings
 
     source = source or open_source(deck)
     settings = (() if deck == "-" else settings_beside(deck)) + as_settings(assignments, "--set")
@@ -106,7 +106,7 @@ def every_case(file: "DeckFile") -> "dict[int, Case]":
 def prepared(case: "Case") -> "Job":
     """The case ready to run. On a terminal, asks for what the original program asked for."""
     from hytran.case import prepare
-    from hytran.settings import positive
+    from hytran.model.settings import positive
 
     try:
         return prepare(case)
@@ -127,7 +127,7 @@ def prepared(case: "Case") -> "Job":
 def inputs_of(deck: str, *cases: "Case") -> list[str]:
     """Return the files that no output may replace: the deck, its run file, and any that the cases read."""
     from hytran.case import input_files_of
-    from hytran.settings import run_file_of
+    from hytran.model.settings import run_file_of
 
     own = ["/dev/stdin"] if deck == "-" else [deck, str(run_file_of(deck))]
     return own + [path for case in cases for path in input_files_of(case)]

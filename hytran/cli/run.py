@@ -29,7 +29,7 @@ from hytran.support.errors import DeckError
 
 if TYPE_CHECKING:
     from hytran.case import DeckFile, Job
-    from hytran.result import Result, Verdict
+    from hytran.model.result import Result, Verdict
 
 
 @click.command()
@@ -87,7 +87,7 @@ def run(
 
 def _write_listing(job: "Job", stream: IO[str], corrected: bool, paged: bool) -> "Verdict":
     from hytran.cards.printer import rendered
-    from hytran.result import drain
+    from hytran.model.result import drain
 
     if paged and job.program.carriage_control:
         return drain(job.listing(corrected), lambda text: stream.write(rendered(text)))

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hytran.network.model import Device, Law, Network
-from hytran.network.options import coefficient_units, setting_units, setting_zeros
+from hytran.model.network import Device, Law, Network
+from hytran.model.network_settings import coefficient_units, setting_units, setting_zeros
 from hytran.network.report import table
 
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from hytran.model.result import LABEL_KEYS, Result, quantities
 from hytran.network.steady.solution import Solution
-from hytran.result import LABEL_KEYS, Result, quantities
 from hytran.support.arrays import Floats
 from hytran.support.errors import printable
 

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hytran.network.model import Network
+from hytran.model.network import Network
+from hytran.model.result import Result, Verdict
 from hytran.network.steady.modes import LIMITED
 from hytran.network.steady.snapshot import Snapshot
-from hytran.physics.headloss import area_m2
+from hytran.physics.pipe import area_m2
 from hytran.physics.units import FOOT_M, POUND_KG
-from hytran.result import Result, Verdict
 from hytran.support.arrays import Floats
 
 

@@ -5,15 +5,15 @@ from functools import partial
 
 import numpy as np
 
+from hytran.model.network import Device, Network
+from hytran.model.network_settings import configure
+from hytran.model.program import Program, imported_on_use
+from hytran.model.result import Listing, Result, verdict_of
+from hytran.model.time_zero import at_time_zero
 from hytran.network.explain import explain
-from hytran.network.model import Device, Network
-from hytran.network.options import configure
 from hytran.network.report import steady_report
 from hytran.network.results import result_of
 from hytran.network.steady.solution import Solution, solve_steady
-from hytran.network.time_zero import at_time_zero
-from hytran.program import Program, imported_on_use
-from hytran.result import Listing, Result, verdict_of
 from hytran.support.errors import counted
 from hytran.support.text import Source
 

@@ -8,10 +8,10 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import SubFigure
 
+from hytran.model.result import Result
+from hytran.model.selection import Selection
+from hytran.model.settings import find_id
 from hytran.plots.names import axis_label, element_label
-from hytran.result import Result
-from hytran.selection import Selection
-from hytran.settings import find_id
 from hytran.support.arrays import Floats
 
 _MOST_CURVES = 8

@@ -10,11 +10,11 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import LinearSegmentedColormap, Normalize, PowerNorm
 from matplotlib.figure import SubFigure
 
-from hytran.network.model import Drawing
+from hytran.model.network import Drawing
+from hytran.model.result import Result
+from hytran.model.selection import Selection
 from hytran.plots.layout import MOST_LABELLED_LINKS, filled_in, laid_out
 from hytran.plots.names import axis_label, noun_for, short
-from hytran.result import Result
-from hytran.selection import Selection
 from hytran.support.arrays import Floats, Ints
 
 _LEAST_LABELLED_SHARE = 0.025  # of the map's width, for a short link

@@ -1,6 +1,6 @@
 """The words on a picture."""
 
-from hytran.result import Result
+from hytran.model.result import Result
 from hytran.support.errors import printable
 
 _NOUNS = {"hytran": ("node", "branch"), "loop": ("junction", "line"), "comp": ("node", "section")}

@@ -11,10 +11,10 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from hytran.case import Job
+from hytran.model.result import Result
+from hytran.model.selection import Selection, parse_selection
 from hytran.plots.histories import draw_histories, panels_for
 from hytran.plots.maps import draw_map
-from hytran.result import Result
-from hytran.selection import Selection, parse_selection
 from hytran.support.errors import DeckError, printable
 
 _STYLE: Any = {

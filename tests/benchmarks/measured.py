@@ -16,7 +16,7 @@ def stages(path):
     import hytran
     from hytran.case import prepare
     from hytran.export import csv_text, json_text
-    from hytran.result import drain
+    from hytran.model.result import drain
 
     floor, made = peak_megabytes(), {}
     with Path(os.devnull).open("w") as nowhere:

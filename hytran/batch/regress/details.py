@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from hytran.batch.diff.compare import Rules
 from hytran.batch.diff.numbers import Tolerance
 from hytran.batch.regress.pairing import details_file_of
-from hytran.settings import Converter, Setting, as_settings, not_negative, switch
+from hytran.model.settings import Converter, Setting, as_settings, not_negative, switch
 from hytran.support.errors import DeckError, quoted, suggestion
 from hytran.support.text import read_source
 from hytran.support.tomlfile import line_of_key, parse_toml

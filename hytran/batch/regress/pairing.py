@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from hytran.settings import RUN_FILE_ENDING, run_file_of
+from hytran.model.settings import RUN_FILE_ENDING, run_file_of
 from hytran.support.errors import DeckError
 from hytran.support.letter_case import companion_file
 

@@ -15,7 +15,7 @@ from hytran.batch.regress.pairing import TABLE, Pair, details_file_of
 from hytran.batch.regress.tables import compare_table
 from hytran.case import load, prepare
 from hytran.export import csv_text
-from hytran.result import Listing, Verdict, drain, verdict_of
+from hytran.model.result import Listing, Verdict, drain, verdict_of
 from hytran.support.errors import DeckError, printable
 from hytran.support.files import written_whole
 from hytran.support.text import Source, read_source

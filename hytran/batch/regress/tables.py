@@ -11,7 +11,7 @@ import numpy as np
 from hytran.batch.diff.compare import Row, Rules
 from hytran.batch.diff.numbers import split_line, value_of
 from hytran.batch.diff.tally import Deviation, Tally
-from hytran.result import Result, quantities
+from hytran.model.result import Result, quantities
 from hytran.support.errors import DeckError, quoted, suggestion
 from hytran.support.labels import Label
 from hytran.support.spreadsheet import read_table

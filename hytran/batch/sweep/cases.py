@@ -11,7 +11,7 @@ from hytran.batch.sweep.columns import Column
 from hytran.batch.sweep.table import CaseTable, Rows, Variant, rows_of
 from hytran.batch.sweep.units import unit_of
 from hytran.case import Case
-from hytran.settings import ANY_VALUE, Setting, count, number, parse_assignment, parse_setting
+from hytran.model.settings import ANY_VALUE, Setting, count, number, parse_assignment, parse_setting
 from hytran.support.errors import DeckError, quoted
 
 Vary = Mapping[str, Any] | Iterable[str]

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from hytran.batch.sweep.units import PERCENT, RATIO, unit_of
 from hytran.case import Case
-from hytran.settings import ANY_VALUE, Setting, is_target, parse_setting
+from hytran.model.settings import ANY_VALUE, Setting, is_target, parse_setting
 from hytran.support.errors import DeckError, quoted
 from hytran.support.spreadsheet import NumberStyle
 from hytran.support.unit_names import same_unit

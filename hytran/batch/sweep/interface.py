@@ -10,7 +10,7 @@ from hytran.batch.sweep.cases import Vary, cases_of
 from hytran.batch.sweep.run import opened_sweep
 from hytran.batch.sweep.table import open_table
 from hytran.case import Case, input_files_of, load, with_settings
-from hytran.settings import Settings, run_file_of
+from hytran.model.settings import Settings, run_file_of
 from hytran.support.errors import DeckError
 from hytran.support.files import written_whole
 from hytran.support.text import FilePath

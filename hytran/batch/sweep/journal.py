@@ -10,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from hytran.result import SUCCESSES
+from hytran.model.result import SUCCESSES
 from hytran.support.errors import DeckError
 
 PARTIAL_ENDING = ".partial"

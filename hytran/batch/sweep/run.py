@@ -16,8 +16,8 @@ from hytran.batch.sweep.table import Variant
 from hytran.batch.sweep.work import Batch, Work
 from hytran.case import Case, identity_of
 from hytran.export import csv_cell
-from hytran.selection import parse_figure
-from hytran.setting_files import files_named_by, names_a_file
+from hytran.model.selection import parse_figure
+from hytran.model.setting_files import files_named_by, names_a_file
 from hytran.support.errors import DeckError, printable
 from hytran.support.files import refuse_inputs
 from hytran.support.limits import check_result_values

@@ -4,7 +4,7 @@ from contextlib import suppress
 from typing import Any
 
 from hytran.case import Case
-from hytran.settings import Setting, find_id
+from hytran.model.settings import Setting, find_id
 
 RATIO = "ratio"  # 90% of it means 0.9, and not nine tenths of the deck's value
 PERCENT = "%"
@@ -67,7 +67,7 @@ def _of_loop(units: Any) -> dict[str, str]:
 
 
 def _of_network(network: Any, setting: Setting) -> dict[str, str]:
-    from hytran.network.model import Device, Law
+    from hytran.model.network import Device, Law
 
     units, links = network.units, network.links
     pressure = units.pressure.name

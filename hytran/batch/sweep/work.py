@@ -10,8 +10,8 @@ from hytran.batch.sweep.columns import Share
 from hytran.batch.sweep.table import Variant
 from hytran.case import Case, prepare
 from hytran.export import csv_cell
-from hytran.selection import Figure
-from hytran.settings import Setting
+from hytran.model.selection import Figure
+from hytran.model.settings import Setting
 from hytran.support.errors import DeckError, MissingSettingsError, printable
 
 INVALID = "invalid"

@@ -7,8 +7,8 @@ convert cleanly, and put the rounding into the constants of the loss laws.
 import math
 from typing import NamedTuple
 
-from hytran.network.model import Unit, Units
-from hytran.physics.headloss import HazenWilliams, Manning
+from hytran.model.network import Unit, Units
+from hytran.physics.pipe import HazenWilliams, Manning
 from hytran.physics.units import FOOT_M, LENGTHS_M, POUND_KG, PSI_PER_FOOT_OF_WATER, VOLUME_FLOWS_M3_S
 
 CFS_M3_S = FOOT_M**3

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 
+from hytran.model.network import Units
 from hytran.network.epanet.constants import FLOW_UNITS, FlowUnits
 from hytran.network.epanet.options import Option, read_options
 from hytran.network.epanet.sections import File, Section
 from hytran.network.epanet.times import read_times
-from hytran.network.model import Units
 from hytran.support.errors import quoted
 
 

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hytran.network.controls import DAY_S, NO_NODE, SimpleControls, Trigger
+from hytran.model.controls import DAY_S, NO_NODE, SimpleControls, Trigger
+from hytran.model.network import Device, Links, Nodes
+from hytran.model.network_settings import setting_size
 from hytran.network.epanet.context import Context
 from hytran.network.epanet.sections import Section
 from hytran.network.epanet.times import seconds
 from hytran.network.epanet.words import keyword
-from hytran.network.model import Device, Links, Nodes
-from hytran.network.options import setting_size
 from hytran.support.errors import quoted
 
 _FORMS = "expected LINK id action, then IF NODE id ABOVE or BELOW value, AT TIME t, or AT CLOCKTIME t"

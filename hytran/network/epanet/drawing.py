@@ -6,8 +6,8 @@ from contextlib import suppress
 
 import numpy as np
 
+from hytran.model.network import Drawing
 from hytran.network.epanet.sections import File
-from hytran.network.model import Drawing
 from hytran.support.text import Source
 
 

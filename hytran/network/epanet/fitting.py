@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hytran.network.curves import Cubic, Curve, Points, PowerLaw
+from hytran.model.conversion import Duty, losses_m, remarks_on
+from hytran.model.curves import Cubic, Curve, Points, PowerLaw
+from hytran.model.network import Law
 from hytran.network.epanet import constants
-from hytran.network.model import Law
-from hytran.network.writing import Duty, losses_m, remarks_on
 from hytran.physics.friction import TURBULENT_ABOVE
-from hytran.physics.headloss import velocity_head_resistance
+from hytran.physics.pipe import velocity_head_resistance
 from hytran.support.arrays import Floats
 
 _NOMINAL = {Law.HAZEN_WILLIAMS: 120.0, Law.ROUGHNESS: 1e-4, Law.MANNING: 0.012}

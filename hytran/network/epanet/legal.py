@@ -5,9 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from hytran.network.curves import Points
-from hytran.network.model import Device, Network, Tank
-from hytran.network.writing import refuse
+from hytran.model.conversion import refuse
+from hytran.model.curves import Points
+from hytran.model.network import Device, Network, Tank
 from hytran.support.errors import named
 
 # An open-ended tank is given a top that it will not reach.

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from hytran.network.curves import Curve, Points
+from hytran.model.curves import Curve, Points
+from hytran.model.network import Device, Law, Links, links_with_defaults
 from hytran.network.epanet.constants import FLOW_UNITS
 from hytran.network.epanet.context import Context
 from hytran.network.epanet.nodes import indexed
 from hytran.network.epanet.pumps import read_pump
 from hytran.network.epanet.sections import Section
 from hytran.network.epanet.words import keyword
-from hytran.network.model import Device, Law, Links, links_with_defaults
 from hytran.support.arrays import Floats
 from hytran.support.errors import quoted, suggestion
 

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hytran.network.curves import Points
+from hytran.model.curves import Points
+from hytran.model.network import FixedBy, Nodes, Tank
+from hytran.model.patterns import NO_PATTERN, Demands, Patterned
 from hytran.network.epanet.context import Context
 from hytran.network.epanet.patterns import as_patterned, pattern_named
 from hytran.network.epanet.sections import Section
 from hytran.network.epanet.words import keyword
-from hytran.network.model import FixedBy, Nodes, Tank
-from hytran.network.patterns import NO_PATTERN, Demands, Patterned
 from hytran.support.arrays import Floats
 
 _TANK_SIZES = ("the initial level", "the least level", "the greatest level", "the diameter")

@@ -5,12 +5,12 @@ from contextlib import suppress
 
 import numpy as np
 
+from hytran.model.patterns import NO_PATTERN, Patterned, Patterns, Times
+from hytran.model.settings import number
 from hytran.network.epanet.context import Context
 from hytran.network.epanet.grid import Grid
 from hytran.network.epanet.sections import File, Section
 from hytran.network.epanet.words import keyword
-from hytran.network.patterns import NO_PATTERN, Patterned, Patterns, Times
-from hytran.settings import number
 from hytran.support.arrays import Floats
 from hytran.support.errors import quoted
 

@@ -3,7 +3,7 @@
 from itertools import pairwise
 from typing import NamedTuple
 
-from hytran.network.curves import ConstantPower, Curve, Points, PowerLaw
+from hytran.model.curves import ConstantPower, Curve, Points, PowerLaw
 from hytran.network.epanet.context import Context
 from hytran.network.epanet.sections import Section
 from hytran.network.epanet.words import is_number

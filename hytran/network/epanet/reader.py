@@ -4,7 +4,9 @@ import re
 from collections.abc import Iterator
 from functools import partial
 
-from hytran.network.curves import ConstantPower
+from hytran.model.curves import ConstantPower
+from hytran.model.network import Fluid, Links, Network, Operation, PressureDriven
+from hytran.model.network_settings import with_links_in_si
 from hytran.network.epanet import constants
 from hytran.network.epanet.context import Context, read_context
 from hytran.network.epanet.controls import read_controls
@@ -14,8 +16,6 @@ from hytran.network.epanet.nodes import read_nodes
 from hytran.network.epanet.patterns import read_patterns, read_speed_patterns, read_times
 from hytran.network.epanet.sections import File
 from hytran.network.epanet.status import apply_status
-from hytran.network.model import Fluid, Links, Network, Operation, PressureDriven
-from hytran.network.options import with_links_in_si
 from hytran.support.errors import Problem
 from hytran.support.limits import MAX_LINKS, check_links
 from hytran.support.text import Source

@@ -7,9 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
+from hytran.model.settings import number
 from hytran.network.epanet.grid import Grid
 from hytran.network.epanet.words import find_spaced_ids, unusual_number, words_of
-from hytran.settings import number
 from hytran.support.arrays import Bools, Floats, Ints
 from hytran.support.errors import DeckError, Problem, printable, quoted, suggestion
 from hytran.support.text import Source

@@ -3,10 +3,10 @@
 import math
 import re
 
+from hytran.model.network import Device, Links
 from hytran.network.epanet.context import Context
 from hytran.network.epanet.sections import Section
 from hytran.network.epanet.words import keyword
-from hytran.network.model import Device, Links
 from hytran.support.errors import quoted
 
 _LEADING_INTEGER = re.compile(r"\+?[0-9]{1,18}")

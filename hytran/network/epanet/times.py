@@ -2,9 +2,9 @@
 
 import re
 
+from hytran.model.settings import number
 from hytran.network.epanet.sections import Section
 from hytran.network.epanet.words import keyword
-from hytran.settings import number
 from hytran.support.errors import quoted
 
 _PLAIN_CLOCK = re.compile(r"(\d{1,9})(?::(\d\d?))?(?::(\d\d?))?", re.ASCII)

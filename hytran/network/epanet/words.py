@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Set
 
-from hytran.settings import number
+from hytran.model.settings import number
 
 TOKEN = re.compile(r'"([^"\n]*)"?|([^ \t\n]+)')
 _UNUSUAL_SPACES = "\xa0\x85\u1680\u2028\u2029\u202f\u205f\u3000" + "".join(map(chr, range(0x2000, 0x200B)))

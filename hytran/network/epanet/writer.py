@@ -7,15 +7,15 @@ from itertools import pairwise
 
 import numpy as np
 
-from hytran.network.curves import ConstantPower, Points
+from hytran.model.conversion import Duty, Written, refuse, remarks_on, renaming_note
+from hytran.model.curves import ConstantPower, Points
+from hytran.model.network import Device, Law, Network
+from hytran.model.network_settings import setting_size
 from hytran.network.epanet import constants
 from hytran.network.epanet.fitting import curve_points, friction_for, is_fixed_loss
 from hytran.network.epanet.legal import legal_tank, unlinked_junctions, valve_ends_barred
 from hytran.network.epanet.links import LAWS
 from hytran.network.epanet.names import Names
-from hytran.network.model import Device, Law, Network
-from hytran.network.options import setting_size
-from hytran.network.writing import Duty, Written, refuse, remarks_on, renaming_note
 from hytran.support.errors import named, printable
 
 _SECTIONS = (

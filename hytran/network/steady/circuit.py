@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from hytran.network.curves import STALLED_HEAD_M, ConstantPower
-from hytran.network.laws import Laws
-from hytran.network.model import Device, Network
-from hytran.network.outlets import fixed_demands, outlets_of
+from hytran.model.curves import STALLED_HEAD_M, ConstantPower
+from hytran.model.head_loss import Laws
+from hytran.model.network import Device, Network
+from hytran.model.outlets import fixed_demands, outlets_of
 from hytran.numerics.graph import components
 from hytran.support.arrays import Bools, Floats, Ints
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hytran.network.naming import link_names, node_names
+from hytran.model.naming import link_names, node_names
 from hytran.network.steady.circuit import Circuit
 from hytran.network.steady.gas_limits import choked_flows
 from hytran.network.steady.solver import State

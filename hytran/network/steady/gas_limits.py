@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hytran.network.laws import Laws
-from hytran.network.model import Network
-from hytran.network.naming import link_names
-from hytran.physics.headloss import area_m2
+from hytran.model.head_loss import Laws
+from hytran.model.naming import link_names
+from hytran.model.network import Network
 from hytran.physics.isothermal import isothermal_choking_ratio
+from hytran.physics.pipe import area_m2
 from hytran.support.arrays import Floats
 from hytran.support.errors import listed
 

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hytran.network.curves import is_beyond_curve
-from hytran.network.model import Device, Network
-from hytran.network.naming import link_names, node_names
+from hytran.model.curves import is_beyond_curve
+from hytran.model.naming import link_names, node_names
+from hytran.model.network import Device, Network
 from hytran.network.steady.circuit import Circuit
 from hytran.network.steady.gas_limits import gas_notes
 from hytran.network.steady.modes import LIMITED, SHUT

@@ -7,7 +7,7 @@ way. To give EPANET's flows, such a valve is put through those first trials.
 
 import numpy as np
 
-from hytran.network.model import Device
+from hytran.model.network import Device
 from hytran.network.steady.modes import SHUT, arranged, first_modes
 from hytran.network.steady.solver import Solver, State
 from hytran.numerics.graph import components

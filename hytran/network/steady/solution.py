@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hytran.network.model import Network
+from hytran.model.network import Network
+from hytran.model.result import Verdict
 from hytran.network.steady.circuit import Circuit, circuit_of
 from hytran.network.steady.diagnosis import failure_of, too_narrow_links, unmet_demand_message, zone_imbalance
 from hytran.network.steady.gas_limits import choking_message
@@ -15,7 +16,6 @@ from hytran.network.steady.snapshot import Snapshot, snapshot_of
 from hytran.network.steady.solver import Measures, Solver, State
 from hytran.network.steady.verify import Residuals, residuals_of
 from hytran.numerics.graph import net_inflow
-from hytran.result import Verdict
 from hytran.support.arrays import Bools, Floats
 
 _MOST_CONTROL_ROUNDS = 20

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hytran.network.model import Device
+from hytran.model.network import Device
+from hytran.model.result import Status
 from hytran.network.steady.circuit import Circuit
 from hytran.network.steady.corrections import corrections_for, fixed_point
 from hytran.network.steady.modes import (
@@ -21,7 +22,6 @@ from hytran.network.steady.modes import (
 from hytran.numerics.conditioning import SMALLEST_SLOPE_SHARE, local_slope_floors
 from hytran.numerics.graph import net_inflow, sum_at
 from hytran.numerics.linear import SingularMatrixError
-from hytran.result import Status
 from hytran.support.arrays import Floats, Ints
 
 # Early on, modes change after any iteration, which is quick. Later they wait for convergence, which is safe.

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from functools import cache, partial
 from typing import Any
 
-from hytran.settings import Converter
+from hytran.model.settings import Converter
 from hytran.support.errors import DeckError, Problem, quoted, suggestion
 from hytran.support.text import Source
 from hytran.support.tomlfile import entry_starts, line_of_key

@@ -4,17 +4,9 @@ from collections.abc import Mapping
 from itertools import pairwise
 from typing import Any
 
-from hytran.network.model import Device, Law
-from hytran.network.options import METHOD
-from hytran.physics.units import (
-    ABSOLUTE_PRESSURES,
-    GAUGE_PRESSURES,
-    LENGTHS_M,
-    MASS_FLOWS_KG_S,
-    PRESSURES_PA,
-    VOLUME_FLOWS_M3_S,
-)
-from hytran.settings import (
+from hytran.model.network import Device, Law
+from hytran.model.network_settings import METHOD
+from hytran.model.settings import (
     TRANSIENT_SETTINGS,
     Converter,
     between,
@@ -24,6 +16,14 @@ from hytran.settings import (
     one_of,
     positive,
     switch,
+)
+from hytran.physics.units import (
+    ABSOLUTE_PRESSURES,
+    GAUGE_PRESSURES,
+    LENGTHS_M,
+    MASS_FLOWS_KG_S,
+    PRESSURES_PA,
+    VOLUME_FLOWS_M3_S,
 )
 from hytran.support.errors import quoted, suggestion
 

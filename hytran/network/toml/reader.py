@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from hytran.network.curves import ConstantPower, Cubic, Curve, Points, PowerLaw
-from hytran.network.model import (
+from hytran.model.curves import ConstantPower, Cubic, Curve, Points, PowerLaw
+from hytran.model.network import (
     Device,
     Drawing,
     FixedBy,
@@ -21,13 +21,13 @@ from hytran.network.model import (
     Unit,
     Units,
 )
-from hytran.network.options import with_links_in_si
+from hytran.model.network_settings import with_links_in_si
+from hytran.model.settings import TRANSIENT_SETTINGS, settings_in
 from hytran.network.toml import keys, rules
 from hytran.network.toml.entries import Checker, Entry
 from hytran.numerics.graph import reached_from
 from hytran.physics import units as sizes
-from hytran.physics.headloss import HazenWilliams, Manning
-from hytran.settings import TRANSIENT_SETTINGS, settings_in
+from hytran.physics.pipe import HazenWilliams, Manning
 from hytran.support.arrays import Floats
 from hytran.support.errors import named, quoted
 from hytran.support.limits import check_links

@@ -4,7 +4,7 @@ from collections.abc import Container, Iterator, Mapping
 from itertools import pairwise
 from typing import Any
 
-from hytran.network.model import Unit
+from hytran.model.network import Unit
 from hytran.network.toml.entries import Entry
 from hytran.network.toml.keys import CURVE_KEYS, FRICTION_KEYS
 from hytran.support.errors import listed, quoted

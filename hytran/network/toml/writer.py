@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from hytran.network.curves import ConstantPower, Cubic, Curve, Points
-from hytran.network.model import Device, Drawing, Law, Network
-from hytran.network.options import coefficient_units, setting_units, setting_zeros
+from hytran.model.conversion import Duty, Written
+from hytran.model.curves import ConstantPower, Cubic, Curve, Points
+from hytran.model.network import Device, Drawing, Law, Network
+from hytran.model.network_settings import coefficient_units, setting_units, setting_zeros
 from hytran.network.toml.keys import FORMAT_VERSION, FRICTION_KEYS
-from hytran.network.writing import Duty, Written
 from hytran.physics.units import ABSOLUTE_PRESSURES, PRESSURES_PA
 
 _FRICTION_KEY = {law: key for key, law in FRICTION_KEYS.items()}

@@ -8,9 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from hytran.network.curves import STALLED_HEAD_M, ConstantPower
-from hytran.network.laws import capacity_share, loss_coefficients
-from hytran.network.model import Device, Network
+from hytran.model.curves import STALLED_HEAD_M, ConstantPower
+from hytran.model.head_loss import capacity_share, loss_coefficients
+from hytran.model.network import Device, Network
 from hytran.network.steady.circuit import Circuit
 from hytran.network.steady.modes import LIMITED, OPEN, SHUT
 from hytran.network.transient.schedule import Schedule

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from hytran.network.curves import ConstantPower
-from hytran.network.model import Network
+from hytran.model.curves import ConstantPower
+from hytran.model.network import Network
 from hytran.network.steady.modes import SHUT
 from hytran.network.steady.solution import Solution, solve_steady
 from hytran.network.transient.circuit import MovingCircuit

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hytran.network.curves import is_beyond_curve
+from hytran.model.curves import is_beyond_curve
+from hytran.model.events import LINK_ACTIONS, Event
 from hytran.network.steady.notes import BEYOND_CURVE, negative_pressure_notes
-from hytran.network.transient.events import LINK_ACTIONS, Event
 from hytran.network.transient.march import March
 from hytran.numerics.graph import distance_to_nearest
 from hytran.support.errors import named

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hytran.network.model import Network
-from hytran.network.transient.events import Event, read_events
-from hytran.settings import Option, Setting, apply_settings, not_negative, number, one_of, positive
+from hytran.model.events import Event, read_events
+from hytran.model.network import Network
+from hytran.model.settings import Option, Setting, apply_settings, not_negative, number, one_of, positive
 from hytran.support.arrays import Floats
 from hytran.support.errors import DeckError, MissingSettingsError
 from hytran.support.limits import check_result_values

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from hytran.network.model import Network
+from hytran.model.network import Network
+from hytran.model.program import Program
+from hytran.model.result import Listing, Result, verdict_of
 from hytran.network.transient.march import March
 from hytran.network.transient.plan import Plan
 from hytran.network.transient.report import transient_report
 from hytran.network.transient.results import result_of_march
-from hytran.program import Program
-from hytran.result import Listing, Result, verdict_of
 from hytran.support.errors import counted
 
 

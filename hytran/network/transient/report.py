@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from hytran.model.events import LINK_ACTIONS
+from hytran.model.result import Result
 from hytran.network.report import Column, final_tables, heading, table
-from hytran.network.transient.events import LINK_ACTIONS
 from hytran.network.transient.march import March
-from hytran.result import Result
 from hytran.support.arrays import Floats
 
 _MOST_HISTORIES = 6

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from hytran.network.model import Device
+from hytran.model.network import Device
+from hytran.model.result import Result, Verdict
 from hytran.network.results import result_of
 from hytran.network.steady.modes import SHUT
 from hytran.network.steady.snapshot import Snapshot
@@ -12,7 +13,6 @@ from hytran.network.transient.march import March
 from hytran.network.transient.notes import notes_on
 from hytran.network.transient.record import Moment
 from hytran.physics.units import POUND_KG
-from hytran.result import Result, Verdict
 
 
 def result_of_march(march: March) -> Result:

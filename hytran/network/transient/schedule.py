@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hytran.network.model import Device, Network
+from hytran.model.events import Event
+from hytran.model.network import Device, Network
 from hytran.network.steady.solution import solve_steady
-from hytran.network.transient.events import Event
 from hytran.network.transient.plan import Plan
 
 _IDLE_SHARE = 1e-3  # of a pump's usual power

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from hytran.network.model import Network
+from hytran.model.network import Network
 from hytran.network.steady.circuit import EPANET_MARGIN_M, LEVEL_ROUND_OFF_M
 from hytran.numerics.tables import interpolate
-from hytran.physics.headloss import area_m2
+from hytran.physics.pipe import area_m2
 from hytran.support.arrays import Floats
 
 # Without a dead band, a full tank that also drains would shut and reopen its inlet without end.

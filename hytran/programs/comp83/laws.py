@@ -9,8 +9,8 @@ from itertools import pairwise
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
+from hytran.model.settings import Converter, number
 from hytran.numerics.tables import interpolate
-from hytran.settings import Converter, number
 from hytran.support.errors import listed, quoted
 from hytran.support.text import PLAIN_PUNCTUATION
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from pathlib import PurePath
 
 from hytran.cards.printer import f_field, i_field
+from hytran.model.result import Listing
 from hytran.programs.comp83.deck import Deck
 from hytran.programs.comp83.results import section_figures
 from hytran.programs.comp83.solver import Frame, March
-from hytran.result import Listing
 from hytran.support.arrays import Floats
 
 

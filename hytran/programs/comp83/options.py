@@ -2,11 +2,7 @@
 
 from collections.abc import Sequence
 
-from hytran.programs.comp83.deck import CONSTANT_PRESSURE, Deck, NoSolutionError
-from hytran.programs.comp83.laws import AREA_VARIABLES, COEFFICIENT_VARIABLES, TANK_VARIABLES, law_of
-from hytran.programs.comp83.reader import above_one
-from hytran.programs.comp83.sections import Piping
-from hytran.settings import (
+from hytran.model.settings import (
     Option,
     Setting,
     apply_settings,
@@ -17,6 +13,10 @@ from hytran.settings import (
     positive,
     run_file_of,
 )
+from hytran.programs.comp83.deck import CONSTANT_PRESSURE, Deck, NoSolutionError
+from hytran.programs.comp83.laws import AREA_VARIABLES, COEFFICIENT_VARIABLES, TANK_VARIABLES, law_of
+from hytran.programs.comp83.reader import above_one
+from hytran.programs.comp83.sections import Piping
 from hytran.support.errors import DeckError, MissingSettingsError, Problem
 
 _MOST_STEPS = 1e9

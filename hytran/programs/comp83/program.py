@@ -5,7 +5,7 @@ from functools import partial
 
 from hytran.cards.explain import explain_cards
 from hytran.cards.reader import read_with_notes
-from hytran.program import Program
+from hytran.model.program import Program
 from hytran.programs.comp83 import reader
 from hytran.programs.comp83.deck import Deck
 from hytran.programs.comp83.listing import listing

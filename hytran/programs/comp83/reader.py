@@ -10,9 +10,9 @@ from hytran.cards.attempts import read_deck
 from hytran.cards.fields import Field
 from hytran.cards.images import Card
 from hytran.cards.reader import VAX_FORTRAN, CardReader, Reading
+from hytran.model.settings import not_negative, number, positive
 from hytran.programs.comp83.deck import CONSTANT_PRESSURE, DEVICE_MARK, VARIABLE_VOLUME, Deck
 from hytran.programs.comp83.layout import RECEIVERS, SERVES, TANKS, links_in_use, tanks_without_pipe
-from hytran.settings import not_negative, number, positive
 from hytran.support.errors import named
 from hytran.support.text import Source
 

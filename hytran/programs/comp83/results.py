@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from hytran.model.result import Result
 from hytran.physics.units import SQUARE_INCHES_PER_FT2
 from hytran.programs.comp83.deck import Deck
 from hytran.programs.comp83.layout import ENDS, JUNCTIONS
 from hytran.programs.comp83.sections import Flows
 from hytran.programs.comp83.solver import March
-from hytran.result import Result
 from hytran.support.limits import check_result_values
 
 _LAST_FORWARD_SECTION = 4

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hytran.model.result import Status, Verdict
 from hytran.numerics.search import root_between
 from hytran.physics.units import SQUARE_INCHES_PER_FT2
 from hytran.programs.comp83.deck import CONSTANT_PRESSURE, Deck, NoSolutionError
@@ -16,7 +17,6 @@ from hytran.programs.comp83.layout import ENDS, JUNCTIONS, SUPPLIES
 from hytran.programs.comp83.notes import RatioError, StepError, gas_notes, tank_1_notes
 from hytran.programs.comp83.ratio import MATCH_PSI, RatioSolver
 from hytran.programs.comp83.sections import Flows, Piping
-from hytran.result import Status, Verdict
 from hytran.support.arrays import Floats
 from hytran.support.errors import counted, named
 

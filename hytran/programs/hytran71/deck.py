@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hytran.model.settings import Converter, not_negative, number, positive
 from hytran.numerics.graph import reached_from
-from hytran.settings import Converter, not_negative, number, positive
 from hytran.support.arrays import Floats, Ints
 from hytran.support.errors import named
 

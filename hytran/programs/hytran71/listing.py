@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hytran.model.result import Listing, Verdict
 from hytran.numerics.linear import SingularMatrixError
 from hytran.physics.units import SQUARE_INCHES_PER_FT2
 from hytran.programs.hytran71 import pages
@@ -12,7 +13,6 @@ from hytran.programs.hytran71.equations import branches_misfiled
 from hytran.programs.hytran71.quirks import differ, misfiled_note, quirk_notes
 from hytran.programs.hytran71.results import SINGULAR, checked_verdict
 from hytran.programs.hytran71.solver import Hytran71Simulation, Page
-from hytran.result import Listing, Verdict
 from hytran.support.errors import DeckError
 from hytran.support.limits import MAX_PRINTED_MATRIX_NODES
 

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from hytran.network.curves import Points
-from hytran.network.model import Device, Fluid, Law, Network, Nodes, Unit, Units, links_with_defaults
-from hytran.physics.headloss import HazenWilliams
+from hytran.model.curves import Points
+from hytran.model.network import Device, Fluid, Law, Network, Nodes, Unit, Units, links_with_defaults
+from hytran.physics.pipe import HazenWilliams
 from hytran.physics.units import FOOT_M, INCH_M, POUND_KG, SQUARE_INCHES_PER_FT2, VOLUME_FLOWS_M3_S
 from hytran.programs.hytran71.deck import Deck, pump_table
 

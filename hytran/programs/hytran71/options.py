@@ -6,16 +6,7 @@ from itertools import groupby
 
 import numpy as np
 
-from hytran.programs.hytran71.deck import (
-    BRANCH_ARRAYS,
-    NODE_ARRAYS,
-    PUMP_BRANCHES,
-    SCALAR_CARDS,
-    SIZE_CARD,
-    Deck,
-    layout_faults,
-)
-from hytran.settings import (
+from hytran.model.settings import (
     ANY_VALUE,
     TRANSIENT_SETTINGS,
     Option,
@@ -25,6 +16,15 @@ from hytran.settings import (
     one_of,
     positive,
     switch,
+)
+from hytran.programs.hytran71.deck import (
+    BRANCH_ARRAYS,
+    NODE_ARRAYS,
+    PUMP_BRANCHES,
+    SCALAR_CARDS,
+    SIZE_CARD,
+    Deck,
+    layout_faults,
 )
 from hytran.support.errors import DeckError, Problem, named
 

@@ -5,7 +5,7 @@ from functools import partial
 
 from hytran.cards.explain import explain_cards, outgrown
 from hytran.cards.reader import read_with_notes
-from hytran.program import Program, imported_on_use
+from hytran.model.program import Program, imported_on_use
 from hytran.programs.hytran71 import reader
 from hytran.programs.hytran71.deck import Deck
 from hytran.programs.hytran71.listing import listing

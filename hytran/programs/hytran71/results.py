@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from hytran.model.result import Result, Verdict
 from hytran.numerics.graph import net_inflow
 from hytran.numerics.linear import SingularMatrixError
 from hytran.physics.units import SQUARE_INCHES_PER_FT2
 from hytran.programs.hytran71.deck import Deck
 from hytran.programs.hytran71.equations import Step
 from hytran.programs.hytran71.solver import Hytran71Simulation, Page
-from hytran.result import Result, Verdict
 from hytran.support.arrays import Floats
 from hytran.support.errors import named
 from hytran.support.limits import check_result_values

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hytran.model.result import Status, Verdict
 from hytran.programs.hytran71.accuracy import MAX_CHECKED_STEPS, coarse_step_note
 from hytran.programs.hytran71.deck import Deck
 from hytran.programs.hytran71.equations import Equations, Step, branches_misfiled
 from hytran.programs.hytran71.stability import StabilityWatch
-from hytran.result import Status, Verdict
 from hytran.support.arrays import Floats
 from hytran.support.errors import named
 

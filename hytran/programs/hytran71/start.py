@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hytran.model.setting_files import file_named_by
+from hytran.model.settings import Setting
 from hytran.programs.hytran71.deck import Deck
-from hytran.setting_files import file_named_by
-from hytran.settings import Setting
 from hytran.support.arrays import Floats
 from hytran.support.errors import DeckError, named, quoted
 from hytran.support.text import read_source

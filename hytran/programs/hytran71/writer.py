@@ -5,11 +5,19 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from hytran.cards.printer import punched_real
-from hytran.network.curves import Curve, Points
-from hytran.network.model import Device, Law
-from hytran.network.writing import Duty, Written, beyond_cards, numbers_for, refuse, remarks_on, renaming_note
+from hytran.model.conversion import (
+    Duty,
+    Written,
+    beyond_cards,
+    numbers_for,
+    refuse,
+    remarks_on,
+    renaming_note,
+)
+from hytran.model.curves import Curve, Points
+from hytran.model.network import Device, Law
 from hytran.physics.friction import moody_factor
-from hytran.physics.headloss import area_m2, velocity_head_resistance
+from hytran.physics.pipe import area_m2, velocity_head_resistance
 from hytran.physics.units import FOOT_M, INCH_M, POUND_KG
 from hytran.programs.hytran71.deck import PUMP_TABLE_POINTS
 from hytran.programs.hytran71.model import GPM_M3_S

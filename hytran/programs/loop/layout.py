@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any, Literal, NamedTuple
 
 from hytran.cards.fields import Field
-from hytran.settings import Converter, count, not_negative, number, positive
+from hytran.model.settings import Converter, count, not_negative, number, positive
 
 
 class Layout(NamedTuple):

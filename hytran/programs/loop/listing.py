@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from hytran.cards.printer import a_field, f_field
+from hytran.model.result import Listing
 from hytran.programs.loop.columns import ECHO_COLUMNS, JUNCTION_COLUMNS, LINE_COLUMNS, Column
 from hytran.programs.loop.deck import Deck
 from hytran.programs.loop.figures import Figures
 from hytran.programs.loop.outcome import outcome_of
 from hytran.programs.loop.solver import Event, Iterations, Pass, Run, SetPointMove
-from hytran.result import Listing
 from hytran.support.arrays import Floats
 
 _NOTICEABLE_LOSS_CHANGE = 0.1

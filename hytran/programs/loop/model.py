@@ -4,9 +4,9 @@ from functools import partial
 
 import numpy as np
 
-from hytran.network.curves import Cubic
-from hytran.network.model import Device, Drawing, Fluid, Law, Network, Nodes, Unit, Units, links_with_defaults
-from hytran.physics.headloss import HazenWilliams
+from hytran.model.curves import Cubic
+from hytran.model.network import Device, Drawing, Fluid, Law, Network, Nodes, Unit, Units, links_with_defaults
+from hytran.physics.pipe import HazenWilliams
 from hytran.physics.units import LENGTHS_M, VOLUME_FLOWS_M3_S
 from hytran.programs.loop import deck as cards
 from hytran.programs.loop.outcome import checked_run, unused_junction_notes

@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from hytran.programs.loop.deck import Deck
-from hytran.settings import (
+from hytran.model.settings import (
     TRANSIENT_SETTINGS,
     Option,
     Setting,
@@ -16,6 +15,7 @@ from hytran.settings import (
     positive,
     switch,
 )
+from hytran.programs.loop.deck import Deck
 from hytran.support.errors import DeckError, named
 
 

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hytran.model.result import Verdict
 from hytran.numerics.graph import reached_from
 from hytran.programs.loop.deck import FLOW_POWER, Deck
 from hytran.programs.loop.figures import Figures, faults_of, figures_of
@@ -18,7 +19,6 @@ from hytran.programs.loop.parts import (
 )
 from hytran.programs.loop.placeholders import placeholder_lines
 from hytran.programs.loop.solver import Run, run_deck
-from hytran.result import Verdict
 from hytran.support.arrays import Bools, Floats
 from hytran.support.errors import named
 

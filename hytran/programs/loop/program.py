@@ -7,7 +7,7 @@ import numpy as np
 
 from hytran.cards.explain import explain_cards, outgrown
 from hytran.cards.reader import read_with_notes
-from hytran.program import Program, imported_on_use
+from hytran.model.program import Program, imported_on_use
 from hytran.programs.loop import reader
 from hytran.programs.loop.balance import Loops
 from hytran.programs.loop.deck import Deck

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from hytran.model.result import Result
 from hytran.programs.loop.deck import Deck
 from hytran.programs.loop.figures import Figures
 from hytran.programs.loop.outcome import outcome_of
-from hytran.result import Result
 
 
 def solve(deck: Deck) -> Result:

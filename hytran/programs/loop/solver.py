@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hytran.model.result import Status
 from hytran.numerics.linear import SingularMatrixError
 from hytran.programs.loop.balance import Balance, Loops
 from hytran.programs.loop.deck import Deck, friction_loss
 from hytran.programs.loop.devices import NoSolutionError, Settling, States, all_open
 from hytran.programs.loop.placeholders import bypassing_placeholders, placeholder_lines
-from hytran.result import Status
 from hytran.support.arrays import Bools, Floats
 
 _SETTLE_ROUNDS = 100

@@ -5,9 +5,17 @@ from collections.abc import Sequence
 import numpy as np
 
 from hytran.cards.printer import a_field, punched_real
-from hytran.network.curves import ConstantPower, Cubic
-from hytran.network.model import Device, Law
-from hytran.network.writing import Duty, Written, beyond_cards, numbers_for, refuse, remarks_on, renaming_note
+from hytran.model.conversion import (
+    Duty,
+    Written,
+    beyond_cards,
+    numbers_for,
+    refuse,
+    remarks_on,
+    renaming_note,
+)
+from hytran.model.curves import ConstantPower, Cubic
+from hytran.model.network import Device, Law
 from hytran.programs.loop.deck import DIAMETER_POWER, FLOW_POWER, LENGTH_POWER, UNITS_BY_CODE
 from hytran.programs.loop.layout import DEVICE, JUNCTION, LINE, PARAMETERS, SOURCE, Layout
 from hytran.programs.loop.model import units_of

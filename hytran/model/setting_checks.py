@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from hytran.network.model import Device, Law, Network
+from hytran.model.network import Device, Law, Network
 from hytran.support.arrays import Bools
 from hytran.support.errors import named
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hytran.network.model import Network
+from hytran.model.network import Network
 from hytran.numerics.graph import sum_at
 from hytran.support.arrays import Bools, Floats, Ints
 

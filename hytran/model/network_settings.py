@@ -9,11 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hytran.network import edits
-from hytran.network.model import Device, FixedBy, Law, Network, Units
-from hytran.network.setting_checks import faults_in, notes_on_settings
-from hytran.network.time_zero import at_time_zero
-from hytran.settings import (
+from hytran.model import edits
+from hytran.model.network import Device, FixedBy, Law, Network, Units
+from hytran.model.setting_checks import faults_in, notes_on_settings
+from hytran.model.settings import (
     TRANSIENT_SETTINGS,
     Option,
     Setting,
@@ -26,6 +25,7 @@ from hytran.settings import (
     positive,
     switch,
 )
+from hytran.model.time_zero import at_time_zero
 from hytran.support.arrays import Bools, Floats
 from hytran.support.errors import DeckError, Problem, quoted
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hytran.network.laws import Laws
-from hytran.network.model import Device, Network
+from hytran.model.head_loss import Laws
+from hytran.model.network import Device, Network
 from hytran.support.arrays import Bools, Floats
 from hytran.support.errors import DeckError, Problem, listed, named
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hytran.network.model import Network
+from hytran.model.network import Network
 from hytran.support.arrays import Bools
 from hytran.support.errors import named
 

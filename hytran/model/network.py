@@ -7,12 +7,12 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from hytran.network.controls import SimpleControls
-from hytran.network.curves import Curve, Points
-from hytran.network.patterns import Demands, Patterned, Patterns, Times
-from hytran.physics.headloss import HazenWilliams, Manning
+from hytran.model.controls import SimpleControls
+from hytran.model.curves import Curve, Points
+from hytran.model.patterns import Demands, Patterned, Patterns, Times
+from hytran.model.settings import Setting
+from hytran.physics.pipe import HazenWilliams, Manning
 from hytran.physics.units import STANDARD_GRAVITY_M_S2
-from hytran.settings import Setting
 from hytran.support.arrays import Bools, Floats, Ints
 
 Value = TypeVar("Value", float, Floats)

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from hytran.network.curves import Curve, Points
-from hytran.network.model import Device, Law, Network
+from hytran.model.curves import Curve, Points
+from hytran.model.network import Device, Law, Network
 from hytran.physics import friction
-from hytran.physics.headloss import area_m2, velocity_head_resistance
+from hytran.physics.pipe import area_m2, velocity_head_resistance
 from hytran.support.arrays import Floats, Ints
 
 _CREEPING_M_S = 1e-6

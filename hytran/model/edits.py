@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from hytran.network.model import Device, FixedBy, Network
-from hytran.network.patterns import Patterned
+from hytran.model.network import Device, FixedBy, Network
+from hytran.model.patterns import Patterned
 from hytran.numerics.graph import sum_at
 from hytran.support.arrays import Bools, Floats
 

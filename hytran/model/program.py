@@ -5,13 +5,13 @@ from functools import partial
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
-from hytran.result import Listing, Result
-from hytran.settings import Setting
+from hytran.model.result import Listing, Result
+from hytran.model.settings import Setting
 from hytran.support.text import Source
 
 if TYPE_CHECKING:
-    from hytran.network.model import Network
-    from hytran.network.writing import Duty, Written
+    from hytran.model.conversion import Duty, Written
+    from hytran.model.network import Network
 
 Deck = TypeVar("Deck")
 

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hytran.network.model import Device, Network
-from hytran.settings import Converter, Setting, between, find_id, not_negative, number, positive, switch
+from hytran.model.network import Device, Network
+from hytran.model.settings import Converter, Setting, between, find_id, not_negative, number, positive, switch
 from hytran.support.errors import DeckError, Problem, listed, named, quoted, suggestion
 from hytran.support.text import Source
 from hytran.support.tomlfile import parse_toml

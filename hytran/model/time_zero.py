@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from hytran.network.controls import SimpleControls, Trigger
-from hytran.network.model import Control, Network, Nodes
+from hytran.model.controls import SimpleControls, Trigger
+from hytran.model.network import Control, Network, Nodes
 
 
 def at_time_zero(network: Network) -> Network:

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from hytran.settings import Setting
+from hytran.model.settings import Setting
 from hytran.support.errors import quoted
 
 _FILE_SETTINGS = ("start_from",)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hytran.result import Result, quantities
-from hytran.settings import find_id
+from hytran.model.result import Result, quantities
+from hytran.model.settings import find_id
 from hytran.support.arrays import Floats
 from hytran.support.errors import DeckError, quoted, suggestion
 
