@@ -7,8 +7,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from hytran.api.case import Case, load, run
     from hytran.batch.sweep.interface import sweep
-    from hytran.case import Case, load, run
     from hytran.model.result import Result
     from hytran.support.errors import DeckError
 
@@ -17,11 +17,11 @@ __all__ = ["Case", "DeckError", "Result", "load", "run", "sweep"]
 
 # Loaded on first use, so that commands which need no numpy do not wait for it.
 _HOMES = {
-    "Case": "hytran.case",
+    "Case": "hytran.api.case",
     "DeckError": "hytran.support.errors",
     "Result": "hytran.model.result",
-    "load": "hytran.case",
-    "run": "hytran.case",
+    "load": "hytran.api.case",
+    "run": "hytran.api.case",
     "sweep": "hytran.batch.sweep.interface",
 }
 

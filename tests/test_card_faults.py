@@ -3,7 +3,7 @@
 import pytest
 
 import hytran
-from hytran.case import case_from
+from hytran.api.case import case_from
 from hytran.support.text import Source
 from tests.support import DECKS, ROOT, final, punch, run_text
 
@@ -17,7 +17,7 @@ def deck(name):
 
 
 def notes_on(text):
-    return "\n".join(hytran.kinds.read_as_kind(Source("deck", text), None)[2])
+    return "\n".join(hytran.api.kinds.read_as_kind(Source("deck", text), None)[2])
 
 
 def refusal(text, kind=None):
@@ -39,8 +39,10 @@ def test_blanks_for_zeros_need_no_kind():
 
 
 def test_a_good_deck_is_read_once(monkeypatch):
-    asked, program = [], hytran.kinds.Kind.program
-    monkeypatch.setattr(hytran.kinds.Kind, "program", lambda kind: asked.append(kind.name) or program(kind))
+    asked, program = [], hytran.api.kinds.Kind.program
+    monkeypatch.setattr(
+        hytran.api.kinds.Kind, "program", lambda kind: asked.append(kind.name) or program(kind)
+    )
     for text in (COMP, LOOP, HYTRAN, deck("blank-for-zero")):
         notes_on(text)
     assert asked == ["comp", "loop", "hytran", "hytran"]

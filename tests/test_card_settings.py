@@ -6,9 +6,9 @@ import re
 import pytest
 
 import hytran
-from hytran.export import json_text
 from hytran.programs.hytran71 import options as hytran_options
 from hytran.programs.loop import options as loop_options
+from hytran.reports.data import json_text
 from tests.support import ROOT, final, punch, run_text
 
 # The columns are those of the two manuals. A place is (element, line, column, width).

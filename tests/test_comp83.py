@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hytran
-from hytran.case import prepare
+from hytran.api.case import prepare
 from hytran.programs.comp83.laws import law_of, value_at
 from hytran.programs.comp83.layout import SERVES, TANKS, tanks_without_pipe
 from hytran.programs.comp83.ratio import ratio_update

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hytran
-from hytran.network.epanet.grid import Grid
+from hytran.formats.epanet.grid import Grid
 from tests.inp_files import FEATURES, RandomFile
 from tests.oracle import epanet_answer
 from tests.support import NETWORKS, assert_agrees, final, needs_networks, run_text, table_rows

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 import hytran
-from hytran.export import csv_cell
+from hytran.reports.data import csv_cell
 from tests.support import DECKS, ROOT, final
 
 CITY = DECKS / "hytran71/city45_steady.dat"

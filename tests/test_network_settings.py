@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import hytran
+from hytran.formats.epanet.reader import read
 from hytran.model.controls import Trigger
-from hytran.network.epanet.reader import read
 from hytran.support.text import Source
 from tests.oracle import epanet_answer
 from tests.support import ROOT, assert_agrees, final, run_text

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import hytran
-from hytran.plots.layout import filled_in, laid_out
-from hytran.plots.untangle import crossings
+from hytran.reports.plots.layout import filled_in, laid_out
+from hytran.reports.plots.untangle import crossings
 from tests.networks import network_file, pipe
 from tests.support import DECKS, NETWORKS, needs_networks, random_links
 

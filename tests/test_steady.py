@@ -11,10 +11,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hytran
-from hytran.case import prepare
-from hytran.network.steady.circuit import circuit_of
-from hytran.network.steady.solution import solve_steady
-from hytran.network.steady.verify import residuals_of
+from hytran.api.case import prepare
+from hytran.solvers.hydraulics.final_check import residuals_of
+from hytran.solvers.hydraulics.system import circuit_of
+from hytran.solvers.steady.solution import solve_steady
 from hytran.support.text import Source
 from hytran.support.tomlfile import parse_toml
 from tests.networks import GRAVITY, darcy_resistance, network_file, pipe, solved

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import hytran
-from hytran.network.steady.solver import Solver
+from hytran.solvers.hydraulics.iteration import Solver
 from tests.networks import darcy_resistance, pipe, solved
 from tests.oracle import epanet_answer
 from tests.support import assert_agrees, final, hytran_deck, loop_deck, run_text

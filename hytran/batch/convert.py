@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hytran.case import Job, case_from, computing, prepare
-from hytran.kinds import kind_named
+from hytran.api.case import Job, case_from, computing, prepare
+from hytran.api.kinds import kind_named
 from hytran.model.conversion import Duty, Written, refuse
 from hytran.model.result import Result
 from hytran.model.settings import TRANSIENT_SETTINGS, Setting, number
-from hytran.network.steady.solution import solve_steady
 from hytran.physics.units import LENGTHS_M, VOLUME_FLOWS_M3_S
+from hytran.solvers.steady.solution import solve_steady
 from hytran.support.errors import DeckError
 from hytran.support.text import Source
 

@@ -9,7 +9,7 @@ from hytran.cli.decks import DeckChoice, deck_or_all_option, every_case, kind_op
 from hytran.support.errors import DeckError
 
 if TYPE_CHECKING:
-    from hytran.case import Case
+    from hytran.api.case import Case
 
 
 @click.command()
@@ -52,7 +52,7 @@ def check(
 
 def _report(case: "Case", name: str, explain: bool) -> bool:
     """Print the case's size and notes, or the faults of its settings. Return whether it is sound."""
-    from hytran.case import inspect, source_of_case
+    from hytran.api.case import inspect, source_of_case
 
     try:
         program, (size, *remarks), notes = inspect(case)

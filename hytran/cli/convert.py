@@ -35,8 +35,8 @@ def convert(
     Example:
       hytran convert city45_steady.dat --to epanet -o city.inp
     """
+    from hytran.api.case import prepare, settings_beside
     from hytran.batch.convert import convert as converted
-    from hytran.case import prepare, settings_beside
 
     case = open_case(deck, kind, assignments, deck_number=deck_number)
     own = () if deck == "-" else settings_beside(deck)

@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING, Literal
 
 import click
 
+from hytran.api.kinds import KINDS
 from hytran.cli.console import tell
-from hytran.kinds import KINDS
 from hytran.support.errors import DeckError, MissingSettingsError
 from hytran.support.text import Source, read_source, read_stream
 
 if TYPE_CHECKING:
-    from hytran.case import Case, DeckFile, Job
+    from hytran.api.case import Case, DeckFile, Job
 
 kind_option = click.option(
     "--kind",
@@ -70,7 +70,7 @@ def open_file(
     deck: str, kind: str | None, assignments: tuple[str, ...], source: Source | None = None
 ) -> "DeckFile":
     """Return the decks of the file named `deck`, with the settings of its run file and of --set."""
-    from hytran.case import DeckFile, settings_beside
+    from hytran.api.case import DeckFile, settings_beside
     from hytran.model.settings import as_settings
 
     source = source or open_source(deck)
@@ -92,7 +92,7 @@ def open_case(
 
 def every_case(file: "DeckFile") -> "dict[int, Case]":
     """Return the case of each deck that can be read, by its number, and print the others' faults."""
-    from hytran.case import without_foreign_settings
+    from hytran.api.case import without_foreign_settings
 
     cases = {}
     for number in file.numbers:
@@ -105,7 +105,7 @@ def every_case(file: "DeckFile") -> "dict[int, Case]":
 
 def prepared(case: "Case") -> "Job":
     """The case ready to run. On a terminal, asks for what the original program asked for."""
-    from hytran.case import prepare
+    from hytran.api.case import prepare
     from hytran.model.settings import positive
 
     try:
@@ -126,7 +126,7 @@ def prepared(case: "Case") -> "Job":
 
 def inputs_of(deck: str, *cases: "Case") -> list[str]:
     """Return the files that no output may replace: the deck, its run file, and any that the cases read."""
-    from hytran.case import input_files_of
+    from hytran.api.case import input_files_of
     from hytran.model.settings import run_file_of
 
     own = ["/dev/stdin"] if deck == "-" else [deck, str(run_file_of(deck))]

@@ -48,7 +48,7 @@ def plot(
     if form not in _FORMATS:
         raise DeckError.at(output, "the picture's name must end in .png, .svg or .pdf")
     require_extra("plot", "matplotlib", "hytran plot")
-    from hytran.plots.picture import draw
+    from hytran.reports.plots.picture import draw
     from hytran.support.files import refuse_inputs, written_whole
 
     case = open_case(deck, kind, assignments, deck_number=deck_number)

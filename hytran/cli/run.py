@@ -28,7 +28,7 @@ from hytran.cli.decks import (
 from hytran.support.errors import DeckError
 
 if TYPE_CHECKING:
-    from hytran.case import DeckFile, Job
+    from hytran.api.case import DeckFile, Job
     from hytran.model.result import Result, Verdict
 
 
@@ -75,7 +75,7 @@ def run(
         if form == "listing":
             outcome = _write_listing(job, stream, corrected, paged)
         else:
-            from hytran.export import csv_text, json_text
+            from hytran.reports.data import csv_text, json_text
 
             outcome = job.result()
             stream.writelines(json_text(outcome) if form == "json" else csv_text(outcome))
@@ -134,7 +134,7 @@ def _run_all(file: "DeckFile", deck: str, form: str, output: str | None, correct
 
 def _numbered_data(result: "Result", form: str, number: int, is_first: bool) -> Iterator[str]:
     """Yield one deck's item of a JSON array, or its rows of a CSV, with the deck's number added."""
-    from hytran.export import csv_text, json_text
+    from hytran.reports.data import csv_text, json_text
 
     if form == "json":
         parts = json_text(result)

@@ -14,9 +14,9 @@ def stages(path):
     import scipy.sparse  # noqa: F401
 
     import hytran
-    from hytran.case import prepare
-    from hytran.export import csv_text, json_text
+    from hytran.api.case import prepare
     from hytran.model.result import drain
+    from hytran.reports.data import csv_text, json_text
 
     floor, made = peak_megabytes(), {}
     with Path(os.devnull).open("w") as nowhere:

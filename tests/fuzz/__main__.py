@@ -31,7 +31,7 @@ def fuzz(name, seconds):
         import hytran
 
         for module in pkgutil.walk_packages(hytran.__path__, "hytran."):
-            if not module.name.startswith(("hytran.plots.", "hytran.__main__")):
+            if not module.name.startswith(("hytran.reports.plots.", "hytran.__main__")):
                 __import__(module.name)
     from tests.fuzz.targets import TARGETS, with_an_extreme
 

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Mapping
 from types import MappingProxyType
 from typing import NamedTuple
 
+from hytran.api.kinds import labeller_for
 from hytran.batch.diff.align import aligned
 from hytran.batch.diff.lines import Lines, prepared, shown, without_control
 from hytran.batch.diff.numbers import Tolerance, exceeds, is_bare_zero, is_integer, split_line, value_of
 from hytran.batch.diff.tally import Deviation, Tally
-from hytran.kinds import labeller_for
 from hytran.support.labels import Labeller
 from hytran.support.text import Source
 

@@ -7,15 +7,15 @@ from pathlib import Path
 from time import perf_counter
 from typing import Literal, NamedTuple
 
+from hytran.api.case import load, prepare
 from hytran.batch.diff.compare import Row, compare
 from hytran.batch.diff.tally import Deviation, Tally
 from hytran.batch.pool import as_finished
 from hytran.batch.regress.details import SNAPSHOT, UNSTATED, Details, read_details
 from hytran.batch.regress.pairing import TABLE, Pair, details_file_of
 from hytran.batch.regress.tables import compare_table
-from hytran.case import load, prepare
-from hytran.export import csv_text
 from hytran.model.result import Listing, Verdict, drain, verdict_of
+from hytran.reports.data import csv_text
 from hytran.support.errors import DeckError, printable
 from hytran.support.files import written_whole
 from hytran.support.text import Source, read_source

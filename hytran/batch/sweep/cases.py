@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from itertools import chain
 from typing import Any
 
+from hytran.api.case import Case
 from hytran.batch.sweep.columns import Column
 from hytran.batch.sweep.table import CaseTable, Rows, Variant, rows_of
 from hytran.batch.sweep.units import unit_of
-from hytran.case import Case
 from hytran.model.settings import ANY_VALUE, Setting, count, number, parse_assignment, parse_setting
 from hytran.support.errors import DeckError, quoted
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
+from hytran.api.case import Case
 from hytran.batch.sweep.units import PERCENT, RATIO, unit_of
-from hytran.case import Case
 from hytran.model.settings import ANY_VALUE, Setting, is_target, parse_setting
 from hytran.support.errors import DeckError, quoted
 from hytran.support.spreadsheet import NumberStyle

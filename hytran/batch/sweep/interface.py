@@ -5,11 +5,11 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from hytran.api.case import Case, input_files_of, load, with_settings
 from hytran.batch.sweep import CLUSTER_WAIT_S
 from hytran.batch.sweep.cases import Vary, cases_of
 from hytran.batch.sweep.run import opened_sweep
 from hytran.batch.sweep.table import open_table
-from hytran.case import Case, input_files_of, load, with_settings
 from hytran.model.settings import Settings, run_file_of
 from hytran.support.errors import DeckError
 from hytran.support.files import written_whole

@@ -9,15 +9,15 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from hytran.api.case import Case, identity_of
 from hytran.batch.pool import as_finished
 from hytran.batch.sweep.cases import Cases
 from hytran.batch.sweep.journal import PARTIAL_ENDING, Journal
 from hytran.batch.sweep.table import Variant
 from hytran.batch.sweep.work import Batch, Work
-from hytran.case import Case, identity_of
-from hytran.export import csv_cell
 from hytran.model.selection import parse_figure
 from hytran.model.setting_files import files_named_by, names_a_file
+from hytran.reports.data import csv_cell
 from hytran.support.errors import DeckError, printable
 from hytran.support.files import refuse_inputs
 from hytran.support.limits import check_result_values

@@ -9,9 +9,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
+from hytran.api.case import Case, prepare
 from hytran.batch.sweep.columns import Column, column_headed, holds_setting, is_header, names_cases
 from hytran.batch.sweep.workbook import Workbook, is_workbook, read_workbook
-from hytran.case import Case, prepare
 from hytran.model.settings import Setting
 from hytran.support.errors import DeckError, MissingSettingsError, Problem, listed, quoted
 from hytran.support.limits import MAX_FILE_BYTES

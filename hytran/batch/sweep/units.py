@@ -3,7 +3,7 @@
 from contextlib import suppress
 from typing import Any
 
-from hytran.case import Case
+from hytran.api.case import Case
 from hytran.model.settings import Setting, find_id
 
 RATIO = "ratio"  # 90% of it means 0.9, and not nine tenths of the deck's value

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from hytran.api.case import Case, prepare
 from hytran.batch.sweep.columns import Share
 from hytran.batch.sweep.table import Variant
-from hytran.case import Case, prepare
-from hytran.export import csv_cell
 from hytran.model.selection import Figure
 from hytran.model.settings import Setting
+from hytran.reports.data import csv_cell
 from hytran.support.errors import DeckError, MissingSettingsError, printable
 
 INVALID = "invalid"

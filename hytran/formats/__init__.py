@@ -1,0 +1,1 @@
+"""EPANET files and network files: text to network, and network to text."""

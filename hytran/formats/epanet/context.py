@@ -1,0 +1,73 @@
+"""What the rest of an EPANET file is read against: its options, times and curves."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import pairwise
+
+from hytran.formats.epanet.constants import FLOW_UNITS, FlowUnits
+from hytran.formats.epanet.options import Option, read_options
+from hytran.formats.epanet.sections import File, Section
+from hytran.formats.epanet.times import read_times
+from hytran.model.network import Units
+from hytran.support.errors import quoted
+
+
+@dataclass
+class Context:
+    """Options by their full names, times in seconds, and curves in the file's units."""
+
+    file: File
+    given_options: list[Option] = field(default_factory=list)
+    options: dict[str, str] = field(default_factory=dict)
+    numbers: dict[str, float] = field(default_factory=dict)
+    times_s: dict[str, int] = field(default_factory=dict)
+    curves: dict[str, list[tuple[float, float]]] = field(default_factory=dict)
+
+    @property
+    def flow_units(self) -> FlowUnits:
+        return FLOW_UNITS[self.options.get("UNITS", "GPM").replace("SI", "LPS")]
+
+    @property
+    def specific_gravity(self) -> float:
+        return self.numbers.get("SPECIFIC GRAVITY", 1.0)
+
+    @cached_property
+    def units(self) -> Units:
+        return self.flow_units.units(self.options.get("PRESSURE"), self.specific_gravity)
+
+    def option_before(self, name: str, line: int, default: str) -> str:
+        """Return the keyword that an option has been given by the time that a line of the file is reached."""
+        section = self.file["OPTIONS"]
+        for option in reversed(self.given_options):
+            if option.name == name and section.line_of(option.row) < line:
+                return str(option.value)
+        return default
+
+    def curve(self, section: Section, row: int, index: int) -> list[tuple[float, float]]:
+        """The points of the curve named there, or none once a fault is reported."""
+        name = "".join(section.rows[row][index : index + 1])
+        points = self.curves.get(name, [])
+        if not points:
+            section.fault(row, index, f"there is no curve {quoted(name)}")
+        elif not all(earlier[0] < later[0] for earlier, later in pairwise(points)):
+            section.fault(row, index, f"the x values of curve {name} must rise")
+        elif all(math.isfinite(x + y) for x, y in points):
+            return points
+        return []
+
+
+def read_context(file: File) -> Context:
+    """Return the file's options, times and curves, and report their faults."""
+    context = Context(file, read_options(file["OPTIONS"]), times_s=read_times(file["TIMES"]))
+    for name, value, _ in context.given_options:
+        if isinstance(value, str):
+            context.options[name] = value
+        else:
+            context.numbers[name] = value
+    curves = file["CURVES"]
+    for name, x, y in zip(
+        curves.column(0), curves.numbers(1, "x").tolist(), curves.numbers(2, "y").tolist(), strict=True
+    ):
+        context.curves.setdefault(name, []).append((x, y))
+    return context

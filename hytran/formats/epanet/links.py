@@ -1,0 +1,156 @@
+"""Reading an EPANET file's pipes, pumps and valves. Coefficients and settings stay in the file's units."""
+
+import numpy as np
+
+from hytran.formats.epanet.constants import FLOW_UNITS
+from hytran.formats.epanet.context import Context
+from hytran.formats.epanet.nodes import indexed
+from hytran.formats.epanet.pumps import read_pump
+from hytran.formats.epanet.sections import Section
+from hytran.formats.epanet.words import keyword
+from hytran.model.curves import Curve, Points
+from hytran.model.network import Device, Law, Links, links_with_defaults
+from hytran.support.arrays import Floats
+from hytran.support.errors import quoted, suggestion
+
+LAWS = {"H-W": Law.HAZEN_WILLIAMS, "D-W": Law.ROUGHNESS, "C-M": Law.MANNING}
+
+_VALVES = {device.name: device for device in Device if device > Device.PUMP}
+_STATUSES = {"OPEN": 0, "CLOSED": 1, "CV": 2}
+_PIPE_SIZES = ("length", "diameter", "roughness")
+_DEFAULT_ROUGHNESS = {"H-W": 130.0, "D-W": 0.0005, "C-M": 0.01}
+
+
+def read_links(context: Context, node_index: dict[str, int]) -> tuple[Links, dict[str, int]]:
+    """Return the links and each id's position."""
+    sections = pipes, pumps, valves = [context.file[name] for name in ("PIPES", "PUMPS", "VALVES")]
+    ids, index = indexed(sections)
+    starts, ends = (
+        [section.positions(column, "node", node_index) for section in sections] for column in (1, 2)
+    )
+    for section, start, end in zip(sections, starts, ends, strict=True):
+        for row in np.flatnonzero(start == end).tolist():
+            if section.column(1)[row] == section.column(2)[row] != "":
+                section.fault(row, 2, "it starts and ends at the same node")
+    curves: dict[int, Curve] = {}
+    links = links_with_defaults(ids, starts=np.concatenate(starts), ends=np.concatenate(ends), curves=curves)
+    _read_pipes(context, pipes, links)
+    at_pumps = slice(len(pipes), len(pipes) + len(pumps))
+    links.device[at_pumps], links.setting[at_pumps], links.check_valve[at_pumps] = Device.PUMP, 1.0, True
+    for row in range(len(pumps)):
+        link, pump = len(pipes) + row, read_pump(context, pumps, row)
+        links.setting[link] = pump.speed
+        if pump.curve:
+            curves[link] = pump.curve
+    _read_valves(context, valves, links, curves)
+    _read_leaks(context, links, index)
+    return links, index
+
+
+def _read_pipes(context: Context, section: Section, links: Links) -> None:
+    at, units = slice(len(section)), context.units
+    length, diameter, roughness = _pipe_sizes(context, section)
+    minor_texts, statuses = None, section.column(7)
+    if "" in statuses and (moved := {word for word in set(section.column(6)) if word[:1].isalpha()}):
+        # The status may stand in place of the minor loss.
+        pairs = zip(section.column(6), statuses, strict=True)
+        minor_texts, statuses = zip(
+            *(("", minor) if minor in moved and not status else (minor, status) for minor, status in pairs),
+            strict=True,
+        )
+    codes = {word: _STATUSES.get(keyword(word or "OPEN", _STATUSES), -1) for word in set(statuses)}
+    status = np.fromiter(map(codes.__getitem__, statuses), np.intp, len(statuses))
+    minor_loss = section.numbers(6, "the minor loss", 0.0, minor_texts)
+    law = LAWS[context.options.get("HEADLOSS", "H-W")]
+    section.refuse(length <= 0, 3, "the length must be greater than zero")
+    section.refuse(diameter <= 0, 4, "the diameter must be greater than zero")
+    section.refuse(
+        (roughness < 0) | ((roughness == 0) & (law != Law.ROUGHNESS)),
+        5,
+        "the roughness must be greater than zero",
+    )
+    section.refuse(minor_loss < 0, 6, "the minor loss cannot be negative")
+    section.refuse(status < 0, 7, "the status must be OPEN, CLOSED or CV")
+    links.length_m[at], links.diameter_m[at] = length * units.length.size, diameter * units.diameter.size
+    links.law[at], links.coefficient[at], links.minor_loss[at] = law, roughness, minor_loss
+    links.closed[at], links.check_valve[at] = status == _STATUSES["CLOSED"], status == _STATUSES["CV"]
+
+
+def _pipe_sizes(context: Context, section: Section) -> list[Floats]:
+    """Lengths, diameters and roughnesses, with EPANET 2.3's defaults for those that a line lacks."""
+    # No file gives this value, so it marks those that are missing.
+    missing = -np.finfo(float).max
+    sizes = [section.numbers(at, f"the {name}", float(missing)) for at, name in enumerate(_PIPE_SIZES, 3)]
+    for row in np.flatnonzero((np.array(sizes) == missing).any(axis=0)).tolist():
+        # EPANET chooses them by the options that it has read so far.
+        line = section.line_of(row)
+        metric = FLOW_UNITS[context.option_before("UNITS", line, "GPM").replace("SI", "LPS")].metric
+        roughness = _DEFAULT_ROUGHNESS[context.option_before("HEADLOSS", line, "H-W")]
+        defaults = (100.0, 254.0, roughness) if metric else (330.0, 10.0, roughness)
+        taken = []
+        for name, values, default in zip(_PIPE_SIZES, sizes, defaults, strict=True):
+            if values[row] == missing:
+                values[row] = default
+                taken.append(f"{name} {default:g}")
+        section.note(row, f"the line is short, so it gets EPANET 2.3's default {', '.join(taken)}")
+    return sizes
+
+
+def _read_valves(context: Context, section: Section, links: Links, curves: dict[int, Curve]) -> None:
+    first, units = len(links.ids) - len(section), context.units
+    diameter, minor_loss = section.numbers(3, "the diameter"), section.numbers(6, "the minor loss", 0.0)
+    section.refuse(diameter <= 0, 3, "the diameter must be greater than zero")
+    for row in np.flatnonzero(minor_loss < 0).tolist():
+        section.note(row, "a negative minor loss is taken as 0")
+    links.diameter_m[first:], links.minor_loss[first:] = diameter * units.diameter.size, minor_loss.clip(0)
+    for row, (kind, curve_name) in enumerate(zip(section.column(4), section.column(7), strict=True)):
+        link, device = first + row, _VALVES.get(keyword(kind, _VALVES))
+        links.device[link] = device or Device.TCV
+        if device is None:
+            section.fault(
+                row, 4, f"the valve type {quoted(kind)} is not modelled; {suggestion(kind, _VALVES)}"
+            )
+        elif device != Device.GPV:
+            links.setting[link] = _valve_setting(section, row, device)
+        elif curve := _loss_curve(context, section, row):
+            curves[link] = curve
+        if device == Device.PCV and curve_name and (points := context.curve(section, row, 7)):
+            curves[link] = Points(*zip(*points, strict=True))
+
+
+def _valve_setting(section: Section, row: int, device: Device) -> float:
+    if len(section.rows[row]) < 6:
+        section.note(row, "the setting is missing, and is taken as 0, as in EPANET 2.3")
+        return 0.0
+    setting = section.number(row, 5, "the setting")
+    if setting < 0 and device in (Device.TCV, Device.PCV):
+        section.note(row, f"a {device.name}'s negative setting is taken as 0, as in EPANET")
+        return 0.0
+    return setting
+
+
+def _loss_curve(context: Context, section: Section, row: int) -> Points | None:
+    points, units = context.curve(section, row, 5), context.units
+    if len(points) == 1 and points[0][0] > 0:
+        section.note(row, "the curve's one point is joined to zero loss at zero flow")
+        points = [(0.0, 0.0), *points]
+    if len(points) == 1:
+        section.fault(row, 5, "a GPV's curve needs a point above zero flow")
+    if len(points) < 2:
+        return None
+    return Points(
+        tuple(x * units.flow.size for x, _ in points), tuple(y * units.length.size for _, y in points)
+    )
+
+
+def _read_leaks(context: Context, links: Links, index: dict[str, int]) -> None:
+    """Both figures are in mm2 for 100 length units of pipe, the second for each metre of head."""
+    section = context.file["LEAKAGE"]
+    if not (len(section) and index):
+        return
+    at = section.positions(0, "link", index)
+    hundreds = links.length_m[at] / context.units.length.size / 100
+    for column, sizes in ((1, links.leak_area_m2), (2, links.leak_expansion_m2_m)):
+        values = section.numbers(column, "the leak area")
+        section.refuse(values < 0, column, "cannot be negative")
+        sizes[at] = values * 1e-6 * hundreds

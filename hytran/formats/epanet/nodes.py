@@ -1,0 +1,161 @@
+"""Reading an EPANET file's junctions, reservoirs and tanks, and their demands."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from hytran.formats.epanet.context import Context
+from hytran.formats.epanet.patterns import as_patterned, pattern_named
+from hytran.formats.epanet.sections import Section
+from hytran.formats.epanet.words import keyword
+from hytran.model.curves import Points
+from hytran.model.network import FixedBy, Nodes, Tank
+from hytran.model.patterns import NO_PATTERN, Demands, Patterned
+from hytran.support.arrays import Floats
+
+_TANK_SIZES = ("the initial level", "the least level", "the greatest level", "the diameter")
+
+
+class _Storage(NamedTuple):
+    """A line of [RESERVOIRS] or [TANKS], in metres."""
+
+    elevation_m: float
+    level_m: float
+    fixed_by: FixedBy
+    pattern: int = NO_PATTERN
+    tank: Tank | None = None
+
+
+def indexed(sections: Sequence[Section]) -> tuple[tuple[str, ...], dict[str, int]]:
+    """The ids in the sections' first columns, and each one's position. One used twice is reported."""
+    ids = sum((tuple(section.column(0)) for section in sections), ())
+    index = dict(zip(ids, range(len(ids)), strict=True))
+    if len(index) < len(ids):
+        seen = set()
+        for section in sections:
+            for row, name in enumerate(section.column(0)):
+                if name in seen:
+                    section.fault(row, 0, "this id is used twice")
+                seen.add(name)
+    return ids, index
+
+
+def read_nodes(
+    context: Context, pattern_index: dict[str, int]
+) -> tuple[Nodes, dict[str, int], Demands, Patterned]:
+    """Return the nodes before any pattern, each id's position, the demands, and the patterns of heads."""
+    junctions, *others = (context.file[name] for name in ("JUNCTIONS", "RESERVOIRS", "TANKS"))
+    ids, index = indexed([junctions, *others])
+    stores = [
+        _storage(context, section, row, pattern_index) for section in others for row in range(len(section))
+    ]
+    first = len(junctions)
+    elevation_m, head_m = np.zeros(len(ids)), np.full(len(ids), np.nan)
+    fixed_by = np.full(len(ids), FixedBy.HEAD.value)
+    elevation_m[:first] = junctions.numbers(1, "the elevation", 0.0) * context.units.length.size
+    elevation_m[first:] = [store.elevation_m for store in stores]
+    head_m[first:] = [store.elevation_m + store.level_m for store in stores]
+    fixed_by[first:] = [store.fixed_by for store in stores]
+    demands = _demands(context, index, pattern_index)
+    nodes = Nodes(
+        ids=ids,
+        elevation_m=elevation_m,
+        demand=demands.base_totals(len(ids)),
+        fixed=head_m,
+        emitter=_emitters(context, index, len(ids)),
+        tanks={node: store.tank for node, store in enumerate(stores, first) if store.tank},
+        fixed_by=fixed_by,
+    )
+    heads = as_patterned({node: store.pattern for node, store in enumerate(stores, first)})
+    return nodes, index, demands, heads
+
+
+def _storage(context: Context, section: Section, row: int, pattern_index: dict[str, int]) -> _Storage:
+    """As in EPANET, the number of words tells a reservoir from a tank, whichever section holds the line."""
+    words, metres = section.rows[row], context.units.length.size
+    under_tanks = section is context.file["TANKS"]
+    elevation_m = section.number(row, 1, "the elevation" if under_tanks else "the head") * metres
+    if len(words) <= 3:
+        if under_tanks and "".join(words[2:]) not in pattern_index:
+            section.fault(row, 3, "the least level is missing")
+            return _Storage(elevation_m, 0.0, FixedBy.ELEVATION)
+        return _Storage(elevation_m, 0.0, FixedBy.ELEVATION, pattern_named(section, row, 2, pattern_index))
+    if not under_tanks and len(words) < 6:
+        section.fault(row, 3, "a reservoir has only a head and a pattern, and a tank needs five numbers")
+        return _Storage(elevation_m, 0.0, FixedBy.ELEVATION)
+
+    level, least, greatest, diameter = (
+        section.number(row, at, name) * metres for at, name in enumerate(_TANK_SIZES, 2)
+    )
+    if diameter == 0:
+        section.note(row, "a tank with a diameter of 0 is a reservoir at its initial level, as in EPANET")
+        return _Storage(elevation_m, level, FixedBy.LEVEL)
+    if not under_tanks:
+        section.note(row, "this line has a tank's sizes, and is read as a tank, as in EPANET")
+    if diameter < 0:
+        section.fault(row, 5, "the diameter cannot be negative")
+    if level < least or level > greatest:
+        section.fault(row, 2, "the initial level must lie between the least and the greatest")
+    volumes = None
+    curve_name, overflow = [*words[7:9], "", ""][:2]
+    if curve_name[:1] not in ("", "*") and len(points := context.curve(section, row, 7)) > 1:
+        volumes = Points(tuple(x * metres for x, _ in points), tuple(y * metres**3 for _, y in points))
+    if overflow and not keyword(overflow, ("YES", "NO")):
+        section.note(row, "the overflow is neither YES nor NO, and is taken as NO")
+    tank = Tank(diameter, least, greatest, bool(keyword(overflow, ("YES",))), volumes)
+    return _Storage(elevation_m, level, FixedBy.LEVEL, tank=tank)
+
+
+def _emitters(context: Context, index: dict[str, int], node_count: int) -> Floats:
+    """Return each node's emitter flow (m3/s) at 1 m of pressure head."""
+    section, emitter = context.file["EMITTERS"], np.zeros(node_count or 1)
+    coefficients = section.numbers(1, "the coefficient")
+    section.refuse(coefficients < 0, 1, "the coefficient cannot be negative")
+    nodes, junction_count = section.positions(0, "node", index), len(context.file["JUNCTIONS"])
+    emitter[nodes] = coefficients
+    emitter[junction_count:] = 0.0
+    for row in np.flatnonzero((nodes >= junction_count) & (coefficients != 0)).tolist():
+        section.note(row, "only a junction has an emitter, so this line is ignored, as in EPANET")
+    unit_head_m = context.flow_units.emitter_head_m(context.specific_gravity)
+    exponent = context.numbers.get("EMITTER EXPONENT", 0.5)
+    emitter *= context.units.flow.size / np.power(unit_head_m, exponent)
+    return emitter
+
+
+def _demands(context: Context, index: dict[str, int], pattern_index: dict[str, int]) -> Demands:
+    """A junction's categories in [DEMANDS] take the place of the demand on its own line."""
+    junctions, section = context.file["JUNCTIONS"], context.file["DEMANDS"]
+    count = len(junctions)
+    with_default = pattern_index | {"": pattern_index.get(context.options.get("PATTERN", "1"), NO_PATTERN)}
+    nodes = np.arange(count)
+    base = junctions.numbers(2, "the demand", 0.0)
+    patterns = junctions.positions(3, "pattern", with_default)
+    multiplier = context.numbers.get("DEMAND MULTIPLIER", 1.0)
+    if len(section):
+        multipliers = {name: -1 for name in set(section.column(0)) - index.keys() if keyword(name, ("MULT",))}
+        listed = section.positions(0, "node", index | multipliers if multipliers else index)
+        values = section.numbers(1, "the demand")
+        for row in np.flatnonzero(listed < 0).tolist():
+            multiplier = _multiplier_in_demands(context, row, float(values[row]))
+        for row in np.flatnonzero((listed >= count) & (values != 0)).tolist():
+            section.note(row, "only a junction has a demand, so this line is ignored, as in EPANET")
+        used = (listed >= 0) & (listed < count)
+        kept = np.bincount(listed[used], minlength=count) == 0
+        nodes = np.concatenate([nodes[kept], listed[used]])
+        base = np.concatenate([base[kept], values[used]])
+        patterns = np.concatenate([patterns[kept], section.positions(2, "pattern", with_default)[used]])
+    return Demands(nodes, base * context.units.flow.size, patterns, multiplier)
+
+
+def _multiplier_in_demands(context: Context, row: int, value: float) -> float:
+    """EPANET 2.2 takes MULTIPLY here for the DEMAND MULTIPLIER option. The later of the two holds."""
+    section = context.file["DEMANDS"]
+    if value <= 0:
+        section.fault(row, 1, "the multiplier must be greater than zero")
+    option_rows = [at for name, _, at in context.given_options if name == "DEMAND MULTIPLIER"]
+    if option_rows and context.file["OPTIONS"].line_of(option_rows[-1]) > section.line_of(row):
+        section.note(row, "the DEMAND MULTIPLIER option comes later and takes its place, as in EPANET 2.2")
+        return context.numbers["DEMAND MULTIPLIER"]
+    section.note(row, f"this line multiplies every demand by {value:g}, as in EPANET 2.2")
+    return value

@@ -1,0 +1,125 @@
+"""Reading an EPANET file's times and patterns, and finding the patterns that other lines name."""
+
+import math
+from contextlib import suppress
+
+import numpy as np
+
+from hytran.formats.epanet.context import Context
+from hytran.formats.epanet.grid import Grid
+from hytran.formats.epanet.sections import File, Section
+from hytran.formats.epanet.words import keyword
+from hytran.model.patterns import NO_PATTERN, Patterned, Patterns, Times
+from hytran.model.settings import number
+from hytran.support.arrays import Floats
+from hytran.support.errors import quoted
+
+_SHORTEST_FOR_COLUMNS = 30_000  # characters
+_MOST_COLUMNS = 50
+_TIMES = {
+    "DURATION": "duration_s",
+    "HYDRAULIC TIMESTEP": "hydraulic_step_s",
+    "QUALITY TIMESTEP": "quality_step_s",
+    "RULE TIMESTEP": "rule_step_s",
+    "PATTERN TIMESTEP": "pattern_step_s",
+    "PATTERN START": "pattern_start_s",
+    "REPORT TIMESTEP": "report_step_s",
+    "REPORT START": "report_start_s",
+    "START CLOCKTIME": "start_clock_time_s",
+}
+
+
+def read_times(context: Context) -> Times:
+    """Return the file's times. As in EPANET, a step of 0 is one that was not given."""
+    return Times(**{field: time_s for name, field in _TIMES.items() if (time_s := context.times_s.get(name))})
+
+
+def read_patterns(file: File, period: int) -> Patterns:
+    """Return the patterns, after the constant one that stands for none. `period` is that of time 0."""
+    if patterns := _read_by_columns(file.text_of("PATTERNS")):
+        return patterns
+    section = file["PATTERNS"]
+    rows_of: dict[str, list[int]] = {"": []}
+    for row, words in enumerate(section.rows):
+        rows_of.setdefault(words[0], []).append(row)
+    each = [_multipliers(section, rows, period) for rows in rows_of.values()]
+    return Patterns(tuple(rows_of), np.cumsum([0, *map(len, each)]), np.concatenate(each))
+
+
+def _read_by_columns(text: str) -> Patterns | None:
+    """Read a long section, such as a year of demands, as arrays. Return None unless all of it is plain."""
+    if len(text) < _SHORTEST_FOR_COLUMNS or not Grid.can_take(text) or not len(grid := Grid(text)):
+        return None
+    columns: list[Floats] = []
+    while not columns or not np.isinf(columns[-1]).all():
+        column = grid.numbers(len(columns) + 1, np.inf)  # infinite past the end of a line
+        if column is None or np.isnan(column).any() or len(columns) > _MOST_COLUMNS:
+            return None
+        columns.append(column)
+    if (names := grid.words(0)) is None or np.isinf(columns[0]).any():
+        return None
+    index = {name: at for at, name in enumerate(dict.fromkeys(["", *names]))}
+    pattern_of_row = np.fromiter(map(index.__getitem__, names), np.intp, len(names))
+    order = np.argsort(pattern_of_row, kind="stable")
+    table = np.column_stack(columns)[order]
+    given = np.isfinite(table)
+    lengths = np.bincount(pattern_of_row[order], given.sum(axis=1)).astype(np.intp)
+    return Patterns(tuple(index), np.cumsum([0, 1, *lengths[1:]]), np.concatenate([[1.0], table[given]]))
+
+
+def _multipliers(section: Section, rows: list[int], period: int) -> Floats:
+    lines, words = section.rows, []
+    for row in rows:
+        words += lines[row][1:]
+    if not words:
+        return np.ones(1)
+    with suppress(ValueError):
+        values = np.fromiter(map(float, words), np.float64, len(words))
+        if np.isfinite(values).all() and "_" not in "".join(words):
+            return values
+    places = [(row, index) for row in rows for index in range(1, len(lines[row]))]
+    values = np.array([_number_or_nan(word) for word in words])
+    unread = np.flatnonzero(np.isnan(values)).tolist()
+    if (needed := period % len(words)) in unread:
+        values[needed] = section.number(*places[needed], "a multiplier")
+        unread.remove(needed)
+    if unread:
+        first = unread[0]
+        section.note(places[first][0], f"cannot read {quoted(words[first])}, which time 0 does not need")
+    return values
+
+
+def _number_or_nan(word: str) -> float:
+    try:
+        return number(word)
+    except ValueError:
+        return math.nan
+
+
+def pattern_named(section: Section, row: int, index: int, pattern_index: dict[str, int]) -> int:
+    """Return the position of the pattern that a word names. An unknown one is reported."""
+    name = "".join(section.rows[row][index : index + 1])
+    if name not in pattern_index:
+        section.fault(row, index, f"there is no pattern {quoted(name)}")
+    return pattern_index.get(name, NO_PATTERN)
+
+
+def as_patterned(pattern_of: dict[int, int]) -> Patterned:
+    """Return as arrays the nodes or links that have a pattern."""
+    elements = [element for element, pattern in pattern_of.items() if pattern != NO_PATTERN]
+    patterns = [pattern_of[element] for element in elements]
+    return Patterned(np.array(elements, dtype=np.intp), np.array(patterns, dtype=np.intp))
+
+
+def read_speed_patterns(
+    section: Section, link_index: dict[str, int], pattern_index: dict[str, int], multipliers: Floats
+) -> Patterned:
+    """Return the pumps that have a PATTERN. `multipliers` are the patterns' at time 0."""
+    pattern_of = {}
+    for row, words in enumerate(section.rows):
+        for at in range(4, len(words), 2):
+            if keyword(words[at - 1], ("PATT",)) and words[0] in link_index:
+                pattern = pattern_of[link_index[words[0]]] = pattern_named(section, row, at, pattern_index)
+                if multipliers[pattern] < 0:
+                    section.fault(row, at, "this pattern gives a negative speed")
+    return as_patterned(pattern_of)

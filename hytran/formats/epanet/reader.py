@@ -1,0 +1,106 @@
+"""Reading an EPANET file into the general network."""
+
+import re
+from collections.abc import Iterator
+from functools import partial
+
+from hytran.formats.epanet import constants
+from hytran.formats.epanet.context import Context, read_context
+from hytran.formats.epanet.controls import read_controls
+from hytran.formats.epanet.drawing import read_drawing
+from hytran.formats.epanet.links import read_links
+from hytran.formats.epanet.nodes import read_nodes
+from hytran.formats.epanet.patterns import read_patterns, read_speed_patterns, read_times
+from hytran.formats.epanet.sections import File
+from hytran.formats.epanet.status import apply_status
+from hytran.model.curves import ConstantPower
+from hytran.model.network import Fluid, Links, Network, Operation, PressureDriven
+from hytran.model.network_settings import with_links_in_si
+from hytran.support.errors import Problem
+from hytran.support.limits import MAX_LINKS, check_links
+from hytran.support.text import Source
+
+_LEAST_PRESSURE_RANGE = 0.1
+
+
+def read(source: Source) -> tuple[Network, tuple[str, ...]]:
+    file = File(source)
+    if len(source.text) > 2 * MAX_LINKS and source.text.count("\n") > MAX_LINKS:
+        lines = re.finditer(r"(?m)^[ \t]*[^;\s]", "\n".join(map(file.text_of, ("PIPES", "PUMPS", "VALVES"))))
+        check_links(source.path, sum(1 for _ in lines))
+    context = read_context(file)
+    times = read_times(context)
+    first_period = times.pattern_period(0)
+    patterns = read_patterns(file, first_period)
+    pattern_index = {name: at for at, name in enumerate(patterns.ids)}
+    nodes, node_index, demands, heads = read_nodes(context, pattern_index)
+    links, link_index = read_links(context, node_index)
+    apply_status(context, links, link_index)
+    speeds = read_speed_patterns(file["PUMPS"], link_index, pattern_index, patterns.in_period(first_period))
+    controls = read_controls(context, nodes, node_index, links, link_index)
+    pressure_driven = _pressure_driven(context)
+    if not (links.ids and len(file["RESERVOIRS"]) + len(file["TANKS"])):
+        missing = "a [RESERVOIRS] or [TANKS] section" if links.ids else "a [PIPES] section"
+        file.fault(
+            Problem(source.path, f"expected {missing} with at least one line", source.text.count("\n") or 1)
+        )
+    file.check()
+
+    flow_units = context.flow_units
+    density = constants.WATER_DENSITY_KG_M3 * context.specific_gravity
+    titles = [line.strip() for line in file.text_of("TITLE").split("\n")]
+    network = Network(
+        path=source.path,
+        kind="epanet",
+        title=next((title for title in titles if title and not title.startswith(";")), ""),
+        units=context.units,
+        nodes=nodes,
+        links=links,
+        fluid=Fluid(density, density * _viscosity_m2_s(context) / flow_units.rounding),
+        gravity_m_s2=constants.GRAVITY_M_S2 / flow_units.rounding**2,
+        hazen_williams=flow_units.hazen_williams(),
+        manning=flow_units.manning(),
+        turbulent_friction="swamee-jain",
+        minor_loss_scale=constants.MINOR_LOSS_SCALE,
+        emitter_exponent=context.numbers.get("EMITTER EXPONENT", 0.5),
+        emitter_backflow=context.options.get("BACKFLOW ALLOWED") != "NO",
+        pressure_driven=pressure_driven,
+        operation=Operation(times, patterns, demands, heads, speeds, controls),
+        tolerance=None,
+        drawing=partial(read_drawing, source, nodes.ids, links.ids),
+    )
+    return with_links_in_si(network), tuple(_notes(context, links))
+
+
+def _viscosity_m2_s(context: Context) -> float:
+    """The option is relative to water, unless it is so small that it must be absolute."""
+    value = context.numbers.get("VISCOSITY", 1.0)
+    return value * (constants.WATER_VISCOSITY_M2_S if value > 1e-3 else context.units.length.size**2)
+
+
+def _pressure_driven(context: Context) -> PressureDriven | None:
+    if context.options.get("DEMAND MODEL") != "PDA":
+        return None
+    least = context.numbers.get("MINIMUM PRESSURE", 0.0)
+    required = context.numbers.get("REQUIRED PRESSURE", _LEAST_PRESSURE_RANGE)
+    if required == _LEAST_PRESSURE_RANGE:
+        required += least
+    if required <= least:
+        context.file.fault(
+            Problem(context.file.source.path, "[OPTIONS]: the REQUIRED PRESSURE must be above the MINIMUM")
+        )
+    size = context.units.pressure.size
+    return PressureDriven(least * size, required * size, context.numbers.get("PRESSURE EXPONENT", 0.5))
+
+
+def _notes(context: Context, links: Links) -> Iterator[str]:
+    yield from context.file.notes
+    if duration_s := context.times_s.get("DURATION"):
+        yield (
+            f"only time 0 of the file's duration of {duration_s / 3600:g} h is solved: "
+            "its patterns and controls do not act after that"
+        )
+    if context.flow_units.metric and any(isinstance(curve, ConstantPower) for curve in links.curves.values()):
+        yield "POWER is in kW, as EPANET's manual says; EPANET 2.3.5 gives such a pump 1.341 times that power"
+    if context.file["RULES"].rows:
+        yield "[RULES] are not applied: EPANET first tests them after time 0"

@@ -1,0 +1,176 @@
+"""Writing a network file. It can say all that the model holds."""
+
+import json
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from hytran.formats.toml.keys import FORMAT_VERSION, FRICTION_KEYS
+from hytran.model.conversion import Duty, Written
+from hytran.model.curves import ConstantPower, Cubic, Curve, Points
+from hytran.model.network import Device, Drawing, Law, Network
+from hytran.model.network_settings import coefficient_units, setting_units, setting_zeros
+from hytran.physics.units import ABSOLUTE_PRESSURES, PRESSURES_PA
+
+_FRICTION_KEY = {law: key for key, law in FRICTION_KEYS.items()}
+
+Entry = dict[str, Any]
+
+
+def write(duty: Duty) -> Written:
+    network = _with_true_pressures(replace(duty.network, kind="network"))
+    drawing = network.drawn()
+    lines = [f"{key} = {_value(value)}" for key, value in _top(network).items() if value is not None]
+    groups: dict[str, list[Entry]] = {
+        "nodes": list(_nodes(network, drawing)),
+        "pipes": [],
+        "pumps": [],
+        "valves": [],
+    }
+    for device, entry in zip(network.links.device.tolist(), _links(network, drawing), strict=True):
+        groups["pipes" if device == Device.NONE else "pumps" if device == Device.PUMP else "valves"].append(
+            entry
+        )
+    for group, entries in groups.items():
+        if entries:
+            lines += [f"\n{group} = [", *(f"  {_value(entry)}," for entry in entries), "]"]
+    return Written("\n".join(lines) + "\n", [], network.nodes.ids, network.links.ids)
+
+
+def _with_true_pressures(network: Network) -> Network:
+    """Some programs turn head into pressure by a round factor. The density is made to give the same."""
+    pressure, fluid = network.units.pressure, network.fluid
+    if pressure.name not in PRESSURES_PA:
+        return network
+    density = PRESSURES_PA[pressure.name] / pressure.size / network.gravity_m_s2
+    viscosity = fluid.viscosity_pa_s * density / fluid.density_kg_m3
+    return replace(network, fluid=fluid._replace(density_kg_m3=density, viscosity_pa_s=viscosity))
+
+
+def _atmosphere_pa(network: Network) -> float:
+    """Return the atmosphere that a liquid's absolute pressure unit was read with."""
+    return -network.units.pressure.zero * network.fluid.density_kg_m3 * network.gravity_m_s2
+
+
+def _top(network: Network) -> Entry:
+    laws, units, driven = set(network.links.law.tolist()), network.units, network.pressure_driven
+    emitting = network.nodes.emitter.any()
+    return {
+        "version": FORMAT_VERSION,
+        "title": network.title,
+        "method": network.method,
+        "tolerance": network.tolerance,
+        "gravity_m_s2": network.gravity_m_s2,
+        "atmospheric_pressure_pa": _atmosphere_pa(network)
+        if units.pressure.name in ABSOLUTE_PRESSURES
+        else None,
+        "units": {name: unit.name for name, unit in units._asdict().items()},
+        "fluid": {
+            "density_kg_m3": network.fluid.density_kg_m3,
+            "viscosity_pa_s": network.fluid.viscosity_pa_s,
+        },
+        "hazen_williams": network.hazen_williams._asdict() if Law.HAZEN_WILLIAMS in laws else None,
+        "manning": network.manning._asdict() if Law.MANNING in laws else None,
+        "turbulent_friction": network.turbulent_friction if Law.ROUGHNESS in laws else None,
+        "moody_laminar": network.moody_laminar or None,
+        "emitter_exponent": network.emitter_exponent if emitting else None,
+        "emitter_backflow": network.emitter_backflow if emitting else None,
+        "pressure_driven": driven
+        and {
+            "least": units.pressure.from_si(driven.least_head_m),
+            "required": units.pressure.from_si(driven.required_head_m),
+            "exponent": driven.exponent,
+        },
+    }
+
+
+def _nodes(network: Network, drawing: Drawing) -> Iterator[Entry]:
+    nodes, (length, _, flow, pressure) = network.nodes, network.units
+    for node, name in enumerate(nodes.ids):
+        entry = {
+            "id": name,
+            "address": drawing.addresses.get(node),
+            "elevation": nodes.elevation_m[node] / length.size or None,
+            "head": nodes.fixed[node] / length.size,
+            "demand": nodes.demand[node] / flow.size * math.isnan(nodes.fixed[node]) or None,
+            "emitter": nodes.emitter[node] / flow.size * pressure.size**network.emitter_exponent or None,
+        }
+        if tank := nodes.tanks.get(node):
+            entry["tank_diameter"] = tank.diameter_m / length.size or None
+            entry["tank_volumes"] = tank.volumes and _pairs(tank.volumes, length.size, length.size**3)
+            entry["least_level"], entry["greatest_level"] = (
+                tank.least_level_m / length.size,
+                tank.greatest_level_m / length.size,
+            )
+            entry["overflows"] = tank.overflows or None
+        yield entry | dict(zip("xy", drawing.positions[node], strict=True))
+
+
+def _links(network: Network, drawing: Drawing) -> Iterator[Entry]:
+    links, (length, diameter, _, _) = network.links, network.units
+    coefficients, settings = (
+        links.coefficient / coefficient_units(network),
+        (links.setting - setting_zeros(network)) / setting_units(network),
+    )
+    for link, name in enumerate(links.ids):
+        device, law = Device(links.device[link]), Law(links.law[link])
+        # The model's scale on minor losses is a fraction of a rounding, and has no key.
+        scale = network.minor_loss_scale
+        yield {
+            "id": name,
+            "from": network.nodes.ids[links.starts[link]],
+            "to": network.nodes.ids[links.ends[link]],
+            "type": device.name.lower() if device > Device.PUMP else None,
+            "speed" if device == Device.PUMP else "setting": settings[link]
+            * (scale if device == Device.TCV else 1.0),
+            **(_curve(network, device, links.curves[link]) if link in links.curves else {}),
+            "length": links.length_m[link] / length.size or None,
+            "diameter": links.diameter_m[link] / diameter.size,
+            _FRICTION_KEY.get(law, ""): coefficients[link],
+            "exponent": links.exponent[link] if law == Law.POWER else None,
+            "minor_loss": links.minor_loss[link] * scale or None,
+            "equivalent_length": links.added_length_m[link] / length.size or None,
+            "reverse_equivalent_length": links.reverse_added_length_m[link] / length.size,
+            "leak_area_m2": links.leak_area_m2[link] or None,
+            "leak_expansion_m2_m": links.leak_expansion_m2_m[link] or None,
+            "check_valve": None
+            if links.check_valve[link] == (device == Device.PUMP)
+            else bool(links.check_valve[link]),
+            "closed": bool(links.closed[link]) or None,
+            "free_when_stopped": bool(links.free_when_stopped[link]) or None,
+            "bends": drawing.bends.get(link),
+        }
+
+
+def _curve(network: Network, device: Device, curve: Curve) -> Entry:
+    flow, head = network.units.flow.size, network.units.length.size
+    if isinstance(curve, Points):
+        if device == Device.PCV:
+            return {"curve": sorted(({0.0: 0.0, 100.0: 100.0} | dict(zip(*curve, strict=True))).items())}
+        return {"curve": _pairs(curve, flow, head)}
+    if isinstance(curve, Cubic):
+        return {"polynomial": [term * flow**power / head for power, term in enumerate(curve)]}
+    if isinstance(curve, ConstantPower):
+        return {"power_kw": curve.head_flow * network.fluid.density_kg_m3 * network.gravity_m_s2 / 1000}
+    return {"power_law": [curve.shutoff / head, curve.factor * flow**curve.exponent / head, curve.exponent]}
+
+
+def _pairs(points: Points, first_unit: float, second_unit: float) -> list[tuple[float, float]]:
+    return [(x / first_unit, y / second_unit) for x, y in zip(*points, strict=True)]
+
+
+def _value(value: Any) -> str:
+    """In a table, None and numbers that are not finite mark keys to leave out."""
+    if isinstance(value, dict):
+        kept = (
+            key
+            for key, item in value.items()
+            if item is not None and (not isinstance(item, float) or math.isfinite(item))
+        )
+        return "{ " + ", ".join(f"{key} = {_value(value[key])}" for key in kept) + " }"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(_value, value)) + "]"
+    if isinstance(value, float):
+        return f"{value:z.12g}"
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

@@ -1,1 +1,0 @@
-"""The general network model: its files, its solvers and its report."""

@@ -1,1 +1,0 @@
-"""Rigid-column transients on the general network."""

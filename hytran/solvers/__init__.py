@@ -1,0 +1,1 @@
+"""The modern analyses. Each takes a network and returns a Result."""

@@ -1,0 +1,71 @@
+"""A network's snapshots as a result, in the deck's own units."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from hytran.model.network import Network
+from hytran.model.result import Result, Verdict
+from hytran.physics.pipe import area_m2
+from hytran.physics.units import FOOT_M, POUND_KG
+from hytran.solvers.hydraulics.snapshot import Snapshot
+from hytran.solvers.hydraulics.status_rules import LIMITED
+from hytran.support.arrays import Floats
+
+
+def result_of(network: Network, times_s: Floats, snapshots: Sequence[Snapshot], verdict: Verdict) -> Result:
+    nodes, links = network.nodes, network.links
+    level, outflow, flow, modes = (np.array(history) for history in zip(*snapshots, strict=True))
+    of_nodes, of_links = (_gas if network.is_gas else _liquid)(network, level, outflow, flow)
+    of_links["state"] = (np.where(np.isnan(flow), np.nan, np.minimum(modes, LIMITED)), "")
+    if verdict.ok and any(np.isinf(values).any() for values, _ in of_nodes.values()):
+        verdict = verdict._replace(status="failed", message="the results are too large for the file's units")
+    ids = np.array(nodes.ids, dtype=object)
+    return Result(
+        kind=network.kind,
+        title=network.title,
+        **verdict._asdict(),
+        units={"time": "s"} | {name: unit for name, (_, unit) in (of_nodes | of_links).items()},
+        time=times_s,
+        nodes={"id": list(nodes.ids)} | {name: values for name, (values, _) in of_nodes.items()},
+        links={"id": list(links.ids), "from": ids[links.starts].tolist(), "to": ids[links.ends].tolist()}
+        | {name: values for name, (values, _) in of_links.items()},
+    )
+
+
+Quantities = dict[str, tuple[Floats, str]]
+
+
+def _liquid(network: Network, head_m: Floats, outflow: Floats, flow: Floats) -> tuple[Quantities, Quantities]:
+    links, (length, _, flows, pressure) = network.links, network.units
+    of_nodes = {
+        "head": (head_m / length.size, length.name),
+        "pressure": (pressure.from_si(head_m - network.nodes.elevation_m), pressure.name),
+        "demand": (outflow / flows.size, flows.name),
+    }
+    of_links = {
+        "flow": (flow / flows.size, flows.name),
+        "velocity": (flow / (area_m2(links.diameter_m) * length.size), f"{length.name}/s"),
+        "head_loss": ((head_m[:, links.starts] - head_m[:, links.ends]) / length.size, length.name),
+    }
+    return of_nodes, of_links
+
+
+def _gas(
+    network: Network, pressure_pa: Floats, outflow: Floats, flow: Floats
+) -> tuple[Quantities, Quantities]:
+    links, (length, _, flows, pressure) = network.links, network.units
+    mean_pa = (pressure_pa[:, links.starts] + pressure_pa[:, links.ends]) / 2
+    density = mean_pa / ((network.fluid.gas_constant_j_kg_k or 0.0) * links.temperature_k)
+    of_nodes = {
+        "pressure": (pressure.from_si(pressure_pa), pressure.name),
+        "demand": (outflow / flows.size, flows.name),
+    }
+    of_links = {
+        "mass_flow": (flow / flows.size, flows.name),
+        "velocity": (flow / (density * area_m2(links.diameter_m) * length.size), f"{length.name}/s"),
+        "density": (density * FOOT_M**3 / POUND_KG, "lbm/ft3")
+        if flows.name == "lbm/s"
+        else (density, "kg/m3"),
+    }
+    return of_nodes, of_links

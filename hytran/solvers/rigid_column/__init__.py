@@ -1,0 +1,1 @@
+"""Transients by the rigid-column method."""
