@@ -6,8 +6,8 @@ import re
 import pytest
 
 import hytran
-from hytran.programs.hytran71 import options as hytran_options
-from hytran.programs.loop import options as loop_options
+from hytran.legacy.hytran71 import options as hytran_options
+from hytran.legacy.loop import options as loop_options
 from hytran.reports.data import json_text
 from tests.support import ROOT, final, punch, run_text
 

@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 
 import hytran
 from hytran.api.case import prepare
-from hytran.programs.comp83.laws import law_of, value_at
-from hytran.programs.comp83.layout import SERVES, TANKS, tanks_without_pipe
-from hytran.programs.comp83.ratio import ratio_update
-from hytran.programs.comp83.solver import March
+from hytran.legacy.comp83.layout import SERVES, TANKS, tanks_without_pipe
+from hytran.legacy.comp83.ratio import ratio_update
+from hytran.legacy.comp83.solver import March
+from hytran.legacy.comp83.time_functions import law_of, value_at
 from tests.support import DECKS, GOLDEN, run_text
 
 SAMPLE = DECKS / "comp83/sample.dat"

@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hytran
-from hytran.cards.fields import read_real
-from hytran.cards.printer import punched_real
+from hytran.legacy.cards.fields import read_real
+from hytran.legacy.cards.printer import punched_real
 from hytran.physics.units import LENGTHS_M, VOLUME_FLOWS_M3_S
 from tests.inp_files import FEATURES, RandomFile
 from tests.networks import network_file, pipe

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hytran.batch.diff.align import aligned
-from hytran.cards.printer import rendered
+from hytran.legacy.cards.printer import rendered
 from tests.support import GOLDEN, ROOT
 
 TRANSIENT = (GOLDEN / "hytran71/city45_transient.lst").read_text()

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hytran.cards.fields import Field, comma_ended_spans, plain_values, read_integer, read_real
-from hytran.cards.printer import a_field, e_field, e_fields, f_field, i_field, rendered
+from hytran.legacy.cards.fields import Field, comma_ended_spans, plain_values, read_integer, read_real
+from hytran.legacy.cards.printer import a_field, e_field, e_fields, f_field, i_field, rendered
 from tests.support import ROOT, table_rows
 
 ROWS = table_rows(ROOT / "tests/data/fortran-io.csv")

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 import hytran
-from hytran.programs.loop import reader
-from hytran.programs.loop.figures import figures_of
-from hytran.programs.loop.outcome import verdict_of
-from hytran.programs.loop.solver import run_deck
+from hytran.legacy.loop import reader
+from hytran.legacy.loop.figures import figures_of
+from hytran.legacy.loop.outcome import verdict_of
+from hytran.legacy.loop.solver import run_deck
 from hytran.support.text import Source
 from tests.support import DECKS, GOLDEN, final, loop_deck, punch, run_text, table_rows
 

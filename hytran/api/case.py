@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from hytran.api.kinds import KINDS, kind_named, read_as_kind
-from hytran.cards.images import Card
-from hytran.cards.job_control import blocks_of, may_be_job, may_hold_a_deck, source_of
+from hytran.legacy.cards.images import Card
+from hytran.legacy.cards.job_control import blocks_of, may_be_job, may_hold_a_deck, source_of
 from hytran.model.program import Program
 from hytran.model.result import Listing, Result
 from hytran.model.setting_files import files_named_by
@@ -29,7 +29,7 @@ from hytran.support.garbage_collection import collector_paused
 from hytran.support.text import FilePath, Source, read_source
 
 if TYPE_CHECKING:
-    from hytran.cards.reader import CardReader
+    from hytran.legacy.cards.reader import CardReader
     from hytran.model.network import Drawing, Network
 
 _CARD_KINDS = ("comp", "loop", "hytran")
@@ -218,7 +218,7 @@ class DeckFile:
         )
 
     def _find_decks(self) -> None:
-        from hytran.cards.stacked import Stack
+        from hytran.legacy.cards.stacked import Stack
 
         blocks = blocks_of(self._source)
         stack = Stack(self._card_reader, self._resembles_deck)

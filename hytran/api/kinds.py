@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from hytran.cards.faults import CardError
+from hytran.legacy.cards.faults import CardError
 from hytran.support.errors import DeckError, Problem, listed, suggestion
 from hytran.support.labels import Labeller
 from hytran.support.text import Source
@@ -29,7 +29,7 @@ class Kind(NamedTuple):
     @property
     def has_cards(self) -> bool:
         """Whether this is a legacy program's deck, which has no keyword to be known by."""
-        return self.package.startswith("hytran.programs.")
+        return self.package.startswith("hytran.legacy.")
 
     def program(self) -> "Program[Any]":
         program: Program[Any] = import_module(f"{self.package}.program").PROGRAM
@@ -55,20 +55,20 @@ KINDS = (
     ),
     Kind(
         "comp",
-        "hytran.programs.comp83",
-        "hytran.programs.comp83.labels",
+        "hytran.legacy.comp83",
+        "hytran.legacy.comp83.labels",
         "a COMP file (title, temperature, six lines on the tanks and pipes)",
     ),
     Kind(
         "loop",
-        "hytran.programs.loop",
-        "hytran.programs.loop.labels",
+        "hytran.legacy.loop",
+        "hytran.legacy.loop.labels",
         "a loop deck (title, parameters, junctions, a blank, lines)",
     ),
     Kind(
         "hytran",
-        "hytran.programs.hytran71",
-        "hytran.programs.hytran71.labels",
+        "hytran.legacy.hytran71",
+        "hytran.legacy.hytran71.labels",
         "a HYTRAN deck (opens with five cards of numbers)",
     ),
 )

@@ -86,7 +86,7 @@ def run(
 
 
 def _write_listing(job: "Job", stream: IO[str], corrected: bool, paged: bool) -> "Verdict":
-    from hytran.cards.printer import rendered
+    from hytran.legacy.cards.printer import rendered
     from hytran.model.result import drain
 
     if paged and job.program.carriage_control:

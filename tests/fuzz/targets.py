@@ -18,8 +18,8 @@ from hytran.api.case import case_from, inspect, prepare, settings_beside
 from hytran.batch.convert import convert
 from hytran.batch.sweep.cases import cases_of
 from hytran.cli.main import run_command
+from hytran.legacy.comp83.time_functions import law_of, value_at
 from hytran.model.settings import number, settings_in
-from hytran.programs.comp83.laws import law_of, value_at
 from hytran.reports.data import json_text
 from hytran.support.text import Source, decode
 from hytran.support.tomlfile import parse_toml

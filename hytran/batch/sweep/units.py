@@ -48,7 +48,7 @@ def unit_of(case: Case, setting: Setting) -> str:
 
 
 def _of_hytran() -> dict[str, str]:
-    from hytran.programs.hytran71.deck import BRANCH_ARRAYS, NODE_ARRAYS, SCALAR_CARDS
+    from hytran.legacy.hytran71.deck import BRANCH_ARRAYS, NODE_ARRAYS, SCALAR_CARDS
 
     cards = (*SCALAR_CARDS, BRANCH_ARRAYS, NODE_ARRAYS)
     units = {variable.name.lower(): variable.unit for card in cards for variable in card}

@@ -1,0 +1,162 @@
+"""Deciding where each value of a card lies: in its columns, or between separators."""
+
+import re
+from collections.abc import Sequence
+from enum import IntEnum
+from typing import NamedTuple
+
+from hytran.legacy.cards import retyped
+from hytran.legacy.cards.fields import Field, comma_ended_spans
+from hytran.legacy.cards.hints import as_written
+from hytran.legacy.cards.retyped import Spans
+
+_DECIMAL_COMMA = re.compile(r" *[+-]?(\d+,\d*|,\d+)([EeDd][+-]?\d+)? *")
+_TEXT = re.compile(r'[^\s,"](?:.*[^\s,"])?')
+
+
+class Cut(NamedTuple):
+    """A card and its fields' places. `separator` is empty where Fortran's own rules found them."""
+
+    text: str
+    spans: Spans
+    separator: str = ""
+
+
+class UnplacedValuesError(Exception):
+    """Retyped values that cannot be dealt to the card's fields. The message says why."""
+
+
+class _Fit(IntEnum):
+    ODD = 0  # no number, or blanks inside one
+    LOOSE = 1  # a number that stops short of the field's last column
+    EXACT = 2
+
+
+def has_decimal_comma(cell: str) -> bool:
+    return "," in cell and _DECIMAL_COMMA.fullmatch(cell) is not None
+
+
+def unread_spans(cut: Cut) -> Spans:
+    """Return where the card has text that lies in none of its fields."""
+    found = []
+    position = 0
+    for start, end in (*sorted(cut.spans), (len(cut.text), len(cut.text))):
+        if position < start and (match := _TEXT.search(cut.text, position, start)):
+            found.append(match.span())
+        position = max(position, end)
+    return tuple(found)
+
+
+def cut_card(text: str, fields: Sequence[Field], deck_separator: str) -> Cut:
+    """Cut a card by its columns unless it was evidently retyped.
+
+    `deck_separator` is what other cards of the deck were retyped with, if any were. It settles cards
+    that would read either way.
+    """
+    punched = Cut(text.expandtabs(8), tuple(field.span for field in fields))
+    fits = _fits(punched.text, fields)
+    worst = min(fits, default=_Fit.EXACT)
+    separator = retyped.separator_of(text)
+    lone_value = len(text.split()) == 1 and separator == " "
+    if deck_separator and "  " not in text and (separator == deck_separator or lone_value):
+        separator, evidently_retyped = deck_separator, True
+    elif _value_missed_its_field(punched, fields):
+        evidently_retyped = True
+    elif worst is _Fit.EXACT or (worst is _Fit.ODD and _mostly_in_columns(fits)):
+        return punched
+    else:
+        evidently_retyped = worst is _Fit.ODD
+
+    ways = retyped.placements(text, fields, separator) if text.strip() else []
+    if not ways:
+        values = text.replace(separator, " ").split()
+        too_many = len(values) > len(fields) and all(map(retyped.is_number, values))
+        if evidently_retyped and too_many and not _is_legal_fortran(punched) and "  " not in text:
+            raise UnplacedValuesError(f"there are {len(values)} of them where {len(fields)} are expected")
+        return punched
+    if evidently_retyped:
+        if len(ways) == 1:
+            return Cut(text, ways[0], separator)
+        if separator == " " and "  " in text and _is_legal_fortran(punched):
+            return punched
+    elif separator == " " or len(ways) > 1 or _same_values(Cut(text, ways[0]), punched):
+        return punched
+    elif separator == "\t" and "\t\t" not in "\t" + text:
+        return Cut(text, ways[0], separator)
+    raise UnplacedValuesError(
+        "fit the fields in more than one way; "
+        f"put them in their columns, or give all {len(fields)} with commas between them"
+    )
+
+
+def cut_comma_ended(text: str, fields: Sequence[Field]) -> tuple[Cut, bool]:
+    """Cut a card on which a comma ends a field, and say whether Fortran would have shifted its values.
+
+    Fortran does not take a comma that follows a full field as that field's end, and so would read a
+    zero there. Such a card is cut at its commas.
+    """
+    strict = tuple(comma_ended_spans(text, [field.width for field in fields]))
+    parts = retyped.delimited_spans(text, ",")[: len(fields)]
+    typed = (*parts, *[(len(text), len(text))] * (len(fields) - len(parts)))
+    words = _words(text, typed)
+    plain = " " * fields[0].width not in text and all(retyped.is_number(word) for word in words if word)
+    if plain and words != _words(text, strict):
+        return Cut(text, typed), True
+    return Cut(text, strict), False
+
+
+def _fits(text: str, fields: Sequence[Field]) -> list[_Fit]:
+    """How well each numeric field that is not blank holds a number."""
+    fits = []
+    # Integers that end in their columns show that the card was punched by column, though values touch.
+    integer_ends = [text[field.span[1] - 1 : field.span[1]] for field in fields if field.type == "I"]
+    may_touch = bool(integer_ends) and integer_ends[0].isdigit()
+    for field in fields:
+        start, end = field.span
+        cell = text[start:end]
+        word = cell.strip()
+        if field.type == "A" or not word:
+            continue
+        if not (retyped.is_number(word) or has_decimal_comma(word)):
+            fits.append(_Fit.ODD)
+        elif len(cell) == field.width and cell[-1] != " ":
+            fits.append(_Fit.EXACT)
+        else:
+            runs_on = not may_touch and start > 0 and cell[0] != " " and _continues_a_number(text, start)
+            fits.append(_Fit.ODD if runs_on else _Fit.LOOSE)
+    return fits
+
+
+def _value_missed_its_field(punched: Cut, fields: Sequence[Field]) -> bool:
+    """Whether a number lies in unused columns, and runs on into the next field or leaves it blank."""
+    for start, end in unread_spans(punched):
+        following = next((field for field in fields if field.span[0] >= end), None)
+        if following and retyped.is_number(punched.text[start:].split()[0]):
+            cell = punched.text[slice(*following.span)]
+            if not cell.strip() or (end == following.span[0] and cell[0] != " "):
+                return True
+    return False
+
+
+def _same_values(first: Cut, second: Cut) -> bool:
+    return all(
+        one == other or as_written(one) == as_written(other)
+        for one, other in zip(_words(first.text, first.spans), _words(second.text, second.spans), strict=True)
+    )
+
+
+def _continues_a_number(text: str, start: int) -> bool:
+    before, after = text[:start].rpartition(" ")[2], text[start:].partition(" ")[0]
+    return bool(before) and retyped.is_number(before + after)
+
+
+def _mostly_in_columns(fits: list[_Fit]) -> bool:
+    return 2 * fits.count(_Fit.EXACT) > len(fits)
+
+
+def _is_legal_fortran(cut: Cut) -> bool:
+    return all(retyped.is_number(word.replace(" ", "0")) for word in _words(cut.text, cut.spans) if word)
+
+
+def _words(text: str, spans: Spans) -> list[str]:
+    return [text[start:end].strip() for start, end in spans]

@@ -1,0 +1,28 @@
+"""COMP's row in the table of kinds."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from hytran.legacy.cards.explain import explain_cards
+from hytran.legacy.cards.reader import read_with_notes
+from hytran.legacy.comp83 import reader
+from hytran.legacy.comp83.deck import Deck
+from hytran.legacy.comp83.listing import listing
+from hytran.legacy.comp83.notes import gas_notes
+from hytran.legacy.comp83.options import configure
+from hytran.legacy.comp83.results import solve
+from hytran.model.program import Program
+from hytran.support.errors import counted
+from hytran.support.text import Source
+
+
+def _explain(source: Source) -> Iterator[str]:
+    return explain_cards(reader.read(source)[1])
+
+
+def _describe(deck: Deck) -> list[str]:
+    tanks, sections, pipes, devices = map(len, (deck.tank_ids, deck.sections, deck.pipe_ids, deck.device_ids))
+    return [counted(tank=tanks, section=sections, pipe=pipes, device=devices), *gas_notes(deck)]
+
+
+PROGRAM = Program(partial(read_with_notes, reader.read), configure, solve, listing, _describe, _explain)

@@ -1,0 +1,151 @@
+"""The thesis's matrix equations for one time step (Catanzaro 1971, eqs. 1 to 9 and 14).
+
+| here              | 1971  | here             | 1971   |
+|-------------------|-------|------------------|--------|
+| connection        | A     | flow_lb_s        | EMO    |
+| rate * step       | GAMMA | new_flow_lb_s    | EM     |
+| fall_ft           | ZB    | friction_ft      | FF     |
+| pressure_head_ft  | P     | pump_head_ft     | -H     |
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from hytran.legacy.hytran71.deck import Deck, pump_table
+from hytran.numerics.linear import NormalSystem, SparseMatrix
+from hytran.numerics.tables import interpolate
+from hytran.physics.friction import moody, moody_factor, through_laminar
+from hytran.support.arrays import Floats
+
+PI_1971 = 3.1416
+
+# Keeps Re above zero. The loss has the flow itself as a factor, so zero flow still has zero loss.
+_LEAST_FLOW_LB_S = 1e-30
+
+
+class Step(NamedTuple):
+    """The state at the start of a step, and the flows at its end."""
+
+    step_s: float
+    flow_lb_s: Floats
+    friction_ft: Floats
+    pressure_head_ft: Floats
+    new_flow_lb_s: Floats
+
+
+class Equations:
+    """A deck in feet, pounds and seconds, with its matrix factored once."""
+
+    def __init__(self, deck: Deck, corrected: bool) -> None:
+        self.deck = deck
+        self.diameter_ft = deck.diameter_in / 12.0
+        self.area_ft2 = PI_1971 * self.diameter_ft**2 / 4.0
+        self.demand_lb_s = deck.demand_gpm * deck.lb_s_per_gpm
+        self.starting_flow_lb_s = deck.starting_flow_gpm * deck.lb_s_per_gpm
+        self.connection = _connection(deck, corrected)
+        self.fall_ft = self.connection.times(deck.elevation_ft)
+        # Acceleration per foot of unbalanced head. Leaving the step out lets it vary with one factoring.
+        self.rate = self.area_ft2 * deck.gravity_ft_s2 * deck.density_lb_ft3 / deck.length_ft
+        self._punched_gamma = self.rate * deck.step_s
+        self.pump_tables = {
+            branch: pump_table(deck.pump_flows_gpm[pump] * deck.lb_s_per_gpm, deck.pump_heads_ft[pump])
+            for branch, pump in deck.pumps().items()
+        }
+        self._reynolds_per_flow = self.diameter_ft / (self.area_ft2 * deck.viscosity_lb_ft_s)
+        self._relative_roughness = deck.roughness_ft / self.diameter_ft
+        self._darcy_per_ft = 1.0 / (
+            2.0 * deck.gravity_ft_s2 * self.diameter_ft * (deck.density_lb_ft3 * self.area_ft2) ** 2
+        )
+        per_ft = self._darcy_per_ft if deck.friction == "moody" else self._hazen_williams_per_ft()
+        self._resistance = per_ft * deck.equivalent_length_ft
+        self._reverse_resistance = None
+        if not np.isnan(deck.reverse_length_ft).all():
+            reverse = per_ft * deck.reverse_length_ft
+            self._reverse_resistance = np.where(np.isnan(reverse), self._resistance, reverse)
+        self._system = NormalSystem(self.connection)
+        self._system.factor(self.rate, reused=True)
+
+    def _hazen_williams_per_ft(self) -> Floats:
+        """h/L = 3.02 (V/C)^1.85 / D^1.165, in feet and seconds, for water in turbulent flow (eq. 4a)."""
+        flow_per_velocity = self.deck.density_lb_ft3 * self.area_ft2
+        return 3.02 / ((self.deck.hazen_williams_c * flow_per_velocity) ** 1.85 * self.diameter_ft**1.165)
+
+    def reynolds(self, flow_lb_s: Floats) -> Floats:
+        return self._reynolds_per_flow * np.abs(flow_lb_s)
+
+    def loss_per_flow(self, flow_lb_s: Floats) -> Floats:
+        """Friction loss in feet over flow in lb/s (eqs. 4 and 4a)."""
+        size = np.maximum(np.abs(flow_lb_s), _LEAST_FLOW_LB_S)
+        resistance = self._resistance
+        if self._reverse_resistance is not None:
+            resistance = np.where(flow_lb_s < 0, self._reverse_resistance, resistance)
+        if self.deck.friction != "moody":
+            return resistance * size**0.85
+        return resistance * size * self._moody_factor(self._reynolds_per_flow * size)
+
+    def _moody_factor(self, reynolds: Floats) -> Floats:
+        if self.deck.laminar:
+            return through_laminar(moody, reynolds, self._relative_roughness)[0]
+        return moody_factor(reynolds, self._relative_roughness)
+
+    def friction_factor(self, flow_lb_s: Floats) -> Floats:
+        """Darcy's f, or under Hazen-Williams the f of equal loss. Zero where nothing flows."""
+        size = np.maximum(np.abs(flow_lb_s), _LEAST_FLOW_LB_S)
+        if self.deck.friction == "moody":
+            factor = self._moody_factor(self._reynolds_per_flow * size)
+        else:
+            factor = self._hazen_williams_per_ft() / self._darcy_per_ft * size**-0.15
+        return np.where(flow_lb_s == 0, 0.0, factor)
+
+    def pump_head_ft(self, flow_lb_s: Floats) -> Floats:
+        heads = np.zeros(len(flow_lb_s))
+        for branch, table in self.pump_tables.items():
+            heads[branch] = interpolate(*table, flow_lb_s[branch])[0]
+        return heads
+
+    def shortest_time_constant_s(self, flow_lb_s: Floats) -> float:
+        """The least of eq. 14's pi D^3 rho L / (4 f L' m). A pump's slope is counted with the friction's."""
+        slope = 2.0 * self.loss_per_flow(flow_lb_s)
+        for branch, table in self.pump_tables.items():
+            slope[branch] += abs(interpolate(*table, flow_lb_s[branch])[1])
+        fastest = float((self.rate * slope).max())
+        return 1.0 / fastest if fastest > 0 else math.inf
+
+    def demand_head_ft(self, step_s: float) -> Floats:
+        """The demands' term in eq. 8 (RM)."""
+        return self._system.solve(self.demand_lb_s) / step_s
+
+    def advance(self, flow_lb_s: Floats, step_s: float) -> Step:
+        """Eq. 8 for the pressures that keep continuity, then eq. 6 for the new flows."""
+        friction_ft = self.loss_per_flow(flow_lb_s) * flow_lb_s
+        resisting_ft = friction_ft - self.fall_ft
+        if self.pump_tables:
+            resisting_ft -= self.pump_head_ft(flow_lb_s)
+        gamma = self._punched_gamma if step_s == self.deck.step_s else self.rate * step_s
+        imbalance = self.connection.transposed_times(gamma * resisting_ft - flow_lb_s) - self.demand_lb_s
+        pressure_head_ft = self._system.solve(imbalance) / step_s
+        new_flow_lb_s = flow_lb_s - gamma * (resisting_ft - self.connection.times(pressure_head_ft))
+        return Step(step_s, flow_lb_s, friction_ft, pressure_head_ft, new_flow_lb_s)
+
+
+def branches_misfiled(deck: Deck) -> list[int]:
+    """The branches after the first, counted from 0, that touch node 0."""
+    return [branch for branch in np.flatnonzero((deck.starts == 0) | (deck.ends == 0)).tolist() if branch]
+
+
+def _connection(deck: Deck, corrected: bool) -> SparseMatrix:
+    node_count = len(deck.node_ids)
+    matrix = SparseMatrix.incidence(node_count, deck.starts - 1, deck.ends - 1)
+    misfiled = np.array([] if corrected else branches_misfiled(deck), dtype=np.intp)
+    if not misfiled.size:
+        return matrix
+    # The 1971 code filed node 0 one place before the branch's row: in the last column of the row above.
+    kept = ~(np.isin(matrix.rows, misfiled - 1) & (matrix.columns == node_count - 1))
+    return SparseMatrix(
+        matrix.shape,
+        np.concatenate([matrix.rows[kept], misfiled - 1]),
+        np.concatenate([matrix.columns[kept], np.full(len(misfiled), node_count - 1)]),
+        np.concatenate([matrix.values[kept], np.where(deck.starts[misfiled] == 0, 1.0, -1.0)]),
+    )

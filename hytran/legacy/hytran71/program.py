@@ -1,0 +1,40 @@
+"""HYTRAN's row in the table of kinds."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from hytran.legacy.cards.explain import explain_cards, outgrown
+from hytran.legacy.cards.reader import read_with_notes
+from hytran.legacy.hytran71 import reader
+from hytran.legacy.hytran71.deck import Deck
+from hytran.legacy.hytran71.listing import listing
+from hytran.legacy.hytran71.options import configure
+from hytran.legacy.hytran71.results import solve
+from hytran.model.program import Program, imported_on_use
+from hytran.support.errors import counted
+from hytran.support.text import Source
+
+
+def _explain(source: Source) -> Iterator[str]:
+    return explain_cards(reader.read(source)[1])
+
+
+def _describe(deck: Deck) -> list[str]:
+    nodes, branches, pumps = len(deck.node_ids), len(deck.branch_ids), len(deck.pump_ids)
+    return [
+        f"{counted(node=nodes)} and node 0, {counted(branch=branches, pump=pumps)}",
+        *outgrown({"nodes": (nodes, 40), "branches": (branches, 50), "pumps": (pumps, 5)}),
+    ]
+
+
+PROGRAM = Program(
+    partial(read_with_notes, reader.read),
+    configure,
+    solve,
+    listing,
+    _describe,
+    _explain,
+    to_network=imported_on_use("hytran.legacy.hytran71.network", "to_network"),
+    write=imported_on_use("hytran.legacy.hytran71.writer", "write"),
+    carriage_control=True,
+)

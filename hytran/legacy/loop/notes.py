@@ -1,0 +1,84 @@
+"""The notes on a solved loop deck: what its devices did, what was ignored, and what is implausible."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hytran.legacy.loop.balance import turning_flows
+from hytran.legacy.loop.deck import Deck
+from hytran.legacy.loop.devices import HEAD_MARGIN
+from hytran.legacy.loop.figures import Figures, loss_errors
+from hytran.legacy.loop.parts import selected
+from hytran.legacy.loop.solver import Run
+from hytran.support.errors import named
+
+_NOTICEABLE_LOSS_ERROR = 1.0  # ft or m
+
+
+def run_notes(run: Run, figures: Figures) -> Iterator[str]:
+    """Yield the notes on a run that converged."""
+    yield from _device_notes(run, figures)
+    yield from _runout_notes(run, figures)
+    deck = run.deck
+    negative = (deck.drawn > 0) & (figures.head < deck.ground_level - HEAD_MARGIN)
+    if negative.any():
+        lowest = int(np.where(negative, figures.pressure, np.inf).argmin())
+        where = f" at junction {deck.junction_ids[lowest]}" if negative.sum() > 1 else ""
+        yield (
+            f"negative pressure at {named('junction', selected(deck.junction_ids, negative))}, down to "
+            f"{figures.pressure[lowest]:.4g} {deck.units.pressure}{where}: "
+            "the network could not really deliver the demand there"
+        )
+    errors = np.abs(loss_errors(run, figures))
+    if errors.max(initial=0.0) > _NOTICEABLE_LOSS_ERROR:
+        yield (
+            f"the flow tolerance of {deck.flow_tolerance:g} {deck.units.flow} is coarse for this network: "
+            f"the heads at the ends of line {deck.line_ids[errors.argmax()]} miss its loss by "
+            f"{errors.max():.3g} {deck.units.length}; try --set tolerance={deck.flow_tolerance / 100:g}"
+        )
+
+
+def ignored_value_notes(deck: Deck) -> Iterator[str]:
+    """Yield a note for each kind of value that the deck gives and the method has no use for."""
+    unused = deck.set_point != 0
+    unused[deck.ends[deck.device_lines[deck.is_prv]]] = False
+    if unused.any():
+        junctions = named("junction", selected(deck.junction_ids, unused))
+        yield f"the set point at {junctions} is ignored: no valve card leads there"
+    if (replaced := deck.is_source & (deck.demand != 0)).any():
+        junctions = named("junction", selected(deck.junction_ids, replaced))
+        yield f"the demand at {junctions} is ignored: a source's flow is computed"
+    if (curved := deck.is_prv & ((deck.a1 != 0) | (deck.a2 != 0) | (deck.a3 != 0))).any():
+        lines = named("line", selected(deck.device_ids, curved))
+        yield f"a1, a2 and a3 on {lines} are ignored: a PRV has no curve"
+
+
+def _device_notes(run: Run, figures: Figures) -> Iterator[str]:
+    deck = run.deck
+    stopped = run.states.shut | run.states.idle
+    idle = ~stopped & (deck.a0 > 0) & (np.abs(figures.flow[deck.device_lines]) <= deck.flow_tolerance)
+    for devices, state in (
+        (stopped & ~deck.is_prv & (deck.a0 > 0), "booster is shut, as it cannot meet the head against it"),
+        (stopped & (deck.a0 <= 0), "valve is shut"),
+        (idle, "booster is idle, as nothing draws through it"),
+    ):
+        if devices.any():
+            yield f"{named('line', selected(deck.device_ids, devices))}: the {state}"
+    moved = [
+        f"{deck.junction_ids[j]} ({deck.set_point[j]:g} to {run.set_point[j]:g})"
+        for j in np.flatnonzero(run.set_point != deck.set_point)
+    ]
+    if moved:
+        yield f"the punched loss moved the set point at {named('junction', moved)}; --set prv=hold keeps it"
+
+
+def _runout_notes(run: Run, figures: Figures) -> Iterator[str]:
+    deck = run.deck
+    flow, head = figures.flow[deck.device_lines], figures.device_head[deck.device_lines]
+    beyond = (deck.a0 > 0) & ((head < -HEAD_MARGIN) | (flow > turning_flows(deck)))
+    for device in np.flatnonzero(beyond).tolist():
+        reason = "so the pump acts as a loss" if head[device] < 0 else "where the polynomial rises again"
+        yield (
+            f"line {deck.device_ids[device]}: the booster is beyond its curve: at {flow[device]:.5g} "
+            f"{deck.units.flow} its head is {head[device]:.4g} {deck.units.length}, {reason}"
+        )

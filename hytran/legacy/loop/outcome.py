@@ -1,0 +1,197 @@
+"""Solving as much of a loop deck as can be solved, and judging the answer."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hytran.legacy.loop.deck import FLOW_POWER, Deck
+from hytran.legacy.loop.figures import Figures, faults_of, figures_of
+from hytran.legacy.loop.notes import ignored_value_notes, run_notes
+from hytran.legacy.loop.parts import (
+    Part,
+    one_way_dead_zones,
+    selected,
+    supplied_part,
+    untouched_junctions,
+    without_unused_junctions,
+)
+from hytran.legacy.loop.placeholders import placeholder_lines
+from hytran.legacy.loop.solver import Run, run_deck
+from hytran.model.result import Verdict
+from hytran.numerics.graph import reached_from
+from hytran.support.arrays import Bools, Floats
+from hytran.support.errors import named
+
+_IMPOSSIBLE_LOSS = 1e6  # ft or m: over 400,000 psi
+_HEAD_AGREEMENT = 0.05  # ft or m
+
+
+class Outcome(NamedTuple):
+    """`figures` are for all of `deck`, which lacks the unused junctions. `run` is of its supplied part."""
+
+    deck: Deck
+    run: Run
+    figures: Figures
+    verdict: Verdict
+    untouched_ids: tuple[str, ...]
+    unsupplied_ids: tuple[str, ...]
+
+
+def outcome_of(punched: Deck, corrected: bool = True) -> Outcome:
+    """Solve the deck. A zone whose demand cannot be met is left out, which makes the verdict a failure.
+
+    Unless `corrected`, a placeholder line may keep the wrong loss that the flow tolerance allows it.
+    """
+    deck = without_unused_junctions(punched)
+    excluded, reasons = untouched_junctions(deck), []
+    if excluded.any():
+        junctions = named("junction", selected(deck.junction_ids, excluded))
+        reasons.append(f"the demand at {junctions} is stranded: no line leads there")
+    while True:
+        if reasons:
+            part = supplied_part(deck, excluded)
+        else:
+            part = Part(deck, ~excluded, np.ones(len(deck.line_ids), dtype=bool))
+        run, figures, verdict = checked_run(part.deck, corrected)
+        stranded, reason = _stranded_zone(run, figures)
+        if not stranded.any():
+            break
+        excluded[np.flatnonzero(part.junctions)[stranded]] = True
+        reasons.append(reason)
+
+    untouched_ids = selected(punched.junction_ids, untouched_junctions(punched))
+    unsupplied_ids = selected(deck.junction_ids, ~part.junctions)
+    notes = (*deck.setting_notes, *unused_junction_notes(punched), *verdict.notes, *ignored_value_notes(deck))
+    verdict = verdict._replace(notes=notes)
+    if reasons:
+        figures = _for_whole_deck(deck, part, figures)
+        rest = verdict.message or (
+            f"the rest of the network is solved without {named('junction', unsupplied_ids)}"
+        )
+        verdict = verdict._replace(status="failed", message="; ".join([*reasons, rest]))
+    return Outcome(deck, run, figures, verdict, untouched_ids, unsupplied_ids)
+
+
+def unused_junction_notes(deck: Deck) -> list[str]:
+    """Return a note on the junctions that have neither a line nor a demand, if there are any."""
+    unused = selected(deck.junction_ids, untouched_junctions(deck) & (deck.drawn == 0))
+    if not unused:
+        return []
+    subject = "it is" if len(unused) == 1 else "they are"
+    return [f"no line touches {named('junction', unused)}, so {subject} not used and left out"]
+
+
+def checked_run(deck: Deck, corrected: bool = True) -> tuple[Run, Figures, Verdict]:
+    """Run the deck by the original's method, and again if placeholder lines may have defeated that."""
+    run = run_deck(deck)
+    figures = figures_of(run)
+    verdict = verdict_of(run, figures)
+    is_sound = verdict.ok and not _impossible_lines(figures).any()
+    if (
+        not is_sound
+        and placeholder_lines(deck, deck.resistance(np.minimum(deck.diameter, run.diameter))).any()
+    ):
+        first_run, first_figures = run, figures
+        run = run_deck(deck, separate_placeholders=True)
+        figures = figures_of(run)
+        verdict = verdict_of(run, figures)
+        if not corrected and verdict.ok and _has_right_heads_and_flows(first_run, first_figures, figures):
+            lines = named("line", selected(deck.line_ids, run.loops.placeholders))
+            note = (
+                f"the flow in {lines} is far below the tolerance, so the head loss listed there may be "
+                "wrong (--corrected prints the true one)"
+            )
+            run, figures = first_run, first_figures
+            verdict = Verdict("converged", run.iterations, (*verdict.notes, note))
+    if verdict.ok and _impossible_lines(figures).any():
+        verdict = Verdict("failed", run.iterations, (), _impossible_loss_message(deck, figures))
+    if verdict.ok and deck.device_ids and (dead := one_way_dead_zones(deck)).any():
+        # A demand under the flow tolerance escapes the devices' rules.
+        verdict = verdict._replace(status="failed", message=_reverse_flow_message(deck, dead))
+    return run, figures, verdict
+
+
+def verdict_of(run: Run, figures: Figures) -> Verdict:
+    """Return the run's verdict, once its figures have been checked."""
+    if run.status != "converged":
+        return Verdict(run.status, run.iterations, (), run.message)
+    if fault := next(faults_of(run, figures), ""):
+        return Verdict("failed", run.iterations, (), f"the result fails its check: {fault}")
+    return Verdict("converged", run.iterations, tuple(run_notes(run, figures)))
+
+
+def _has_right_heads_and_flows(run: Run, figures: Figures, right: Figures) -> bool:
+    return bool(
+        run.status == "converged"
+        and not _impossible_lines(figures).any()
+        and np.abs(figures.head - right.head).max() <= _HEAD_AGREEMENT
+        and np.abs(figures.flow - right.flow).max() <= run.deck.flow_tolerance
+    )
+
+
+def _impossible_lines(figures: Figures) -> Bools:
+    return np.abs(figures.head_loss) > _IMPOSSIBLE_LOSS
+
+
+def _impossible_loss_message(deck: Deck, figures: Figures) -> str:
+    line = int(np.nanargmax(np.abs(figures.head_loss)))
+    return (
+        f"line {deck.line_ids[line]} would lose {abs(figures.head_loss[line]):.3g} {deck.units.length} to "
+        f"carry {abs(figures.flow[line]):.5g} {deck.units.flow}, which no pipe can"
+    )
+
+
+def _reverse_flow_message(deck: Deck, zone: Bools) -> str:
+    what = "demand" if deck.drawn[zone].max() > 0 else "inflow"
+    junctions = named("junction", selected(deck.junction_ids, zone & (deck.drawn != 0)))
+    lines = named("line", selected(deck.line_ids, zone[deck.starts] != zone[deck.ends]))
+    return f"the {what} at {junctions} is stranded: water would have to run backwards in {lines}"
+
+
+def _stranded_zone(run: Run, figures: Figures) -> tuple[Bools, str]:
+    """The junctions whose demands cannot be met, and why."""
+    deck = run.deck
+    if run.stranded is not None:
+        # The zone that stopped the run may hold junctions that could do well without the dead ones.
+        dead = one_way_dead_zones(deck) & run.stranded
+        if not dead.any() or (dead == run.stranded).all():
+            return run.stranded, run.message
+        return dead, _reverse_flow_message(deck, dead)
+    zone = np.zeros(len(deck.junction_ids), dtype=bool)
+    if (impossible := _impossible_lines(figures)).any():
+        usable = run.loops.open_lines & ~impossible
+        zone = ~reached_from(deck.is_source, deck.starts[usable], deck.ends[usable])
+    # Trial flows that have not converged may be impossible without any demand being to blame.
+    feeders = zone[deck.starts] != zone[deck.ends]
+    if not deck.drawn[zone].any() or not (
+        run.status == "converged" or _cannot_carry(run, feeders, abs(deck.drawn[zone].sum()))
+    ):
+        return np.zeros_like(zone), ""
+    junctions = named("junction", selected(deck.junction_ids, zone & (deck.drawn != 0)))
+    return zone, f"the demand at {junctions} is stranded: {_impossible_loss_message(deck, figures)}"
+
+
+def _cannot_carry(run: Run, lines: Bools, flow: float) -> bool:
+    """Whether the open ones of these lines together pass less than `flow` at any possible loss."""
+    resistance = run.resistance[lines & run.loops.open_lines]
+    return bool(((_IMPOSSIBLE_LOSS / resistance) ** (1 / FLOW_POWER)).sum() < flow)
+
+
+def _for_whole_deck(deck: Deck, part: Part, figures: Figures) -> Figures:
+    """Outside the supplied part there are no heads, nothing is drawn and nothing flows."""
+
+    def spread(values: Floats, inside: Bools, outside: Floats | float) -> Floats:
+        whole = np.full(len(inside), outside)
+        whole[inside] = values
+        return whole
+
+    return Figures(
+        head=spread(figures.head, part.junctions, np.nan),
+        pressure=spread(figures.pressure, part.junctions, np.nan),
+        demand=spread(figures.demand, part.junctions, 0.0),
+        flow=spread(figures.flow, part.lines, 0.0),
+        velocity=spread(figures.velocity, part.lines, 0.0),
+        head_loss=spread(figures.head_loss, part.lines, 0.0),
+        diameter=spread(figures.diameter, part.lines, deck.diameter),
+        device_head=spread(figures.device_head, part.lines, 0.0),
+    )

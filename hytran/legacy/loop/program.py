@@ -1,0 +1,55 @@
+"""The loop program's row in the table of kinds."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from hytran.legacy.cards.explain import explain_cards, outgrown
+from hytran.legacy.cards.reader import read_with_notes
+from hytran.legacy.loop import reader
+from hytran.legacy.loop.balance import Loops
+from hytran.legacy.loop.deck import Deck
+from hytran.legacy.loop.devices import all_open
+from hytran.legacy.loop.listing import listing
+from hytran.legacy.loop.options import configure
+from hytran.legacy.loop.outcome import unused_junction_notes
+from hytran.legacy.loop.results import solve
+from hytran.model.program import Program, imported_on_use
+from hytran.support.errors import counted
+from hytran.support.text import Source
+
+
+def _explain(source: Source) -> Iterator[str]:
+    deck, cards = reader.read(source)
+    units = deck.units
+    return explain_cards(cards, {"length": units.length, "diameter": units.diameter, "flow": units.flow})
+
+
+def _describe(deck: Deck) -> list[str]:
+    junctions, lines, sources = len(deck.junction_ids), len(deck.line_ids), len(deck.source_ids)
+    valves = int(deck.is_prv.sum())
+    boosters = len(deck.device_ids) - valves
+    states = all_open(deck)
+    sizes = {
+        "junctions": (junctions, 400),
+        "lines": (lines, 400),
+        "lines at one junction": (int(np.bincount(np.concatenate([deck.starts, deck.ends])).max()), 7),
+        "boosters": (boosters, 40),
+        "reservoirs and PRVs": (sources + valves, 40),
+        "elements of vector A": (Loops(deck, states.shut, states.active).basis.band_length(), 6400),
+    }
+    size = counted(junction=junctions, line=lines, source=sources, booster=boosters, PRV=valves)
+    return [size, *unused_junction_notes(deck), *outgrown(sizes)]
+
+
+PROGRAM = Program(
+    partial(read_with_notes, reader.read),
+    configure,
+    solve,
+    listing,
+    _describe,
+    _explain,
+    to_network=imported_on_use("hytran.legacy.loop.network", "to_network"),
+    write=imported_on_use("hytran.legacy.loop.writer", "write"),
+)
