@@ -5,7 +5,7 @@ import random
 import pytest
 
 from tests.fuzz.targets import TARGETS, with_an_extreme
-from tests.support import ROOT
+from tests.helpers.support import ROOT
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "tests/data/fuzz").iterdir()), ids=lambda path: path.name)

@@ -9,7 +9,7 @@ import sys
 import pytest
 
 from hytran.cli.main import cli as commands
-from tests.support import ROOT
+from tests.helpers.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 

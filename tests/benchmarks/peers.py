@@ -11,7 +11,7 @@ import numpy as np
 import hytran
 from tests.benchmarks import bare_loop, towns
 from tests.benchmarks.timing import HYTRAN, Ratio, process, turn_about
-from tests.support import DECKS, GOLDEN, NETWORKS
+from tests.helpers.support import DECKS, GOLDEN, NETWORKS
 
 FLOOR = process(sys.executable, "-c", "import numpy, click")
 

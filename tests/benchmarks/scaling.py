@@ -8,7 +8,7 @@ from functools import partial
 
 from tests.benchmarks import towns
 from tests.benchmarks.timing import HYTRAN, Ratio, process, turn_about
-from tests.support import GOLDEN
+from tests.helpers.support import GOLDEN
 
 # How to write each, and its larger size in links.
 KINDS = {

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import coo_array, csgraph
 
-from tests.networks import network_file
-from tests.support import hytran_deck, loop_deck
+from tests.helpers.networks import network_file
+from tests.helpers.support import hytran_deck, loop_deck
 
 LINKS_PER_NODE = 1.3
 

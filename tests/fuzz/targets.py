@@ -23,8 +23,8 @@ from hytran.model.settings import number, settings_in
 from hytran.reports.data import json_text
 from hytran.support.text import Source, decode
 from hytran.support.tomlfile import parse_toml
-from tests.inp_files import FEATURES, RandomFile
-from tests.support import DECKS, GOLDEN
+from tests.helpers.inp_files import FEATURES, RandomFile
+from tests.helpers.support import DECKS, GOLDEN
 
 # A deck may rightly ask for a very long run, so these cut it short.
 SHORT_RUNS = {

@@ -1,0 +1,105 @@
+"""`hytran plot`: what each picture says, read from its SVG."""
+
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+
+import hytran
+from hytran.reports.plots.layout import filled_in, laid_out
+from hytran.reports.plots.untangle import crossings
+from tests.helpers.networks import network_file, pipe
+from tests.helpers.support import DECKS, NETWORKS, needs_networks, random_links
+
+CITY = DECKS / "hytran71/city45_steady.dat"
+TOWN = DECKS / "loop/us-one-source.dat"
+
+
+@pytest.fixture
+def words(cli, tmp_path):
+    def plotted(deck, *options):
+        status, _, err = cli("plot", deck, "-o", tmp_path / "a.svg", *options)
+        assert status == 0, err
+        return [text.text for text in ElementTree.parse(tmp_path / "a.svg").iterfind(".//{*}text")]
+
+    return plotted
+
+
+@pytest.mark.parametrize(
+    ("deck", "options", "expected"),
+    [
+        ("loop/us-one-source.dat", [], ["junction pressure (psi)", "line flow (gpm)", "1", "7"]),
+        ("loop/us-one-source.dat", ["--map", "velocity"], ["line velocity (ft/s)"]),
+        ("hytran71/city45_transient.dat", [], ["flow (gpm)", "head loss (ft)", "time (s)"]),
+        (
+            "comp83/sample.dat",
+            [],
+            ["pressure (psi)", "tank 12", "section 1", "section 11, choked where crossed"],
+        ),
+        (
+            "transient/valve_closure.toml",
+            ["--history", "head[gate]", "--map", "head"],
+            ["node gate", "node head (m)"],
+        ),
+    ],
+)
+def test_the_picture_suits_the_deck(words, deck, options, expected):
+    assert set(expected) <= set(words(DECKS / deck, *options))
+
+
+@pytest.mark.parametrize(("ending", "mark"), [("png", b"\x89PNG"), ("PDF", b"%PDF")])
+def test_the_ending_picks_the_format(cli, tmp_path, ending, mark):
+    assert cli("plot", TOWN, "-o", tmp_path / f"a.{ending}").status == 0
+    assert (tmp_path / f"a.{ending}").read_bytes().startswith(mark)
+
+
+def test_users_text_stays_text(words, write):
+    nodes = {"<b>": {"head": 9}, "$a^$": {"demand": 0.01}, "_x": {}}
+    deck = write(
+        network_file(nodes, pipes=[("<b>", "$a^$", pipe()), ("$a^$", "_x", pipe())], title="=1+1 $&$ \u6c34")
+    )
+    assert {*nodes, "=1+1 $&$ \u6c34"} <= set(words(deck))
+
+
+@pytest.mark.parametrize(
+    ("options", "status", "complaint"),
+    [
+        (["--map", "presure"], 2, 'did you mean "pressure"'),
+        (["--history", "flow[1]"], 2, "a steady run has no history"),
+        (["-o", "a.jpg"], 2, "must end in .png"),
+        (["--set", "max_iterations=1"], 3, "iteration"),
+    ],
+)
+def test_no_picture_replaces_a_good_one(cli, write, options, status, complaint):
+    good = write("a good picture", "a.png")
+    outcome = cli("plot", TOWN, "-o", good, *options)
+    assert outcome.status == status
+    assert complaint in outcome.err
+    assert good.read_text() == "a good picture"
+
+
+def test_the_city_is_laid_out_with_room_and_no_crossings():
+    links = hytran.run(CITY).links
+    starts, ends = np.array(links["from"], dtype=int), np.array(links["to"], dtype=int)
+    points = laid_out(36, starts, ends) @ [1, 1j]
+    assert crossings(points, starts, ends) == 0
+    assert np.sort(np.abs(points[:, None] - points), axis=1)[:, 1].min() > 0.6
+    assert crossings(np.array([0, 1 + 1j, 1, 1j]), np.array([0, 2]), np.array([1, 3])) == 1
+
+
+@pytest.mark.parametrize("size", [2, 3, 9, 300, 3000])
+def test_every_node_gets_a_place(size):
+    starts, ends = np.transpose(random_links(np.random.default_rng(size), size, size // 4))
+    places = laid_out(size + 1, starts, ends)
+    assert np.isfinite(places).all()
+    assert len(np.unique(places.round(6), axis=0)) > size / 2
+
+
+def test_missing_coordinates_go_between_their_neighbours():
+    places = filled_in(np.array([[0, 0], [np.nan] * 2, [4, 2]]), np.array([0, 1]), np.array([1, 2]))
+    assert places[1].tolist() == [2, 1]
+
+
+@needs_networks
+def test_a_large_map_has_no_labels(words):
+    assert len(words(NETWORKS / "BWSN2.inp")) < 30
