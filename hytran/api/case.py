@@ -24,8 +24,8 @@ from hytran.model.settings import (
     read_run_file,
     run_file_of,
 )
-from hytran.support.errors import DeckError, MissingSettingsError, Problem, counted, named
-from hytran.support.garbage_collection import collector_paused
+from hytran.support.errors import DeckError, MissingSettingsError, Problem, format_counts, format_ids
+from hytran.support.garbage_collection import garbage_collection_paused
 from hytran.support.text import FilePath, Source, read_source
 
 if TYPE_CHECKING:
@@ -178,7 +178,9 @@ class DeckFile:
         if count == 1 and isinstance(self._whole, DeckError):
             raise self._whole
         if number is not None and (isinstance(number, bool) or number not in self.numbers):
-            raise DeckError.at(path, f"there is no deck {number!r}; the file holds {counted(deck=count)}")
+            raise DeckError.at(
+                path, f"there is no deck {number!r}; the file holds {format_counts(deck=count)}"
+            )
         if count == 1 and isinstance(self._whole, Case):
             return replace(self._whole, _notes=self._notes + self._whole._notes)
         chosen = int(number or self._default)
@@ -200,7 +202,7 @@ class DeckFile:
         )
 
     def _read(self, source: Source) -> Case:
-        with computing(source.path), collector_paused():
+        with computing(source.path), garbage_collection_paused():
             found, deck, notes = read_as_kind(source, self._kind)
         settings = getattr(deck, "settings", ()) + self._settings
         return Case(source.path, found.name, deck, notes, settings, source.text, source.text)
@@ -241,7 +243,7 @@ class DeckFile:
         errors = {}
         for kind in kinds:
             try:
-                with computing(source.path), collector_paused():
+                with computing(source.path), garbage_collection_paused():
                     reader: CardReader = import_module(f"{kind.package}.reader").read(source)[1]
                 return reader
             except DeckError as error:
@@ -272,7 +274,9 @@ def without_foreign_settings(cases: Sequence[Case]) -> list[Case]:
     trimmed = []
     for case, targets in zip(cases, unknown, strict=True):
         if foreign := sorted(targets - unknown_to_all):
-            note = f"{case.path}: a {case.kind} deck has no {named('setting', foreign)}, so it runs without"
+            note = (
+                f"{case.path}: a {case.kind} deck has no {format_ids('setting', foreign)}, so it runs without"
+            )
             kept = tuple(setting for setting in case._settings if setting.target not in foreign)
             case = replace(case, _settings=kept, _notes=(*case._notes, note))
         trimmed.append(case)

@@ -5,7 +5,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from hytran.legacy.cards.faults import CardError
-from hytran.support.errors import DeckError, Problem, listed, suggestion
+from hytran.support.errors import DeckError, Problem, join_with_and, suggestion
 from hytran.support.labels import Labeller
 from hytran.support.text import Source
 
@@ -122,7 +122,7 @@ def _kinds_to_try(source: Source) -> Iterator[tuple[Kind, float]]:
 def _unknown_kind(source: Source) -> DeckError:
     if any(character < "\t" for character in source.text[:1000]):
         return DeckError.at(source.path, "this is a binary file, not a deck")
-    kinds = listed([kind.description for kind in KINDS])
+    kinds = join_with_and([kind.description for kind in KINDS])
     return DeckError.at(
         source.path, f"this is none of the known kinds: {kinds}. Give --kind to see what fails for one", 1
     )

@@ -9,9 +9,9 @@ from hytran.model.program import Program
 from hytran.model.result import Listing, Result, verdict_of
 from hytran.reports.rigid_column import transient_report
 from hytran.solvers.rigid_column.plan import Plan
-from hytran.solvers.rigid_column.results import result_of_march
-from hytran.solvers.rigid_column.simulation import March
-from hytran.support.errors import counted
+from hytran.solvers.rigid_column.results import result_of_simulation
+from hytran.solvers.rigid_column.simulation import RigidColumnSimulation
+from hytran.support.errors import format_counts
 
 
 def transient_program(steady: Program[Any], deck: object) -> Program[Plan]:
@@ -25,19 +25,22 @@ def transient_program(steady: Program[Any], deck: object) -> Program[Plan]:
 
 
 def _solve(plan: Plan) -> Result:
-    return result_of_march(March(plan))
+    return result_of_simulation(RigidColumnSimulation(plan))
 
 
 def _listing(plan: Plan, corrected: bool) -> Listing:
-    march = March(plan)
-    result = result_of_march(march)
-    yield from transient_report(march, result)
+    simulation = RigidColumnSimulation(plan)
+    result = result_of_simulation(simulation)
+    yield from transient_report(simulation, result)
     return verdict_of(result)
 
 
 def _describe(steady: Program[Any], deck: object, plan: Plan) -> Sequence[str]:
     size, *remarks = steady.describe(deck)
-    return [f"{size}; a transient of {plan.duration_s:g} s with {counted(event=len(plan.events))}", *remarks]
+    return [
+        f"{size}; a transient of {plan.duration_s:g} s with {format_counts(event=len(plan.events))}",
+        *remarks,
+    ]
 
 
 def _to_network(steady: Program[Any], deck: object, plan: Plan) -> tuple[Network, tuple[str, ...]]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from hytran.api.case import Job, case_from, computing, prepare
 from hytran.api.kinds import kind_named
-from hytran.model.conversion import Duty, Written, refuse
+from hytran.model.conversion import ExportedFile, SolvedNetwork, refuse
 from hytran.model.result import Result
 from hytran.model.settings import TRANSIENT_SETTINGS, Setting, number
 from hytran.physics.units import LENGTHS_M, VOLUME_FLOWS_M3_S
@@ -45,7 +45,9 @@ def convert(job: Job, target: str, run_file: Sequence[Setting] = ()) -> tuple[st
     return written.text, notes
 
 
-def _for_run_file(duty: Duty, written: Written, target: str, run_file: Sequence[Setting]) -> Written:
+def _for_run_file(
+    duty: SolvedNetwork, written: ExportedFile, target: str, run_file: Sequence[Setting]
+) -> ExportedFile:
     """The file with the run file's factors divided out, once it is seen to give the same answer under them."""
     steady = [setting for setting in run_file if setting.name.lower() not in TRANSIENT_SETTINGS]
     try:
@@ -76,12 +78,12 @@ def _for_run_file(duty: Duty, written: Written, target: str, run_file: Sequence[
     )
 
 
-def _converted(job: Job, target: str) -> tuple[Duty, Written, list[str]]:
+def _converted(job: Job, target: str) -> tuple[SolvedNetwork, ExportedFile, list[str]]:
     with computing(job.deck.path):
         network, notes = job.network(f"converted to {target}")
         solution = solve_steady(network)
         solved = solution.verdict.ok
-        duty = Duty(
+        duty = SolvedNetwork(
             solution.network,
             np.nan_to_num(solution.snapshot.flow) * solved,
             solution.snapshot.level,
@@ -119,7 +121,7 @@ def _converted(job: Job, target: str) -> tuple[Duty, Written, list[str]]:
     return duty, written, [*remarks, *written.notes, f"solved again as written, {told}"]
 
 
-def _read_back(duty: Duty, written: Written, target: str) -> Result:
+def _read_back(duty: SolvedNetwork, written: ExportedFile, target: str) -> Result:
     try:
         return case_from(Source(_NEW_FILE, written.text), target).run()
     except DeckError as error:
@@ -127,14 +129,14 @@ def _read_back(duty: Duty, written: Written, target: str) -> Result:
         raise
 
 
-def _difference(duty: Duty, written: Written, target: str) -> Difference:
+def _difference(duty: SolvedNetwork, written: ExportedFile, target: str) -> Difference:
     """How far the written file's own solver lands from the source's steady state."""
     result = _read_back(duty, written, target)
     refuse(duty.network, target, [result.message] * (not result.ok))
     return _difference_in(result, duty, written)
 
 
-def _difference_in(result: Result, duty: Duty, written: Written) -> Difference:
+def _difference_in(result: Result, duty: SolvedNetwork, written: ExportedFile) -> Difference:
     heads = dict(
         zip(
             result.nodes["id"],
@@ -158,7 +160,7 @@ def _difference_in(result: Result, duty: Duty, written: Written) -> Difference:
     )
 
 
-def _told(duty: Duty, difference: Difference) -> str:
+def _told(duty: SolvedNetwork, difference: Difference) -> str:
     length = duty.network.units.length
     return (
         f"heads differ by up to {difference.head_m / length.size:.2g} {length.name} "

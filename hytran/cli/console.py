@@ -46,9 +46,9 @@ def output_stream(path: str | None, inputs: Iterable[str]) -> Iterator[IO[str]]:
         yield sys.stdout
         sys.stdout.flush()
         return
-    from hytran.support.files import written_whole
+    from hytran.support.files import atomic_write
 
-    with written_whole(path, inputs) as stream:
+    with atomic_write(path, inputs) as stream:
         yield stream
 
 

@@ -18,7 +18,7 @@ def examples(folder: Path) -> None:
     Example:
       hytran examples decks
     """
-    from hytran.support.files import written_whole
+    from hytran.support.files import atomic_write
 
     package = Path(__file__).resolve().parents[1]
     # A wheel carries the decks inside the package; a checkout has them beside it.
@@ -34,6 +34,6 @@ def examples(folder: Path) -> None:
         raise DeckError(Problem(str(path), message) for path in edited)
     for path, data in contents.items():
         path.parent.mkdir(parents=True, exist_ok=True)
-        with written_whole(path, binary=True) as stream:
+        with atomic_write(path, binary=True) as stream:
             stream.write(data)
         click.echo(path)

@@ -49,7 +49,7 @@ def plot(
         raise DeckError.at(output, "the picture's name must end in .png, .svg or .pdf")
     require_extra("plot", "matplotlib", "hytran plot")
     from hytran.reports.plots.picture import draw
-    from hytran.support.files import refuse_inputs, written_whole
+    from hytran.support.files import atomic_write, refuse_inputs
 
     case = open_case(deck, kind, assignments, deck_number=deck_number)
     refuse_inputs(output, inputs_of(deck, case))
@@ -58,7 +58,7 @@ def plot(
         result = job.result()
     # A run that got somewhere before it stopped is worth seeing.
     if result.ok or len(result.time) > 1:
-        with written_whole(output, binary=True) as stream:
+        with atomic_write(output, binary=True) as stream:
             draw(result, job, mapped, histories, stream, form)
     tell_notes(result.notes)
     if not result.ok:

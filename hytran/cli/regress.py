@@ -26,7 +26,7 @@ def regress(decks: Path, golden: Path, jobs: int, junit: str | None, html: str |
     from hytran.batch.regress import page, summary
     from hytran.batch.regress.pairing import files_read, pairs_in
     from hytran.batch.regress.runner import Outcome, run_pairs
-    from hytran.support.files import refuse_inputs, written_whole
+    from hytran.support.files import atomic_write, refuse_inputs
 
     pairs = pairs_in(decks, golden)
     for report in filter(None, (junit, html)):
@@ -45,10 +45,10 @@ def regress(decks: Path, golden: Path, jobs: int, junit: str | None, html: str |
         click.secho(text, fg=None if outcome.ok else "red")
     click.echo("\n".join(["", *summary.totals(outcomes)]))
     if junit:
-        with written_whole(junit) as stream:
+        with atomic_write(junit) as stream:
             stream.write(summary.junit_xml(outcomes))
     if html:
-        with written_whole(html) as stream:
+        with atomic_write(html) as stream:
             stream.writelines(page.html_page(outcomes))
     if not all(outcome.ok for outcome in outcomes):
         finish(DIFFERENT)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hytran.model.network import Device, Law, Network
+from hytran.model.network import Device, FrictionLaw, Network
 from hytran.model.network_settings import coefficient_units, setting_units, setting_zeros
 from hytran.reports.steady import table
 
@@ -31,7 +31,7 @@ def explain(network: Network) -> Iterator[str]:
             ("type", [Device(device).name.replace("NONE", "PIPE") for device in links.device.tolist()]),
             (f"length ({length.name})", links.length_m / length.size),
             (f"diameter ({diameter.name})", links.diameter_m / diameter.size),
-            ("friction", [Law(law).name.lower() for law in links.law.tolist()]),
+            ("friction", [FrictionLaw(law).name.lower() for law in links.law.tolist()]),
             ("coefficient", links.coefficient / coefficient_units(network)),
             ("minor loss", links.minor_loss),
             ("setting", (links.setting - setting_zeros(network)) / setting_units(network)),

@@ -14,7 +14,7 @@ from hytran.model.time_zero import at_time_zero
 from hytran.reports.steady import steady_report
 from hytran.solvers.hydraulics.results import result_of
 from hytran.solvers.steady.solution import Solution, solve_steady
-from hytran.support.errors import counted
+from hytran.support.errors import format_counts
 from hytran.support.text import Source
 
 
@@ -48,8 +48,8 @@ def listing(network: Network, corrected: bool) -> Listing:
 def describe(network: Network) -> list[str]:
     devices = network.links.device
     pipes, pumps = int((devices == Device.NONE).sum()), int((devices == Device.PUMP).sum())
-    nodes = f"{counted(node=len(network.nodes.ids))} ({network.nodes.is_fixed.sum()} fixed)"
-    return [f"{nodes}, {counted(pipe=pipes, pump=pumps, valve=len(devices) - pipes - pumps)}"]
+    nodes = f"{format_counts(node=len(network.nodes.ids))} ({network.nodes.is_fixed.sum()} fixed)"
+    return [f"{nodes}, {format_counts(pipe=pipes, pump=pumps, valve=len(devices) - pipes - pumps)}"]
 
 
 def _result(solution: Solution) -> Result:

@@ -7,17 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hytran.model.head_loss import Laws
+from hytran.model.head_loss import HeadLossModel
 from hytran.model.network import Device, Network
 from hytran.support.arrays import Bools, Floats
-from hytran.support.errors import DeckError, Problem, listed, named
+from hytran.support.errors import DeckError, Problem, format_ids, join_with_and
 
 _SLOWEST_FITTED_M_S = 1e-3
 _USUAL_SPEED_M_S = 1.0
 
 
 @dataclass(frozen=True)
-class Duty:
+class SolvedNetwork:
     """A network with its steady state, at which whatever a target lacks is fitted.
 
     Unless `fitted`, a writer keeps the coefficients for which the target has a like law.
@@ -48,7 +48,7 @@ class Duty:
         return losses_m(self.network, self.fitting_flow(), with_minor=True)
 
 
-class Written(NamedTuple):
+class ExportedFile(NamedTuple):
     """A file, and how to find the source's nodes and links in it. One that was left out has no name."""
 
     text: str
@@ -59,13 +59,13 @@ class Written(NamedTuple):
 
 
 def losses_m(network: Network, flow: Floats, with_minor: bool = False) -> Floats:
-    laws, size = Laws(network), np.abs(flow)
+    laws, size = HeadLossModel(network), np.abs(flow)
     loss_m: Floats = (laws.friction(flow, size)[0] + with_minor * laws.minor * size) * size
     return loss_m
 
 
 def links_named(network: Network, chosen: Bools) -> str:
-    return named("link", [network.links.ids[link] for link in np.flatnonzero(chosen)])
+    return format_ids("link", [network.links.ids[link] for link in np.flatnonzero(chosen)])
 
 
 def remarks_on(network: Network, *remarks: tuple[Bools, str]) -> list[str]:
@@ -113,4 +113,4 @@ def renaming_note(noun: str, old: Sequence[str], new: Sequence[str]) -> list[str
     changes = [
         f"{before} is {after}" for before, after in zip(old, new, strict=True) if before != after != ""
     ]
-    return [f"{noun} are renumbered: {listed(changes, most=len(changes))}"] * bool(changes)
+    return [f"{noun} are renumbered: {join_with_and(changes, most=len(changes))}"] * bool(changes)

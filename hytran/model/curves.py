@@ -11,7 +11,7 @@ STALLED_HEAD_M = 1e4
 _USUAL_HEAD_M = 50.0
 
 
-class Points(NamedTuple):
+class PiecewiseLinear(NamedTuple):
     """Straight lines between points, the end ones extended."""
 
     flows: tuple[float, ...]
@@ -20,7 +20,7 @@ class Points(NamedTuple):
     def at(self, flow: float) -> tuple[float, float]:
         return interpolate(self.flows, self.heads, flow)
 
-    def usual_flow(self) -> float:
+    def design_flow(self) -> float:
         return max(self.flows[len(self.flows) // 2], self.flows[-1] / 2)
 
 
@@ -40,7 +40,7 @@ class PowerLaw(NamedTuple):
         per_flow = self.factor * math.pow(max(abs(flow), 1e-9), self.exponent - 1)
         return self.shutoff - per_flow * flow, -self.exponent * per_flow
 
-    def usual_flow(self) -> float:
+    def design_flow(self) -> float:
         return math.pow(self.shutoff / (4 * self.factor), 1 / self.exponent)
 
 
@@ -64,7 +64,7 @@ class Cubic(NamedTuple):
         flow = (math.sqrt(discriminant) - self.a2) / (3 * self.a3) if self.a3 else -self.a1 / (2 * self.a2)
         return flow if flow > 0 else math.inf
 
-    def usual_flow(self) -> float:
+    def design_flow(self) -> float:
         terms = enumerate(self[1:], 1)
         return min((math.pow(abs(self.a0 / 4 / a), 1 / power) for power, a in terms if a < 0), default=0.0)
 
@@ -79,11 +79,11 @@ class ConstantPower(NamedTuple):
         slope = -self.head_flow / q**2
         return self.head_flow / q + slope * (flow - q), slope
 
-    def usual_flow(self) -> float:
+    def design_flow(self) -> float:
         return self.head_flow / _USUAL_HEAD_M
 
 
-Curve = Points | PowerLaw | Cubic | ConstantPower
+Curve = PiecewiseLinear | PowerLaw | Cubic | ConstantPower
 
 
 def is_beyond_curve(curve: Curve, flow: float) -> bool:
@@ -91,7 +91,7 @@ def is_beyond_curve(curve: Curve, flow: float) -> bool:
 
     That is outside a curve's points, or past where a formula's head reaches zero or stops falling.
     """
-    if isinstance(curve, Points):
+    if isinstance(curve, PiecewiseLinear):
         return not curve.flows[0] - 1e-6 * abs(flow) <= flow <= curve.flows[-1] + 1e-6 * abs(flow)
     shutoff_head = curve.at(0)[0]
     if shutoff_head <= 0:

@@ -7,7 +7,7 @@ import numpy as np
 
 from hytran.model.network import Device, Network
 from hytran.model.settings import Converter, Setting, between, find_id, not_negative, number, positive, switch
-from hytran.support.errors import DeckError, Problem, listed, named, quoted, suggestion
+from hytran.support.errors import DeckError, Problem, format_ids, join_with_and, quoted, suggestion
 from hytran.support.text import Source
 from hytran.support.tomlfile import parse_toml
 
@@ -87,7 +87,7 @@ def _event(entry: dict[str, Any], network: Network) -> Event:
     actions = [name for name in (*LINK_ACTIONS, *NODE_ACTIONS) if entry.get(name, False) is not False]
     if len(actions) != 1:
         raise ValueError(
-            f"it needs exactly one of {listed([*LINK_ACTIONS, *NODE_ACTIONS])}, as in {_EXAMPLE}"
+            f"it needs exactly one of {join_with_and([*LINK_ACTIONS, *NODE_ACTIONS])}, as in {_EXAMPLE}"
         )
     action = actions[0]
     for owner, keys in _OWN_KEYS.items():
@@ -110,13 +110,13 @@ def _element(entry: dict[str, Any], action: str, network: Network) -> int:
     allowed = _LINK_KEYS if action in LINK_ACTIONS else _NODE_KEYS
     given = [key for key in (*_LINK_KEYS, *_NODE_KEYS) if key in entry]
     if len(given) != 1 or given[0] not in allowed:
-        raise ValueError(f"{action} needs exactly one of {listed(allowed)}, to say what it changes")
+        raise ValueError(f"{action} needs exactly one of {join_with_and(allowed)}, to say what it changes")
     name = entry[given[0]]
     if action in LINK_ACTIONS:
         link = find_id(links.ids, name, "link")
         if action != "opening" and links.device[link] != Device.PUMP:
             pumps = [links.ids[pump] for pump in np.flatnonzero(links.device == Device.PUMP)]
-            others = f"the pumps are on {named('link', pumps)}" if pumps else "the model has none"
+            others = f"the pumps are on {format_ids('link', pumps)}" if pumps else "the model has none"
             raise ValueError(f"link {quoted(name)} has no pump; {others}")
         return link
     node = find_id(nodes.ids, name, "node")
@@ -129,7 +129,7 @@ def _element(entry: dict[str, Any], action: str, network: Network) -> int:
 
 def _rotor(entry: dict[str, Any]) -> Rotor:
     if missing := [key for key in ("inertia_kg_m2", "rpm") if key not in entry]:
-        raise ValueError(f"a trip needs the rotor's {listed(missing)}")
+        raise ValueError(f"a trip needs the rotor's {join_with_and(missing)}")
     if entry.get("ramp"):
         raise ValueError("a trip has no ramp: the rotor's inertia sets its pace")
     power_w = entry["power_kw"] * 1000 if "power_kw" in entry else None

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from hytran.model.curves import Curve, Points
-from hytran.model.network import Device, Law, Network
+from hytran.model.curves import Curve, PiecewiseLinear
+from hytran.model.network import Device, FrictionLaw, Network
 from hytran.physics import friction
 from hytran.physics.pipe import area_m2, velocity_head_resistance
 from hytran.support.arrays import Floats, Ints
@@ -15,7 +15,7 @@ _LEAST_DEVICE_SLOPE_S_M2 = 1e-5
 _DEAD_BAND_M_S = 1e-4
 
 
-class Laws:
+class HeadLossModel:
     """`speed` and `throttling`, a resistance to add, may be changed between evaluations."""
 
     def __init__(self, network: Network) -> None:
@@ -30,7 +30,9 @@ class Laws:
         self._resistance, exponent = _resistances(network, self.velocity_head)
         self._exponent = float(exponent[0]) if len(exponent) and (exponent == exponent[0]).all() else exponent
         self._by_reynolds = [
-            (at, law) for law in (Law.ROUGHNESS, Law.MOODY) if (at := np.flatnonzero(links.law == law)).size
+            (at, law)
+            for law in (FrictionLaw.ROUGHNESS, FrictionLaw.MOODY)
+            if (at := np.flatnonzero(links.law == law)).size
         ]
         self._reverse_ratio = None
         if not np.isnan(links.reverse_added_length_m).all():
@@ -40,7 +42,7 @@ class Laws:
         self._breakers = np.flatnonzero((links.device == Device.PBV) & (links.setting > 0))
         # As in EPANET, a GPV's curve is its whole loss, and a PBV loses the larger of its setting and its
         # minor loss. In a link that also has a pipe, the minor loss is the pipe's, and adds to the valve's.
-        has_no_pipe = links.law == Law.NONE
+        has_no_pipe = links.law == FrictionLaw.NONE
         self._breaker_minor = (self.minor * has_no_pipe)[self._breakers]
         self.minor[self._breakers] -= self._breaker_minor
         self.minor[(links.device == Device.GPV) & has_no_pipe] = 0.0
@@ -97,7 +99,9 @@ class Laws:
             per_flow[at] *= factor
         return per_flow, slope
 
-    def _factor(self, at: Ints, law: Law, size: Floats, density: Floats | None) -> tuple[Floats, Floats]:
+    def _factor(
+        self, at: Ints, law: FrictionLaw, size: Floats, density: Floats | None
+    ) -> tuple[Floats, Floats]:
         network = self._network
         diameter_m, fluid = network.links.diameter_m[at], network.fluid
         reynolds = (
@@ -107,20 +111,20 @@ class Laws:
             * (fluid.density_kg_m3 if density is None else density)
         )
         roughness = network.links.coefficient[at] / diameter_m
-        if law is Law.MOODY and not network.moody_laminar:
+        if law is FrictionLaw.MOODY and not network.moody_laminar:
             return friction.moody(reynolds, roughness)
-        if law is Law.MOODY:
-            return friction.through_laminar(friction.moody, reynolds, roughness)
+        if law is FrictionLaw.MOODY:
+            return friction.friction_factor_all_regimes(friction.moody, reynolds, roughness)
         if network.turbulent_friction == "colebrook":
-            return friction.through_laminar(friction.colebrook, reynolds, roughness)
-        return friction.through_laminar(friction.swamee_jain, reynolds, roughness)
+            return friction.friction_factor_all_regimes(friction.colebrook, reynolds, roughness)
+        return friction.friction_factor_all_regimes(friction.swamee_jain, reynolds, roughness)
 
 
 def loss_coefficients(network: Network) -> Floats:
     """Each link's K, with the settings of throttle and position valves."""
     links = network.links
     # A TCV's setting replaces the valve's own minor loss, but not that of a pipe in the same link.
-    throttled = links.setting + np.where(links.law == Law.NONE, 0.0, links.minor_loss)
+    throttled = links.setting + np.where(links.law == FrictionLaw.NONE, 0.0, links.minor_loss)
     coefficients = np.where(
         (links.device == Device.TCV) & ~np.isnan(links.setting), throttled, links.minor_loss
     )
@@ -133,7 +137,7 @@ def loss_coefficients(network: Network) -> Floats:
 
 def capacity_share(curve: Curve | None, percent_open: float) -> float:
     """A position valve's flow, over its flow when wide open under the same head."""
-    if isinstance(curve, Points):
+    if isinstance(curve, PiecewiseLinear):
         percent_open = float(np.interp(percent_open, [0, *curve.flows, 100], [0, *curve.heads, 100]))
     return min(max(percent_open / 100, 1e-6), 1.0)
 
@@ -145,7 +149,7 @@ def _resistances(network: Network, velocity_head: Floats) -> tuple[Floats, Float
     resistance = np.zeros(len(links.ids))
     # Links with no friction take the others' exponent, since one exponent for all is quicker.
     exponent = np.full(
-        len(links.ids), network.hazen_williams.flow_power if Law.HAZEN_WILLIAMS in present else 2.0
+        len(links.ids), network.hazen_williams.flow_power if FrictionLaw.HAZEN_WILLIAMS in present else 2.0
     )
     for law in filter(None, present):
         at = links.law == law
@@ -154,15 +158,15 @@ def _resistances(network: Network, velocity_head: Floats) -> tuple[Floats, Float
             links.diameter_m[at],
             links.coefficient[at],
         )
-        if law == Law.HAZEN_WILLIAMS:
+        if law == FrictionLaw.HAZEN_WILLIAMS:
             resistance[at] = network.hazen_williams.resistance(length_m, diameter_m, coefficient)
-        elif law == Law.POWER:
+        elif law == FrictionLaw.POWER:
             resistance[at], exponent[at] = coefficient, links.exponent[at]
-        elif law == Law.MANNING:
+        elif law == FrictionLaw.MANNING:
             resistance[at], exponent[at] = network.manning.resistance(length_m, diameter_m, coefficient), 2.0
         else:
             resistance[at] = (
-                velocity_head[at] * length_m / diameter_m * (coefficient if law == Law.DARCY else 1.0)
+                velocity_head[at] * length_m / diameter_m * (coefficient if law == FrictionLaw.DARCY else 1.0)
             )
             exponent[at] = 2.0
     return resistance, exponent

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from hytran.model.controls import SimpleControls
-from hytran.model.curves import Curve, Points
+from hytran.model.curves import Curve, PiecewiseLinear
 from hytran.model.patterns import Demands, Patterned, Patterns, Times
 from hytran.model.settings import Setting
 from hytran.physics.pipe import HazenWilliams, Manning
@@ -32,7 +32,7 @@ class Device(IntEnum):
     PCV = 8  # percent open
 
 
-class Law(IntEnum):
+class FrictionLaw(IntEnum):
     """A pipe's friction law, and what its `coefficient` then is."""
 
     NONE = 0
@@ -89,10 +89,10 @@ class Tank(NamedTuple):
     """Levels are above the node's elevation. `volumes` gives m3 against level, if it is no cylinder."""
 
     diameter_m: float
-    least_level_m: float = 0.0
-    greatest_level_m: float = np.inf
+    min_level_m: float = 0.0
+    max_level_m: float = np.inf
     overflows: bool = False
-    volumes: Points | None = None
+    volumes: PiecewiseLinear | None = None
 
 
 class PressureDriven(NamedTuple):
@@ -146,7 +146,7 @@ class Nodes:
         return [
             node
             for node, tank in self.tanks.items()
-            if not tank.least_level_m - 1e-9 <= level_m[node] <= tank.greatest_level_m + 1e-9
+            if not tank.min_level_m - 1e-9 <= level_m[node] <= tank.max_level_m + 1e-9
         ]
 
 

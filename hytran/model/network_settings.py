@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hytran.model import edits
-from hytran.model.network import Device, FixedBy, Law, Network, Units
+from hytran.model.network import Device, FixedBy, FrictionLaw, Network, Units
 from hytran.model.setting_checks import faults_in, notes_on_settings
 from hytran.model.settings import (
     TRANSIENT_SETTINGS,
@@ -119,7 +119,10 @@ def coefficient_units(network: Network) -> Floats:
     roughness = units.length.size / 1000 if network.kind == "epanet" else units.diameter.size
     resistance = units.length.size / (1.0 if network.is_gas else units.flow.size) ** links.exponent
     return np.select(
-        [(links.law == Law.ROUGHNESS) | (links.law == Law.MOODY), links.law == Law.POWER],
+        [
+            (links.law == FrictionLaw.ROUGHNESS) | (links.law == FrictionLaw.MOODY),
+            links.law == FrictionLaw.POWER,
+        ],
         [roughness, resistance],
         1.0,
     )
@@ -218,7 +221,7 @@ def _owners(network: Network, name: str, element_count: int) -> tuple[Bools, str
         case "head" | "pressure":
             return network.nodes.is_fixed, "node of fixed head or pressure"
         case "length" | "roughness":
-            return network.links.law != Law.NONE, "pipe"
+            return network.links.law != FrictionLaw.NONE, "pipe"
     return np.ones(element_count, dtype=bool), _OF_ELEMENTS[name].noun
 
 

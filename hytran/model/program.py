@@ -10,7 +10,7 @@ from hytran.model.settings import Setting
 from hytran.support.text import Source
 
 if TYPE_CHECKING:
-    from hytran.model.conversion import Duty, Written
+    from hytran.model.conversion import ExportedFile, SolvedNetwork
     from hytran.model.network import Network
 
 Deck = TypeVar("Deck")
@@ -32,7 +32,7 @@ class Program(NamedTuple, Generic[Deck]):
     """For `check --explain`: each card or entry as it was read."""
     to_network: "Callable[[Deck], tuple[Network, tuple[str, ...]]] | None" = None
     """A liquid deck as a general network, for transients and conversion."""
-    write: "Callable[[Duty], Written] | None" = None
+    write: "Callable[[SolvedNetwork], ExportedFile] | None" = None
     """A general network in this kind's format."""
     carriage_control: bool = False
 

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from hytran.model.network import Device, Law, Network
+from hytran.model.network import Device, FrictionLaw, Network
 from hytran.support.arrays import Bools
-from hytran.support.errors import named
+from hytran.support.errors import format_ids
 
 
 def faults_in(network: Network) -> Iterator[str]:
@@ -20,10 +20,10 @@ def faults_in(network: Network) -> Iterator[str]:
         tank, floor_m = nodes.tanks[node], nodes.elevation_m[node]
         head, least, greatest = (
             f"{head_m / length.size:g} {length.name}"
-            for head_m in (nodes.fixed[node], floor_m + tank.least_level_m, floor_m + tank.greatest_level_m)
+            for head_m in (nodes.fixed[node], floor_m + tank.min_level_m, floor_m + tank.max_level_m)
         )
         limit = f"below {least}, where it is empty"
-        if nodes.fixed[node] > floor_m + tank.greatest_level_m:
+        if nodes.fixed[node] > floor_m + tank.max_level_m:
             limit = f"above {greatest}, where it is full"
         yield f"node {nodes.ids[node]}: a head of {head} is outside the tank's levels: it is {limit}"
     unsigned = [Device.PUMP, Device.FCV, Device.TCV]
@@ -33,11 +33,11 @@ def faults_in(network: Network) -> Iterator[str]:
     shortest_m = links.length_m + np.fmin(links.added_length_m, links.reverse_added_length_m)
     for wrong, fault in (
         (
-            (links.law == Law.HAZEN_WILLIAMS) & (links.coefficient <= 0),
+            (links.law == FrictionLaw.HAZEN_WILLIAMS) & (links.coefficient <= 0),
             "a Hazen-Williams C must be greater than zero",
         ),
         (
-            (links.law == Law.MANNING) & (links.coefficient <= 0),
+            (links.law == FrictionLaw.MANNING) & (links.coefficient <= 0),
             "a Manning n must be greater than zero",
         ),
         (
@@ -88,4 +88,4 @@ def notes_on_settings(network: Network, at_start: Network, given: dict[str, Bool
 
 
 def _named(noun: str, ids: Sequence[str], chosen: Bools) -> str:
-    return named(noun, [ids[at] for at in np.flatnonzero(chosen).tolist()])
+    return format_ids(noun, [ids[at] for at in np.flatnonzero(chosen).tolist()])

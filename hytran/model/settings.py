@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
-from hytran.support.errors import DeckError, Problem, listed, quoted, suggestion
+from hytran.support.errors import DeckError, Problem, join_with_and, quoted, suggestion
 from hytran.support.letter_case import companion_file
 from hytran.support.text import PLAIN_PUNCTUATION, FilePath, Source, read_source
 from hytran.support.tomlfile import line_of_key, lines_of_entries, parse_toml
@@ -201,7 +201,7 @@ def find_id(ids: Sequence[str], element: str, noun: str) -> int:
         return ids.index(element)
     matches = [index for index, name in enumerate(ids) if name.lower() == element.lower()]
     if len(matches) != 1:
-        others = f"; there are {listed(ids)}" if ids else ""
+        others = f"; there are {join_with_and(ids)}" if ids else ""
         raise ValueError(f"there is no {noun} {quoted(element)}{others}")
     return matches[0]
 

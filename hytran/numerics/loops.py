@@ -17,7 +17,7 @@ import numpy as np
 from hytran.numerics.graph import net_inflow
 from hytran.numerics.linear import SparseMatrix
 from hytran.support.arrays import Bools, Floats, Ints
-from hytran.support.garbage_collection import collector_paused
+from hytran.support.garbage_collection import garbage_collection_paused
 
 
 class _Groups(NamedTuple):
@@ -41,7 +41,7 @@ class LoopBasis:
     `chords` are open links to be kept in one loop each. The other links must join their ends.
     """
 
-    @collector_paused()
+    @garbage_collection_paused()
     def __init__(
         self, fixed: Bools, starts: Ints, ends: Ints, open_links: Bools, chords: Sequence[int] = ()
     ) -> None:

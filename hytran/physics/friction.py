@@ -61,7 +61,7 @@ def colebrook(
     return 1.0 / (x * x), -2.0 * bend / ((1.0 + bend) * x * x)
 
 
-def through_laminar(
+def friction_factor_all_regimes(
     turbulent: FrictionLaw, reynolds: Floats, relative_roughness: Floats
 ) -> tuple[Floats, Floats]:
     """f = 64/Re below Re 2000, the turbulent law above 4000, and `_transition` between. For Re > 0."""
@@ -75,7 +75,7 @@ def through_laminar(
     return factor, slope
 
 
-def moody_chart(reynolds: float, relative_roughness: float) -> tuple[float, float]:
+def colebrook_all_regimes(reynolds: float, relative_roughness: float) -> tuple[float, float]:
     """Colebrook's law through laminar flow, for one pipe."""
     if reynolds < LAMINAR_BELOW:
         return 64.0 / reynolds, -64.0 / reynolds

@@ -8,23 +8,25 @@ import numpy as np
 from hytran.model.events import LINK_ACTIONS
 from hytran.model.result import Result
 from hytran.reports.steady import Column, final_tables, heading, table
-from hytran.solvers.rigid_column.simulation import March
+from hytran.solvers.rigid_column.simulation import RigidColumnSimulation
 from hytran.support.arrays import Floats
 
 _MOST_HISTORIES = 6
 _EXTREMES = ("highest_pressure", "lowest_pressure")
 
 
-def transient_report(march: March, result: Result) -> Iterator[str]:
-    start = {"steady": "the steady state", "rest": "rest", "deck": "the punched flows"}[march.plan.start]
+def transient_report(simulation: RigidColumnSimulation, result: Result) -> Iterator[str]:
+    start = {"steady": "the steady state", "rest": "rest", "deck": "the punched flows"}[simulation.plan.start]
     yield from heading(result, f"Transient by the rigid-column method, from {start}", "steps")
-    if not march.record.times_s:
+    if not simulation.record.times_s:
         return
     for title, noun, columns, quantity in (
         ("Flows", "link", result.links, "flow"),
         ("Pressures", "node", result.nodes, "pressure"),
     ):
-        named = [e.element for e in march.schedule.events if (e.action in LINK_ACTIONS) == (noun == "link")]
+        named = [
+            e.element for e in simulation.schedule.events if (e.action in LINK_ACTIONS) == (noun == "link")
+        ]
         shown = _most_telling(columns[quantity], named)
         histories: list[Column] = [(f"{noun} {columns['id'][at]}", columns[quantity][:, at]) for at in shown]
         which = f", for the {len(shown)} {noun}s that matter most" * (len(shown) < len(columns["id"]))
@@ -34,7 +36,7 @@ def transient_report(march: March, result: Result) -> Iterator[str]:
 
     plain = {name: values for name, values in result.nodes.items() if name not in _EXTREMES}
     yield from final_tables(replace(result, nodes=plain), f" at {result.time[-1]:g} s")
-    unit, record = result.units["pressure"], march.record
+    unit, record = result.units["pressure"], simulation.record
     yield from table(
         "Extreme pressures",
         [

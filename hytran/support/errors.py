@@ -71,10 +71,10 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     nearest = get_close_matches(name[:80].lower(), by_lower, n=1, cutoff=0.5)
     if nearest:
         return f'did you mean "{by_lower[nearest[0]]}"?'
-    return f"the choices are {listed(list(by_lower.values()), most=40)}"
+    return f"the choices are {join_with_and(list(by_lower.values()), most=40)}"
 
 
-def listed(items: Sequence[object], most: int = 8) -> str:
+def join_with_and(items: Sequence[object], most: int = 8) -> str:
     """Items as in a sentence: "1, 2 and 3", or "1, 2 and 40 more"."""
     words = [str(item) for item in items[:most]]
     if len(items) > most:
@@ -82,12 +82,12 @@ def listed(items: Sequence[object], most: int = 8) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
-def named(noun: str, items: Sequence[object]) -> str:
+def format_ids(noun: str, items: Sequence[object]) -> str:
     """Items after their noun: "node 3", or "nodes 3 and 4"."""
-    return f"{_plural(noun, len(items))} {listed(items)}"
+    return f"{_plural(noun, len(items))} {join_with_and(items)}"
 
 
-def counted(**counts: int) -> str:
+def format_counts(**counts: int) -> str:
     """Counts before their nouns: "1 pump, 3 branches"."""
     return ", ".join(f"{count} {_plural(noun, count)}" for noun, count in counts.items())
 

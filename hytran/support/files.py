@@ -18,7 +18,7 @@ def refuse_inputs(path: FilePath, inputs: Iterable[FilePath]) -> None:
 
 
 @contextmanager
-def written_whole(
+def atomic_write(
     path: FilePath, inputs: Iterable[FilePath] = (), *, binary: bool = False
 ) -> Iterator[IO[Any]]:
     """A stream whose content replaces `path` only if the block ends without an exception."""

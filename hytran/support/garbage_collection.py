@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 
 @contextmanager
-def collector_paused() -> Iterator[None]:
+def garbage_collection_paused() -> Iterator[None]:
     """For work that makes a great many objects and no cycles, which the collector would search again and again."""
     was_enabled = gc.isenabled()
     gc.disable()

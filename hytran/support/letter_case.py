@@ -5,7 +5,7 @@ import time
 from functools import lru_cache
 from pathlib import Path
 
-from hytran.support.errors import DeckError, listed
+from hytran.support.errors import DeckError, join_with_and
 
 _COARSEST_FILE_CLOCK_NS = 2_000_000_000
 
@@ -23,7 +23,9 @@ def companion_file(folder: Path, stem: str, ending: str, owner_ending: str = "")
     found = [name for name in names.get(exact.name.lower(), ()) if name[: len(stem)] not in other_stems]
     found = [name for name in found if name.startswith(stem)] or found
     if len(found) > 1:
-        raise DeckError.at(str(folder), f"{listed(sorted(found))} differ only in letter case; keep one")
+        raise DeckError.at(
+            str(folder), f"{join_with_and(sorted(found))} differ only in letter case; keep one"
+        )
     return folder / found[0] if found else exact
 
 

@@ -8,7 +8,7 @@ import sys
 import numpy as np
 
 
-def march(arrays, steps, prepare):
+def simulation(arrays, steps, prepare):
     """`prepare(gamma)` returns a function from the links' unbalanced flows to the drops in pressure head."""
     length, diameter, step_s = arrays["length"], arrays["diameter"], 0.01
     area = 3.1416 * diameter**2 / 4
@@ -40,7 +40,7 @@ def by_dense_inverse(arrays, steps):
         product, of_demand = inverse @ connection.T, inverse @ arrays["demand"]
         return lambda unbalanced: connection @ (product @ unbalanced - of_demand)
 
-    return march(arrays, steps, prepare)
+    return simulation(arrays, steps, prepare)
 
 
 def by_qdldl(arrays, steps):
@@ -56,7 +56,7 @@ def by_qdldl(arrays, steps):
         solver = qdldl.Solver((transposed @ diags(gamma) @ connection).tocsc())
         return lambda unbalanced: connection @ solver.solve(transposed @ unbalanced - demand)
 
-    return march(arrays, steps, prepare)
+    return simulation(arrays, steps, prepare)
 
 
 if __name__ == "__main__":

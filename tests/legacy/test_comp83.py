@@ -12,7 +12,7 @@ import hytran
 from hytran.api.case import prepare
 from hytran.legacy.comp83.layout import SERVES, TANKS, tanks_without_pipe
 from hytran.legacy.comp83.ratio import ratio_update
-from hytran.legacy.comp83.solver import March
+from hytran.legacy.comp83.solver import CompSimulation
 from hytran.legacy.comp83.time_functions import law_of, value_at
 from tests.helpers.support import DECKS, GOLDEN, run_text
 
@@ -70,8 +70,8 @@ def test_ratio_follows_tables_1a_and_1b(start, gaps, values):
 
 
 def test_the_default_solver_is_frugal():
-    march = March(prepare(hytran.load(SAMPLE)).deck)
-    first, *later = np.diff([0, *(march.piping.evaluations for _ in march.frames())])
+    simulation = CompSimulation(prepare(hytran.load(SAMPLE)).deck)
+    first, *later = np.diff([0, *(simulation.piping.evaluations for _ in simulation.frames())])
     assert 32 <= first <= 600
     assert max(later) <= 350
 

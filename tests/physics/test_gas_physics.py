@@ -14,7 +14,7 @@ from hytran.physics.orifice import critical_drop, orifice_factor
 
 @given(st.floats(4e3, 1e9), st.floats(0, 0.05))
 def test_colebrook_matches_fluids(reynolds, roughness):
-    assert friction.moody_chart(reynolds, roughness)[0] == pytest.approx(
+    assert friction.colebrook_all_regimes(reynolds, roughness)[0] == pytest.approx(
         fluids.friction.Clamond(reynolds, roughness), rel=1e-12
     )
 
@@ -23,8 +23,8 @@ def test_colebrook_matches_fluids(reynolds, roughness):
 def test_friction_is_smooth_and_its_slope_is_right(law):
     reynolds = np.array([100, 1999.999, 2000, 2500, 3500, 3999.999, 4000, 1e5, 1e7])
     roughness = np.full(len(reynolds), 1e-3)
-    factor, slope = friction.through_laminar(law, reynolds, roughness)
-    nudged = friction.through_laminar(law, reynolds * (1 + 1e-6), roughness)[0]
+    factor, slope = friction.friction_factor_all_regimes(law, reynolds, roughness)
+    nudged = friction.friction_factor_all_regimes(law, reynolds * (1 + 1e-6), roughness)[0]
     assert factor[0] == 0.64
     assert (nudged - factor) / 1e-6 == pytest.approx(slope, rel=1e-3)
 

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 import hytran
 from hytran.api.case import prepare
 from hytran.solvers.hydraulics.final_check import residuals_of
-from hytran.solvers.hydraulics.system import circuit_of
+from hytran.solvers.hydraulics.system import system_of
 from hytran.solvers.steady.solution import solve_steady
 from hytran.support.text import Source
 from hytran.support.tomlfile import parse_toml
@@ -244,9 +244,9 @@ def test_an_iteration_limit_of_one(cli):
 def test_the_final_check_catches_a_spoilt_result(part):
     network = prepare(hytran.load(WATER), {"tolerance": 1e-6}).deck
     snapshot = solve_steady(network).snapshot
-    assert not residuals_of(circuit_of(network), *snapshot).fault
+    assert not residuals_of(system_of(network), *snapshot).fault
     snapshot[part][3] *= 1.001
-    assert residuals_of(circuit_of(network), *snapshot).fault
+    assert residuals_of(system_of(network), *snapshot).fault
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,7 @@ from hytran.batch.regress.tables import compare_table
 from hytran.model.result import Listing, Verdict, drain, verdict_of
 from hytran.reports.data import csv_text
 from hytran.support.errors import DeckError, printable
-from hytran.support.files import written_whole
+from hytran.support.files import atomic_write
 from hytran.support.text import Source, read_source
 
 _MOST_MESSAGES = 20
@@ -128,9 +128,9 @@ def _write_snapshot(pair: Pair, deck: Path, details: Details) -> Outcome:
     pair.reference.parent.mkdir(parents=True, exist_ok=True)
     # The label goes first, so that our own output can never pass for an original.
     if not details_file_of(pair.reference).exists():
-        with written_whole(details_file_of(pair.reference)) as stream:
+        with atomic_write(details_file_of(pair.reference)) as stream:
             stream.write(f'origin = "{SNAPSHOT}"\n')
-    with written_whole(pair.reference, [deck]) as stream:
+    with atomic_write(pair.reference, [deck]) as stream:
         stream.write(text)
     notes = ["recorded, though the listing ends at its iteration limit"] if at_legacy_limit else []
     return Outcome(pair.name, "written", SNAPSHOT, notes=notes, unsolved=at_legacy_limit)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from hytran.batch.regress.details import ORIGINS, UNSTATED
 from hytran.batch.regress.runner import Outcome
-from hytran.support.errors import listed, printable
+from hytran.support.errors import join_with_and, printable
 
 _MESSAGES_SHOWN = 5
 
@@ -33,7 +33,7 @@ def totals(outcomes: Sequence[Outcome]) -> list[str]:
         (False, "not recorded, with no solution"),
     ):
         if names := [outcome.name for outcome in outcomes if outcome.unsolved and outcome.ok == recorded]:
-            lines.append(printable(f"{heading}: {listed(names)}"))
+            lines.append(printable(f"{heading}: {join_with_and(names)}"))
     written = sum(outcome.status == "written" for outcome in outcomes)
     failed = sum(not outcome.ok for outcome in outcomes)
     ending = f", {written} written" * bool(written)

@@ -12,7 +12,7 @@ from hytran.batch.sweep.run import opened_sweep
 from hytran.batch.sweep.table import open_table
 from hytran.model.settings import Settings, run_file_of
 from hytran.support.errors import DeckError
-from hytran.support.files import written_whole
+from hytran.support.files import atomic_write
 from hytran.support.text import FilePath
 
 
@@ -52,7 +52,7 @@ def sweep(
     with opened_sweep(case, variants, reports, output, resume, inputs) as running:
         running.run(jobs, cluster, cluster_wait)
         if output is not None:
-            with written_whole(output) as stream:
+            with atomic_write(output) as stream:
                 stream.writelines(running.lines())
         # A name that is both varied and reported is told apart as pandas would.
         keys = [name + ".1" * (name in running.headings[:at]) for at, name in enumerate(running.headings)]

@@ -13,7 +13,7 @@ from hytran.api.case import Case, prepare
 from hytran.batch.sweep.columns import Column, column_headed, holds_setting, is_header, names_cases
 from hytran.batch.sweep.workbook import Workbook, is_workbook, read_workbook
 from hytran.model.settings import Setting
-from hytran.support.errors import DeckError, MissingSettingsError, Problem, listed, quoted
+from hytran.support.errors import DeckError, MissingSettingsError, Problem, join_with_and, quoted
 from hytran.support.limits import MAX_FILE_BYTES
 from hytran.support.spreadsheet import NumberStyle, Table, TableRow, read_table, table_in
 from hytran.support.text import FilePath, Source, read_stream
@@ -91,7 +91,7 @@ def _sheet_of_cases(book: Workbook, case: Case | None) -> Table:
     if len(tables) > 1 and case is not None:
         tables = {name: table for name, table in tables.items() if _names_a_setting(table, case)} or tables
     if len(tables) > 1:
-        sheets = listed([quoted(name) for name in tables])
+        sheets = join_with_and([quoted(name) for name in tables])
         raise DeckError.at(book.path, f"the sheets {sheets} may each hold cases; choose one with --sheet")
     return next(iter(tables.values()))
 

@@ -67,7 +67,7 @@ def _of_loop(units: Any) -> dict[str, str]:
 
 
 def _of_network(network: Any, setting: Setting) -> dict[str, str]:
-    from hytran.model.network import Device, Law
+    from hytran.model.network import Device, FrictionLaw
 
     units, links = network.units, network.links
     pressure = units.pressure.name
@@ -87,7 +87,7 @@ def _of_network(network: Any, setting: Setting) -> dict[str, str]:
     height = units.diameter.name
     if network.kind == "epanet":
         height = "mm" if units.length.name == "m" else "millifeet"
-    by_law: dict[int, str] = {Law.ROUGHNESS: height, Law.MOODY: height}
+    by_law: dict[int, str] = {FrictionLaw.ROUGHNESS: height, FrictionLaw.MOODY: height}
     return {
         **dict.fromkeys(("length", "elevation", "head", "level"), units.length.name),
         "diameter": units.diameter.name,

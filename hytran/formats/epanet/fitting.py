@@ -6,15 +6,19 @@ from typing import NamedTuple
 import numpy as np
 
 from hytran.formats.epanet import constants
-from hytran.model.conversion import Duty, losses_m, remarks_on
-from hytran.model.curves import Cubic, Curve, Points, PowerLaw
-from hytran.model.network import Law
+from hytran.model.conversion import SolvedNetwork, losses_m, remarks_on
+from hytran.model.curves import Cubic, Curve, PiecewiseLinear, PowerLaw
+from hytran.model.network import FrictionLaw
 from hytran.physics.friction import TURBULENT_ABOVE
 from hytran.physics.pipe import velocity_head_resistance
 from hytran.support.arrays import Floats
 
-_NOMINAL = {Law.HAZEN_WILLIAMS: 120.0, Law.ROUGHNESS: 1e-4, Law.MANNING: 0.012}
-_LIKE_LAW = {Law.MOODY: Law.ROUGHNESS, Law.DARCY: Law.ROUGHNESS, Law.POWER: Law.HAZEN_WILLIAMS}
+_NOMINAL = {FrictionLaw.HAZEN_WILLIAMS: 120.0, FrictionLaw.ROUGHNESS: 1e-4, FrictionLaw.MANNING: 0.012}
+_LIKE_LAW = {
+    FrictionLaw.MOODY: FrictionLaw.ROUGHNESS,
+    FrictionLaw.DARCY: FrictionLaw.ROUGHNESS,
+    FrictionLaw.POWER: FrictionLaw.HAZEN_WILLIAMS,
+}
 _NOMINAL_LENGTH_M = 100.0
 _CURVE_POINTS = 21
 _LEAST_FALL_M = 1e-5
@@ -23,18 +27,18 @@ _LEAST_FALL_M = 1e-5
 class Friction(NamedTuple):
     """The file's one law, and for each link in SI its coefficient and length."""
 
-    law: Law
+    law: FrictionLaw
     coefficient: Floats
     length_m: Floats
     notes: list[str]
 
 
-def friction_for(duty: Duty, flow_units: constants.FlowUnits) -> Friction:
+def friction_for(duty: SolvedNetwork, flow_units: constants.FlowUnits) -> Friction:
     network, links = duty.network, duty.network.links
-    has_pipe = links.law != Law.NONE
-    likes = [_LIKE_LAW.get(Law(law), Law(law)) for law in links.law[has_pipe].tolist()]
+    has_pipe = links.law != FrictionLaw.NONE
+    likes = [_LIKE_LAW.get(FrictionLaw(law), FrictionLaw(law)) for law in links.law[has_pipe].tolist()]
     law = max(_NOMINAL, key=likes.count)
-    alike = (links.law == law) | ((links.law == Law.MOODY) & (law == Law.ROUGHNESS))
+    alike = (links.law == law) | ((links.law == FrictionLaw.MOODY) & (law == FrictionLaw.ROUGHNESS))
     coefficient = np.where(alike, links.coefficient, _NOMINAL[law])
     whole_m = links.length_m + links.added_length_m
     length_m = np.where(whole_m > 0, whole_m, _NOMINAL_LENGTH_M)
@@ -45,7 +49,8 @@ def friction_for(duty: Duty, flow_units: constants.FlowUnits) -> Friction:
             law,
             coefficient,
             length_m,
-            notes + remarks_on(network, (links.law == Law.MOODY, "Moody's formula becomes Darcy-Weisbach")),
+            notes
+            + remarks_on(network, (links.law == FrictionLaw.MOODY, "Moody's formula becomes Darcy-Weisbach")),
         )
 
     flow, diameter_m, wanted_m = (
@@ -74,7 +79,7 @@ def friction_for(duty: Duty, flow_units: constants.FlowUnits) -> Friction:
         )
         return np.where(refit, wanted_m / losses_m(twin, flow), 1.0)
 
-    if law == Law.ROUGHNESS:
+    if law == FrictionLaw.ROUGHNESS:
         # Swamee and Jain's formula, solved for the roughness.
         reynolds = (
             4
@@ -98,7 +103,9 @@ def friction_for(duty: Duty, flow_units: constants.FlowUnits) -> Friction:
             coefficient,
         )
     else:
-        coefficient = coefficient * shortfall(coefficient) ** (0.5 if law == Law.MANNING else -1 / 1.852)
+        coefficient = coefficient * shortfall(coefficient) ** (
+            0.5 if law == FrictionLaw.MANNING else -1 / 1.852
+        )
     stretch = shortfall(coefficient)
     notes += remarks_on(
         network,
@@ -115,21 +122,21 @@ def curve_points(curve: Curve, duty_flow: float) -> tuple[list[tuple[float, floa
     """
     if isinstance(curve, PowerLaw):
         return [
-            (flow, curve.at(flow)[0]) for flow in (0.0, curve.usual_flow(), 1.5 * curve.usual_flow())
+            (flow, curve.at(flow)[0]) for flow in (0.0, curve.design_flow(), 1.5 * curve.design_flow())
         ], True
     duty_flow = max(duty_flow, 0.0)
-    if isinstance(curve, Points):
+    if isinstance(curve, PiecewiseLinear):
         flows = sorted({0.0, *(flow for flow in curve.flows if flow > 0)})
         if len(flows) > 2 and curve.at(0.0)[0] == curve.at(flows[1])[0]:
             del flows[0]  # EPANET holds the first head level by itself
         if len(flows) == 1 or (len(flows) == 3 and flows[0] == 0):
             flows.append(1.01 * flows[-1] or 1.0)
     else:
-        reach = max(2 * curve.usual_flow(), 1.5 * duty_flow, 1e-3)
+        reach = max(2 * curve.design_flow(), 1.5 * duty_flow, 1e-3)
         grid = np.linspace(0, reach, _CURVE_POINTS).tolist()
         flows = sorted({duty_flow, 0.0, *(flow for flow in grid if abs(flow - duty_flow) > reach / 100)})
     heads = [curve.at(flow)[0] for flow in flows]
-    if isinstance(curve, Points) and all(np.diff(heads) < 0):
+    if isinstance(curve, PiecewiseLinear) and all(np.diff(heads) < 0):
         return list(zip(flows, heads, strict=True)), True
     flows = sorted({duty_flow, *flows})
     heads, at = [curve.at(flow)[0] for flow in flows], flows.index(duty_flow)

@@ -6,9 +6,9 @@ from itertools import pairwise
 import numpy as np
 
 from hytran.model.conversion import refuse
-from hytran.model.curves import Points
+from hytran.model.curves import PiecewiseLinear
 from hytran.model.network import Device, Network, Tank
-from hytran.support.errors import named
+from hytran.support.errors import format_ids
 
 # An open-ended tank is given a top that it will not reach.
 _HEADROOM_M = 304.8
@@ -53,7 +53,7 @@ def unlinked_junctions(network: Network) -> list[int]:
     nodes, unlinked = network.nodes, ~network.nodes.is_fixed
     unlinked[network.links.starts] = unlinked[network.links.ends] = False
     if wanting := [nodes.ids[node] for node in np.flatnonzero(unlinked & (nodes.demand != 0))]:
-        refuse(network, "epanet", [f"no link reaches the demand at {named('node', wanting)}"])
+        refuse(network, "epanet", [f"no link reaches the demand at {format_ids('node', wanting)}"])
     return [int(node) for node in np.flatnonzero(unlinked)]
 
 
@@ -66,8 +66,8 @@ def legal_tank(network: Network, node: int) -> tuple[float, float, Tank]:
     elevation_m = float(nodes.elevation_m[node])
     level_m, least_m, greatest_m = (
         float(nodes.fixed[node]) - elevation_m,
-        tank.least_level_m,
-        tank.greatest_level_m,
+        tank.min_level_m,
+        tank.max_level_m,
     )
     if not math.isfinite(greatest_m):
         greatest_m = max(level_m, least_m) + _HEADROOM_M
@@ -83,11 +83,13 @@ def legal_tank(network: Network, node: int) -> tuple[float, float, Tank]:
             points.append((greatest_m, volumes.at(greatest_m)[0]))
         mean_area_m2 = (points[-1][1] - points[0][1]) / (points[-1][0] - points[0][0])
         diameter_m = diameter_m or math.sqrt(4 / math.pi * mean_area_m2)
-        volumes = Points(tuple(level - drop_m for level, _ in points), tuple(volume for _, volume in points))
+        volumes = PiecewiseLinear(
+            tuple(level - drop_m for level, _ in points), tuple(volume for _, volume in points)
+        )
     shape = tank._replace(
         diameter_m=diameter_m,
-        least_level_m=least_m - drop_m,
-        greatest_level_m=greatest_m - drop_m,
+        min_level_m=least_m - drop_m,
+        max_level_m=greatest_m - drop_m,
         volumes=volumes,
     )
     return elevation_m + drop_m, level_m - drop_m, shape

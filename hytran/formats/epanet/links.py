@@ -8,12 +8,12 @@ from hytran.formats.epanet.nodes import indexed
 from hytran.formats.epanet.pumps import read_pump
 from hytran.formats.epanet.sections import Section
 from hytran.formats.epanet.words import keyword
-from hytran.model.curves import Curve, Points
-from hytran.model.network import Device, Law, Links, links_with_defaults
+from hytran.model.curves import Curve, PiecewiseLinear
+from hytran.model.network import Device, FrictionLaw, Links, links_with_defaults
 from hytran.support.arrays import Floats
 from hytran.support.errors import quoted, suggestion
 
-LAWS = {"H-W": Law.HAZEN_WILLIAMS, "D-W": Law.ROUGHNESS, "C-M": Law.MANNING}
+LAWS = {"H-W": FrictionLaw.HAZEN_WILLIAMS, "D-W": FrictionLaw.ROUGHNESS, "C-M": FrictionLaw.MANNING}
 
 _VALVES = {device.name: device for device in Device if device > Device.PUMP}
 _STATUSES = {"OPEN": 0, "CLOSED": 1, "CV": 2}
@@ -65,7 +65,7 @@ def _read_pipes(context: Context, section: Section, links: Links) -> None:
     section.refuse(length <= 0, 3, "the length must be greater than zero")
     section.refuse(diameter <= 0, 4, "the diameter must be greater than zero")
     section.refuse(
-        (roughness < 0) | ((roughness == 0) & (law != Law.ROUGHNESS)),
+        (roughness < 0) | ((roughness == 0) & (law != FrictionLaw.ROUGHNESS)),
         5,
         "the roughness must be greater than zero",
     )
@@ -115,7 +115,7 @@ def _read_valves(context: Context, section: Section, links: Links, curves: dict[
         elif curve := _loss_curve(context, section, row):
             curves[link] = curve
         if device == Device.PCV and curve_name and (points := context.curve(section, row, 7)):
-            curves[link] = Points(*zip(*points, strict=True))
+            curves[link] = PiecewiseLinear(*zip(*points, strict=True))
 
 
 def _valve_setting(section: Section, row: int, device: Device) -> float:
@@ -129,7 +129,7 @@ def _valve_setting(section: Section, row: int, device: Device) -> float:
     return setting
 
 
-def _loss_curve(context: Context, section: Section, row: int) -> Points | None:
+def _loss_curve(context: Context, section: Section, row: int) -> PiecewiseLinear | None:
     points, units = context.curve(section, row, 5), context.units
     if len(points) == 1 and points[0][0] > 0:
         section.note(row, "the curve's one point is joined to zero loss at zero flow")
@@ -138,7 +138,7 @@ def _loss_curve(context: Context, section: Section, row: int) -> Points | None:
         section.fault(row, 5, "a GPV's curve needs a point above zero flow")
     if len(points) < 2:
         return None
-    return Points(
+    return PiecewiseLinear(
         tuple(x * units.flow.size for x, _ in points), tuple(y * units.length.size for _, y in points)
     )
 

@@ -9,7 +9,7 @@ from hytran.formats.epanet.context import Context
 from hytran.formats.epanet.patterns import as_patterned, pattern_named
 from hytran.formats.epanet.sections import Section
 from hytran.formats.epanet.words import keyword
-from hytran.model.curves import Points
+from hytran.model.curves import PiecewiseLinear
 from hytran.model.network import FixedBy, Nodes, Tank
 from hytran.model.patterns import NO_PATTERN, Demands, Patterned
 from hytran.support.arrays import Floats
@@ -100,7 +100,9 @@ def _storage(context: Context, section: Section, row: int, pattern_index: dict[s
     volumes = None
     curve_name, overflow = [*words[7:9], "", ""][:2]
     if curve_name[:1] not in ("", "*") and len(points := context.curve(section, row, 7)) > 1:
-        volumes = Points(tuple(x * metres for x, _ in points), tuple(y * metres**3 for _, y in points))
+        volumes = PiecewiseLinear(
+            tuple(x * metres for x, _ in points), tuple(y * metres**3 for _, y in points)
+        )
     if overflow and not keyword(overflow, ("YES", "NO")):
         section.note(row, "the overflow is neither YES nor NO, and is taken as NO")
     tank = Tank(diameter, least, greatest, bool(keyword(overflow, ("YES",))), volumes)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from hytran.formats.epanet.context import Context
 from hytran.formats.epanet.sections import Section
 from hytran.formats.epanet.words import is_number
-from hytran.model.curves import ConstantPower, Curve, Points, PowerLaw
+from hytran.model.curves import ConstantPower, Curve, PiecewiseLinear, PowerLaw
 from hytran.support.errors import quoted
 
 _KEYWORDS = {keyword[:4]: keyword for keyword in ("HEAD", "POWER", "SPEED", "PATTERN")}
@@ -96,4 +96,4 @@ def _head_curve(context: Context, points: list[tuple[float, float]]) -> Curve | 
     if first_flow > 0:
         # EPANET shuts a pump that is asked for more than its first point's head.
         points.insert(0, (0.0, first_head))
-    return Points(*zip(*points, strict=True))
+    return PiecewiseLinear(*zip(*points, strict=True))

@@ -12,11 +12,11 @@ from hytran.formats.epanet.fitting import curve_points, friction_for, is_fixed_l
 from hytran.formats.epanet.legal import legal_tank, unlinked_junctions, valve_ends_barred
 from hytran.formats.epanet.links import LAWS
 from hytran.formats.epanet.names import Names
-from hytran.model.conversion import Duty, Written, refuse, remarks_on, renaming_note
-from hytran.model.curves import ConstantPower, Points
-from hytran.model.network import Device, Law, Network
+from hytran.model.conversion import ExportedFile, SolvedNetwork, refuse, remarks_on, renaming_note
+from hytran.model.curves import ConstantPower, PiecewiseLinear
+from hytran.model.network import Device, FrictionLaw, Network
 from hytran.model.network_settings import setting_size
-from hytran.support.errors import named, printable
+from hytran.support.errors import format_ids, printable
 
 _SECTIONS = (
     "TITLE JUNCTIONS RESERVOIRS TANKS PIPES PUMPS VALVES EMITTERS LEAKAGE STATUS CURVES OPTIONS "
@@ -28,7 +28,7 @@ _LEAST_RELATIVE_VISCOSITY = 1e-3
 _LEAST_PRESSURE_RANGE = 0.1
 
 
-def write(duty: Duty) -> Written:
+def write(duty: SolvedNetwork) -> ExportedFile:
     """Return the network as a file that EPANET opens, with notes. Raises DeckError if there is none."""
     file = _File(duty)
     file.add_options()
@@ -40,11 +40,11 @@ def write(duty: Duty) -> Written:
         for name, lines in file.sections.items()
         if lines
     )
-    return Written(text + "[END]\n", file.notes(), file.node_names, file.link_names)
+    return ExportedFile(text + "[END]\n", file.notes(), file.node_names, file.link_names)
 
 
 class _File:
-    def __init__(self, duty: Duty) -> None:
+    def __init__(self, duty: SolvedNetwork) -> None:
         self._duty, self._network = duty, duty.network
         network = duty.network
         self._unit_key = _flow_unit_key(network)
@@ -123,10 +123,10 @@ class _File:
     def _node_notes(self) -> Iterator[str]:
         if self._unlinked:
             names = [self._network.nodes.ids[node] for node in self._unlinked]
-            yield f"{named('node', names)}: left out, as EPANET refuses a junction with no link"
+            yield f"{format_ids('node', names)}: left out, as EPANET refuses a junction with no link"
         if self._lowered:
             yield (
-                f"{named('tank', self._lowered)}: the elevation is lowered to the least level, as EPANET refuses "
+                f"{format_ids('tank', self._lowered)}: the elevation is lowered to the least level, as EPANET refuses "
                 "a negative level; heads are unchanged"
             )
 
@@ -196,7 +196,7 @@ class _File:
         elevation_m, level_m, tank = legal_tank(self._network, node)
         if elevation_m != nodes.elevation_m[node]:
             self._lowered.append(nodes.ids[node])
-        sizes_m = (elevation_m, level_m, tank.least_level_m, tank.greatest_level_m, tank.diameter_m)
+        sizes_m = (elevation_m, level_m, tank.min_level_m, tank.max_level_m, tank.diameter_m)
         ending = []
         if tank.volumes:
             ending = [self._curve(name + "_volume", list(zip(*tank.volumes, strict=True)), metres, metres**3)]
@@ -208,7 +208,7 @@ class _File:
         """A link that is both a pipe and a device becomes a chain. The pipe keeps the id."""
         links, name = self._network.links, self.link_names[link]
         device, start, end = Device(links.device[link]), int(links.starts[link]), int(links.ends[link])
-        has_pipe, fixed_loss = links.law[link] != Law.NONE, is_fixed_loss(links.curves.get(link))
+        has_pipe, fixed_loss = links.law[link] != FrictionLaw.NONE, is_fixed_loss(links.curves.get(link))
         parts = ["pipe"] * bool(has_pipe) + ["device"] * (
             device != Device.NONE and not (fixed_loss and has_pipe and links.curves[link].at(0)[0] == 0)
         )
@@ -257,7 +257,7 @@ class _File:
         links, friction, metres = self._network.links, self._friction, self._units.length.size
         length = (friction.length_m[link] if whole else _STUB_LENGTH_M) / metres
         roughness = max(friction.coefficient[link], 1e-12) * (
-            1000 / metres if friction.law == Law.ROUGHNESS else 1.0
+            1000 / metres if friction.law == FrictionLaw.ROUGHNESS else 1.0
         )
         one_way = links.check_valve[link] and (
             links.device[link] != Device.PUMP or is_fixed_loss(links.curves[link])
@@ -321,9 +321,9 @@ class _File:
                 * (self._minor_scale if device == Device.TCV else 1.0)
             )
             extra = []
-            if isinstance(curve, Points) and device == Device.GPV:
+            if isinstance(curve, PiecewiseLinear) and device == Device.GPV:
                 value = self._curve(name, list(zip(*curve, strict=True)), units.flow.size, units.length.size)
-            elif isinstance(curve, Points):
+            elif isinstance(curve, PiecewiseLinear):
                 extra = [
                     self._curve(
                         name, sorted(({100.0: 100.0} | dict(zip(*curve, strict=True))).items()), 1.0, 1.0

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from itertools import pairwise
 from typing import Any
 
-from hytran.model.network import Device, Law
+from hytran.model.network import Device, FrictionLaw
 from hytran.model.network_settings import METHOD
 from hytran.model.settings import (
     TRANSIENT_SETTINGS,
@@ -31,12 +31,12 @@ FORMAT_VERSION = 1
 HEAD_UNITS = ("m", "ft")
 
 FRICTION_KEYS = {
-    "darcy_f": Law.DARCY,
-    "roughness": Law.ROUGHNESS,
-    "moody_roughness": Law.MOODY,
-    "hazen_williams_c": Law.HAZEN_WILLIAMS,
-    "manning_n": Law.MANNING,
-    "resistance": Law.POWER,
+    "darcy_f": FrictionLaw.DARCY,
+    "roughness": FrictionLaw.ROUGHNESS,
+    "moody_roughness": FrictionLaw.MOODY,
+    "hazen_williams_c": FrictionLaw.HAZEN_WILLIAMS,
+    "manning_n": FrictionLaw.MANNING,
+    "resistance": FrictionLaw.POWER,
 }
 CURVE_KEYS = ("curve", "polynomial", "power_law", "power_kw")
 VALVE_TYPES = {device.name.lower(): device for device in Device if device > Device.PUMP}

@@ -8,13 +8,13 @@ import numpy as np
 
 from hytran.formats.toml import keys, rules
 from hytran.formats.toml.entries import Checker, Entry
-from hytran.model.curves import ConstantPower, Cubic, Curve, Points, PowerLaw
+from hytran.model.curves import ConstantPower, Cubic, Curve, PiecewiseLinear, PowerLaw
 from hytran.model.network import (
     Device,
     Drawing,
     FixedBy,
     Fluid,
-    Law,
+    FrictionLaw,
     Links,
     Network,
     Nodes,
@@ -29,7 +29,7 @@ from hytran.numerics.graph import reached_from
 from hytran.physics import units as sizes
 from hytran.physics.pipe import HazenWilliams, Manning
 from hytran.support.arrays import Floats
-from hytran.support.errors import named, quoted
+from hytran.support.errors import format_ids, quoted
 from hytran.support.limits import check_links
 from hytran.support.text import Source
 from hytran.support.tomlfile import parse_toml
@@ -173,7 +173,7 @@ def _check_connections(checker: Checker, network: Network) -> None:
     nodes = network.nodes
     cut_off = np.flatnonzero(~reached_from(nodes.is_fixed, network.links.starts, network.links.ends)).tolist()
     if cut_off:
-        message = f"no links join {named('node', [nodes.ids[node] for node in cut_off])} to a fixed head or pressure"
+        message = f"no links join {format_ids('node', [nodes.ids[node] for node in cut_off])} to a fixed head or pressure"
         checker.fault(message, "nodes", cut_off[0])
     for node in nodes.tanks_out_of_range():
         checker.fault(f"node {nodes.ids[node]}: its head is outside the tank's levels", "nodes", node)
@@ -224,7 +224,7 @@ def _links(entries: list[Entry], node_index: dict[str, int], units: Units, tempe
         added_length_m=_column(entries, "equivalent_length") * metres,
         reverse_added_length_m=_column(entries, "reverse_equivalent_length", np.nan) * metres,
         diameter_m=_column(entries, "diameter", np.nan) * units.diameter.size,
-        law=np.array([int(keys.FRICTION_KEYS.get(key, Law.NONE)) for key in laws]),
+        law=np.array([int(keys.FRICTION_KEYS.get(key, FrictionLaw.NONE)) for key in laws]),
         coefficient=np.array([entry.get(key, np.nan) for entry, key in zip(entries, laws, strict=True)]),
         exponent=_column(entries, "exponent", 2.0),
         minor_loss=_column(entries, "minor_loss"),
@@ -259,5 +259,5 @@ def _curve(network: Network, link: Entry) -> Curve:
     return ConstantPower(1000 * link["power_kw"] / network.fluid.density_kg_m3 / network.gravity_m_s2)
 
 
-def _points(pairs: list[list[float]], first_unit: float, second_unit: float) -> Points:
-    return Points(tuple(x * first_unit for x, _ in pairs), tuple(y * second_unit for _, y in pairs))
+def _points(pairs: list[list[float]], first_unit: float, second_unit: float) -> PiecewiseLinear:
+    return PiecewiseLinear(tuple(x * first_unit for x, _ in pairs), tuple(y * second_unit for _, y in pairs))

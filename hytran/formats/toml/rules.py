@@ -7,7 +7,7 @@ from typing import Any
 from hytran.formats.toml.entries import Entry
 from hytran.formats.toml.keys import CURVE_KEYS, FRICTION_KEYS
 from hytran.model.network import Unit
-from hytran.support.errors import listed, quoted
+from hytran.support.errors import join_with_and, quoted
 
 _TANK_KEYS = ("least_level", "greatest_level", "overflows")
 _NOT_FOR_GAS_NODES = ("head", "emitter", "tank_diameter", "tank_volumes")
@@ -63,16 +63,16 @@ def link_faults(
     if link.get("type") == "gpv":
         needed.append("curve")
     if missing := [key for key in needed if key not in given]:
-        yield "", f"it has no {listed(missing)}"
+        yield "", f"it has no {join_with_and(missing)}"
     for end in ("from", "to"):
         if end in link and link[end] not in nodes:
             yield end, f"there is no node {quoted(link[end])}"
     if link.get("from", 0) == link.get("to"):
         yield "to", "it starts and ends at the same node"
     if len(laws) > 1 or (not laws and group == "pipes"):
-        yield "", f"it needs exactly one of {listed(list(FRICTION_KEYS))}"
+        yield "", f"it needs exactly one of {join_with_and(list(FRICTION_KEYS))}"
     if group in ("pumps", "fans") and sum(key in given for key in CURVE_KEYS) != 1:
-        yield "", f"it needs exactly one of {listed(CURVE_KEYS)}"
+        yield "", f"it needs exactly one of {join_with_and(CURVE_KEYS)}"
     if "exponent" in given and "resistance" not in given:
         yield "exponent", "an exponent goes with a resistance"
     for key in ("equivalent_length", "reverse_equivalent_length"):

@@ -7,9 +7,9 @@ from dataclasses import replace
 from typing import Any
 
 from hytran.formats.toml.keys import FORMAT_VERSION, FRICTION_KEYS
-from hytran.model.conversion import Duty, Written
-from hytran.model.curves import ConstantPower, Cubic, Curve, Points
-from hytran.model.network import Device, Drawing, Law, Network
+from hytran.model.conversion import ExportedFile, SolvedNetwork
+from hytran.model.curves import ConstantPower, Cubic, Curve, PiecewiseLinear
+from hytran.model.network import Device, Drawing, FrictionLaw, Network
 from hytran.model.network_settings import coefficient_units, setting_units, setting_zeros
 from hytran.physics.units import ABSOLUTE_PRESSURES, PRESSURES_PA
 
@@ -18,7 +18,7 @@ _FRICTION_KEY = {law: key for key, law in FRICTION_KEYS.items()}
 Entry = dict[str, Any]
 
 
-def write(duty: Duty) -> Written:
+def write(duty: SolvedNetwork) -> ExportedFile:
     network = _with_true_pressures(replace(duty.network, kind="network"))
     drawing = network.drawn()
     lines = [f"{key} = {_value(value)}" for key, value in _top(network).items() if value is not None]
@@ -35,7 +35,7 @@ def write(duty: Duty) -> Written:
     for group, entries in groups.items():
         if entries:
             lines += [f"\n{group} = [", *(f"  {_value(entry)}," for entry in entries), "]"]
-    return Written("\n".join(lines) + "\n", [], network.nodes.ids, network.links.ids)
+    return ExportedFile("\n".join(lines) + "\n", [], network.nodes.ids, network.links.ids)
 
 
 def _with_true_pressures(network: Network) -> Network:
@@ -70,9 +70,9 @@ def _top(network: Network) -> Entry:
             "density_kg_m3": network.fluid.density_kg_m3,
             "viscosity_pa_s": network.fluid.viscosity_pa_s,
         },
-        "hazen_williams": network.hazen_williams._asdict() if Law.HAZEN_WILLIAMS in laws else None,
-        "manning": network.manning._asdict() if Law.MANNING in laws else None,
-        "turbulent_friction": network.turbulent_friction if Law.ROUGHNESS in laws else None,
+        "hazen_williams": network.hazen_williams._asdict() if FrictionLaw.HAZEN_WILLIAMS in laws else None,
+        "manning": network.manning._asdict() if FrictionLaw.MANNING in laws else None,
+        "turbulent_friction": network.turbulent_friction if FrictionLaw.ROUGHNESS in laws else None,
         "moody_laminar": network.moody_laminar or None,
         "emitter_exponent": network.emitter_exponent if emitting else None,
         "emitter_backflow": network.emitter_backflow if emitting else None,
@@ -100,8 +100,8 @@ def _nodes(network: Network, drawing: Drawing) -> Iterator[Entry]:
             entry["tank_diameter"] = tank.diameter_m / length.size or None
             entry["tank_volumes"] = tank.volumes and _pairs(tank.volumes, length.size, length.size**3)
             entry["least_level"], entry["greatest_level"] = (
-                tank.least_level_m / length.size,
-                tank.greatest_level_m / length.size,
+                tank.min_level_m / length.size,
+                tank.max_level_m / length.size,
             )
             entry["overflows"] = tank.overflows or None
         yield entry | dict(zip("xy", drawing.positions[node], strict=True))
@@ -114,7 +114,7 @@ def _links(network: Network, drawing: Drawing) -> Iterator[Entry]:
         (links.setting - setting_zeros(network)) / setting_units(network),
     )
     for link, name in enumerate(links.ids):
-        device, law = Device(links.device[link]), Law(links.law[link])
+        device, law = Device(links.device[link]), FrictionLaw(links.law[link])
         # The model's scale on minor losses is a fraction of a rounding, and has no key.
         scale = network.minor_loss_scale
         yield {
@@ -128,7 +128,7 @@ def _links(network: Network, drawing: Drawing) -> Iterator[Entry]:
             "length": links.length_m[link] / length.size or None,
             "diameter": links.diameter_m[link] / diameter.size,
             _FRICTION_KEY.get(law, ""): coefficients[link],
-            "exponent": links.exponent[link] if law == Law.POWER else None,
+            "exponent": links.exponent[link] if law == FrictionLaw.POWER else None,
             "minor_loss": links.minor_loss[link] * scale or None,
             "equivalent_length": links.added_length_m[link] / length.size or None,
             "reverse_equivalent_length": links.reverse_added_length_m[link] / length.size,
@@ -145,7 +145,7 @@ def _links(network: Network, drawing: Drawing) -> Iterator[Entry]:
 
 def _curve(network: Network, device: Device, curve: Curve) -> Entry:
     flow, head = network.units.flow.size, network.units.length.size
-    if isinstance(curve, Points):
+    if isinstance(curve, PiecewiseLinear):
         if device == Device.PCV:
             return {"curve": sorted(({0.0: 0.0, 100.0: 100.0} | dict(zip(*curve, strict=True))).items())}
         return {"curve": _pairs(curve, flow, head)}
@@ -156,7 +156,7 @@ def _curve(network: Network, device: Device, curve: Curve) -> Entry:
     return {"power_law": [curve.shutoff / head, curve.factor * flow**curve.exponent / head, curve.exponent]}
 
 
-def _pairs(points: Points, first_unit: float, second_unit: float) -> list[tuple[float, float]]:
+def _pairs(points: PiecewiseLinear, first_unit: float, second_unit: float) -> list[tuple[float, float]]:
     return [(x / first_unit, y / second_unit) for x, y in zip(*points, strict=True)]
 
 

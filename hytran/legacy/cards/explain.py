@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from hytran.legacy.cards.reader import CardReader
-from hytran.support.errors import listed, printable
+from hytran.support.errors import join_with_and, printable
 
 
 def explain_cards(reader: CardReader, units: Mapping[str, str] | None = None) -> Iterator[str]:
@@ -19,4 +19,6 @@ def explain_cards(reader: CardReader, units: Mapping[str, str] | None = None) ->
 def outgrown(sizes: Mapping[str, tuple[int, int]]) -> list[str]:
     """A remark if any size, paired with the original program's limit, is beyond that limit."""
     over = [f"{size} {noun} (it held {limit})" for noun, (size, limit) in sizes.items() if size > limit]
-    return [f"this deck would have exceeded the original program's arrays: {listed(over)}"] * bool(over)
+    return [f"this deck would have exceeded the original program's arrays: {join_with_and(over)}"] * bool(
+        over
+    )

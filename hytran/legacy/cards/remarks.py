@@ -2,7 +2,7 @@
 
 from collections.abc import Container
 
-from hytran.support.errors import listed, named
+from hytran.support.errors import format_ids, join_with_and
 
 UNREAD_TEXT = "text outside a card's fields is not read"
 
@@ -24,8 +24,8 @@ class Remarks:
         for rule, uses in self._by_rule.items():
             cited = [use for use in uses if use[0] in preferred_lines] or uses
             lines, examples = zip(*cited, strict=True)
-            detail = listed(examples, most=4) if examples[0] else named("line", lines)
+            detail = join_with_and(examples, most=4) if examples[0] else format_ids("line", lines)
             if rule == UNREAD_TEXT:
-                detail = f"{named('line', list(dict.fromkeys(lines)))} ({detail})"
+                detail = f"{format_ids('line', list(dict.fromkeys(lines)))} ({detail})"
             notes.append(f"{self._path}:{lines[0]}: {rule}: {detail}")
         return tuple(notes)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from hytran.legacy.comp83.deck import NoSolutionError
 from hytran.legacy.comp83.newton import solve_by_newton
 from hytran.legacy.comp83.sections import Flows, Piping
-from hytran.legacy.comp83.time_functions import Law, depends_on_state, value_at
+from hytran.legacy.comp83.time_functions import TimeFunction, depends_on_state, value_at
 from hytran.numerics.search import root_between
 from hytran.physics.units import SQUARE_INCHES_PER_FT2
 
@@ -25,7 +25,7 @@ _LEAST_REYNOLDS = 1.0  # so that a law may divide by it when the flow stops
 class _Unknown(NamedTuple):
     device: str
     setting: str  # "area" or "cd"
-    law: Law
+    law: TimeFunction
 
 
 class DeviceSolver:

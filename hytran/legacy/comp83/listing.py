@@ -6,7 +6,7 @@ from pathlib import PurePath
 from hytran.legacy.cards.printer import f_field, i_field
 from hytran.legacy.comp83.deck import Deck
 from hytran.legacy.comp83.results import section_figures
-from hytran.legacy.comp83.solver import Frame, March
+from hytran.legacy.comp83.solver import CompSimulation, Frame
 from hytran.model.result import Listing
 from hytran.support.arrays import Floats
 
@@ -14,10 +14,10 @@ from hytran.support.arrays import Floats
 def listing(deck: Deck, corrected: bool) -> Listing:
     """The program has no known defects, so `corrected` changes nothing."""
     yield "\n".join(_echo(deck)) + "\n"
-    march = March(deck)
-    for frame in march.frames():
+    simulation = CompSimulation(deck)
+    for frame in simulation.frames():
         yield "\n".join(_results(deck, frame)) + "\n"
-    return march.verdict()
+    return simulation.verdict()
 
 
 def _echo(deck: Deck) -> Iterator[str]:

@@ -9,7 +9,7 @@ from hytran.legacy.comp83.newton import solve_by_newton
 from hytran.legacy.comp83.sections import Flows, Piping
 from hytran.legacy.comp83.time_functions import variables_of
 from hytran.support.arrays import Floats
-from hytran.support.errors import listed
+from hytran.support.errors import join_with_and
 
 _NOTED_ERROR = 0.01
 _ADVISED_ERROR = 0.007  # leaves room for the error of the estimate itself
@@ -39,7 +39,7 @@ def tank_1_notes(deck: Deck, stopped_s: float, end_s: float, flows: Flows) -> li
     ]
     if not flowing and end_s == stopped_s:
         return []
-    at_end = f"{listed(flowing)} are still flowing" if flowing else "no tank is flowing"
+    at_end = f"{join_with_and(flowing)} are still flowing" if flowing else "no tank is flowing"
     return [
         f"the original would have stopped at time {stopped_s:g} s, when tank 1 had no flow; "
         f"this run ends at {end_s:g} s, where {at_end}"
@@ -123,7 +123,7 @@ class StepError:
             steps_s[-1],
         )
         return [
-            f"the time step is coarse: Euler's method has an estimated error of {listed(faults)}; "
+            f"the time step is coarse: Euler's method has an estimated error of {join_with_and(faults)}; "
             f"dt={advised_s:g} would keep it under 1 %"
         ]
 

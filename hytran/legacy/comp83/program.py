@@ -12,7 +12,7 @@ from hytran.legacy.comp83.notes import gas_notes
 from hytran.legacy.comp83.options import configure
 from hytran.legacy.comp83.results import solve
 from hytran.model.program import Program
-from hytran.support.errors import counted
+from hytran.support.errors import format_counts
 from hytran.support.text import Source
 
 
@@ -22,7 +22,7 @@ def _explain(source: Source) -> Iterator[str]:
 
 def _describe(deck: Deck) -> list[str]:
     tanks, sections, pipes, devices = map(len, (deck.tank_ids, deck.sections, deck.pipe_ids, deck.device_ids))
-    return [counted(tank=tanks, section=sections, pipe=pipes, device=devices), *gas_notes(deck)]
+    return [format_counts(tank=tanks, section=sections, pipe=pipes, device=devices), *gas_notes(deck)]
 
 
 PROGRAM = Program(partial(read_with_notes, reader.read), configure, solve, listing, _describe, _explain)

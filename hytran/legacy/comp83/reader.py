@@ -13,7 +13,7 @@ from hytran.legacy.cards.reader import VAX_FORTRAN, CardReader, Reading
 from hytran.legacy.comp83.deck import CONSTANT_PRESSURE, DEVICE_MARK, VARIABLE_VOLUME, Deck
 from hytran.legacy.comp83.layout import RECEIVERS, SERVES, TANKS, links_in_use, tanks_without_pipe
 from hytran.model.settings import not_negative, number, positive
-from hytran.support.errors import named
+from hytran.support.errors import format_ids
 from hytran.support.text import Source
 
 TITLE_WIDTH = 110
@@ -148,11 +148,12 @@ def _read_counts(reader: CardReader, tanks: list[str], tanks_known: bool) -> dic
     if tanks_known and "1" in tanks:
         for section in sorted(set(counts) - set(links_in_use(tanks, counts))):
             reader.fault(
-                *places[section], f"the section leads only to absent {named('tank', SERVES[section])}; give 0"
+                *places[section],
+                f"the section leads only to absent {format_ids('tank', SERVES[section])}; give 0",
             )
         if joined := tanks_without_pipe(tanks, counts):
             reader.fault(
-                *places[int(joined[0])], f"{named('tank', joined)} are joined with no pipe between them"
+                *places[int(joined[0])], f"{format_ids('tank', joined)} are joined with no pipe between them"
             )
     return counts
 

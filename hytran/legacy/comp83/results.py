@@ -5,7 +5,7 @@ import numpy as np
 from hytran.legacy.comp83.deck import Deck
 from hytran.legacy.comp83.layout import ENDS, JUNCTIONS
 from hytran.legacy.comp83.sections import Flows
-from hytran.legacy.comp83.solver import March
+from hytran.legacy.comp83.solver import CompSimulation
 from hytran.model.result import Result
 from hytran.physics.units import SQUARE_INCHES_PER_FT2
 from hytran.support.limits import check_result_values
@@ -35,14 +35,14 @@ def section_figures(flows: Flows, section: int) -> tuple[float, float, float]:
 
 
 def solve(deck: Deck) -> Result:
-    march = March(deck)
-    junctions = [node for node in JUNCTIONS if any(node in ENDS[link] for link in march.piping.links)]
+    simulation = CompSimulation(deck)
+    junctions = [node for node in JUNCTIONS if any(node in ENDS[link] for link in simulation.piping.links)]
     width = 2 * (len(deck.tank_ids) + len(junctions)) + 4 * len(deck.sections)
     times = (deck.duration_s or 0.0) / (deck.step_s or 1.0) / deck.print_every + 2
     check_result_values(deck.path, times * width, "raise dt or print_every, or lower tmax")
 
     time, nodes, links = [], [], []
-    for frame in march.frames():
+    for frame in simulation.frames():
         flows = frame.flows
         at_junctions = [flows.pressure_psf[junction] / SQUARE_INCHES_PER_FT2 for junction in junctions]
         time.append(frame.time_s)
@@ -64,7 +64,7 @@ def solve(deck: Deck) -> Result:
     return Result(
         kind="comp",
         title=deck.title,
-        **march.verdict()._asdict(),
+        **simulation.verdict()._asdict(),
         units=dict(_UNITS),
         time=np.array(time or [0.0]),
         nodes={"id": [*deck.tank_ids, *junctions], "pressure": pressure, "volume": volume},

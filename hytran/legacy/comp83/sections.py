@@ -12,7 +12,7 @@ from hytran.legacy.comp83.layout import ENDS, links_in_use
 from hytran.legacy.comp83.time_functions import depends_on_state, value_at
 from hytran.numerics.search import root_between
 from hytran.physics import compressible
-from hytran.physics.friction import moody_chart
+from hytran.physics.friction import colebrook_all_regimes
 from hytran.physics.orifice import critical_drop, orifice_factor
 
 GRAVITY_FT_S2 = 32.2  # the value with which the published Mach numbers round correctly
@@ -213,7 +213,9 @@ class Piping:
         )
 
     def _friction(self, pipe: Pipe, flow_lbm_s: float, mach: float) -> tuple[float, float]:
-        return moody_chart(self._reynolds(pipe, flow_lbm_s, mach), self.deck.roughness_ft / pipe.diameter_ft)
+        return colebrook_all_regimes(
+            self._reynolds(pipe, flow_lbm_s, mach), self.deck.roughness_ft / pipe.diameter_ft
+        )
 
     def _through_pipe(self, pipe: Pipe, flow_lbm_s: float, outlet_psf: float) -> Passage:
         """Fanno flow, with f averaged over the two ends. A sonic end loses its excess pressure."""

@@ -18,7 +18,7 @@ from hytran.model.result import Status, Verdict
 from hytran.numerics.search import root_between
 from hytran.physics.units import SQUARE_INCHES_PER_FT2
 from hytran.support.arrays import Floats
-from hytran.support.errors import counted, named
+from hytran.support.errors import format_counts, format_ids
 
 _EQUAL = 1e-10  # of the pressure
 _NEARLY_EQUAL = 1e-7
@@ -34,7 +34,7 @@ class Frame(NamedTuple):
     flows: Flows
 
 
-class March:
+class CompSimulation:
     """One run. Go through `frames()`, then read how it ended from `verdict()`.
 
     A state has two rows: each tank's P V in psi ft3, which is in proportion to its mass, and its V.
@@ -87,7 +87,7 @@ class March:
         if self._ratio_missed_s:
             notes.append(
                 "method=ratio cannot match the pressures at a junction, as when tank 1 is idle, so the default "
-                f"solver is used in {counted(solution=len(self._ratio_missed_s))} "
+                f"solver is used in {format_counts(solution=len(self._ratio_missed_s))} "
                 f"(first at time {self._ratio_missed_s[0]:g} s)"
             )
         if self._status != "failed":
@@ -185,7 +185,7 @@ class March:
     def _pressures(self, state: Floats, checked: bool = True) -> Floats:
         emptied = ~self._is_fixed & ~(state[1] > 0)
         if checked and emptied.any():
-            tanks = named(
+            tanks = format_ids(
                 "tank", [tank for tank, gone in zip(self.deck.tank_ids, emptied, strict=True) if gone]
             )
             raise NoSolutionError(f"dvdt has taken the volume of {tanks} to zero")

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from hytran.model.settings import Converter, number
 from hytran.numerics.tables import interpolate
-from hytran.support.errors import listed, quoted
+from hytran.support.errors import join_with_and, quoted
 from hytran.support.text import PLAIN_PUNCTUATION
 
 _LONGEST_EXPRESSION = 200
@@ -67,15 +67,15 @@ class Operation(NamedTuple):
 
 
 # A string is the name of a variable.
-Law = float | Table | Operation | str
+TimeFunction = float | Table | Operation | str
 
 
-def depends_on_state(law: Law) -> bool:
+def depends_on_state(law: TimeFunction) -> bool:
     """Return whether the law uses any variable but TIME."""
     return bool(variables_of(law) - {"TIME"})
 
 
-def variables_of(law: Law) -> set[str]:
+def variables_of(law: TimeFunction) -> set[str]:
     """Return the names of the variables that the law uses."""
     if isinstance(law, Operation):
         return {name for operand in law.operands for name in variables_of(operand)}
@@ -84,7 +84,7 @@ def variables_of(law: Law) -> set[str]:
     return {law} if isinstance(law, str) else set()
 
 
-def value_at(law: Law, time_s: float, state: Mapping[str, float] = _NONE) -> float:
+def value_at(law: TimeFunction, time_s: float, state: Mapping[str, float] = _NONE) -> float:
     """Return the law's value, or NaN where it has none. `state` gives the variables other than TIME.
 
     A table keeps its end values outside its times.
@@ -105,7 +105,7 @@ def value_at(law: Law, time_s: float, state: Mapping[str, float] = _NONE) -> flo
 def law_of(check: Converter, variables: Mapping[str, str] = _NONE) -> Converter:
     """A converter to a law, whose plain numbers must pass `check`. It may use TIME and `variables`."""
 
-    def convert(value: Any) -> Law:
+    def convert(value: Any) -> TimeFunction:
         if isinstance(value, list | tuple):
             return _table(value, check)
         if not isinstance(value, str):
@@ -122,7 +122,7 @@ def law_of(check: Converter, variables: Mapping[str, str] = _NONE) -> Converter:
     return convert
 
 
-def _table(rows: Any, check: Converter) -> Law:
+def _table(rows: Any, check: Converter) -> TimeFunction:
     if not rows or not all(isinstance(row, list | tuple) and len(row) == 2 for row in rows):
         raise ValueError("a table is pairs of time and value, such as [[0, 1.5], [2, 0]]")
     table = Table(tuple(number(time) for time, _ in rows), tuple(check(value) for _, value in rows))
@@ -148,7 +148,7 @@ def _parsed(text: str) -> ast.expr:
     raise ValueError(f"{quoted(text)} is not a number, a table, or arithmetic such as 2*TIME*TIME + 32.0")
 
 
-def _law(node: ast.expr, variables: Mapping[str, str]) -> Law:
+def _law(node: ast.expr, variables: Mapping[str, str]) -> TimeFunction:
     match node:
         case ast.Constant(value=int() | float() as value):
             return number(value)
@@ -159,7 +159,7 @@ def _law(node: ast.expr, variables: Mapping[str, str]) -> Law:
         case ast.Name(id=name):
             if variable := variables.get(name.replace("_", "")):
                 return variable
-            known = listed(["TIME", "PI", *dict.fromkeys(variables.values())], most=12)
+            known = join_with_and(["TIME", "PI", *dict.fromkeys(variables.values())], most=12)
             raise ValueError(f"there is no variable {name} here; there are {known}")
         case ast.UnaryOp(op=sign, operand=operand) if type(sign) in _OPERATORS:
             return Operation(_OPERATORS[type(sign)], (_law(operand, variables),))

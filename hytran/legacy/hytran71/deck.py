@@ -9,7 +9,7 @@ import numpy as np
 from hytran.model.settings import Converter, not_negative, number, positive
 from hytran.numerics.graph import reached_from
 from hytran.support.arrays import Floats, Ints
-from hytran.support.errors import named
+from hytran.support.errors import format_ids
 
 PUMP_TABLE_POINTS = 10
 
@@ -171,5 +171,5 @@ def layout_faults(deck: Deck) -> Iterator[tuple[str, int, str]]:
         cut_off = np.flatnonzero(~reached_from(np.arange(last_node + 1) == 0, deck.starts, deck.ends))
         if cut_off.size:
             branch = int(np.argmax(np.isin(deck.starts, cut_off)))
-            nodes = named("node", cut_off.tolist())
+            nodes = format_ids("node", cut_off.tolist())
             yield "CONP", branch, f"the network is disconnected: no branches join {nodes} to node 0"

@@ -16,7 +16,7 @@ import numpy as np
 from hytran.legacy.hytran71.deck import Deck, pump_table
 from hytran.numerics.linear import NormalSystem, SparseMatrix
 from hytran.numerics.tables import interpolate
-from hytran.physics.friction import moody, moody_factor, through_laminar
+from hytran.physics.friction import friction_factor_all_regimes, moody, moody_factor
 from hytran.support.arrays import Floats
 
 PI_1971 = 3.1416
@@ -87,7 +87,7 @@ class Equations:
 
     def _moody_factor(self, reynolds: Floats) -> Floats:
         if self.deck.laminar:
-            return through_laminar(moody, reynolds, self._relative_roughness)[0]
+            return friction_factor_all_regimes(moody, reynolds, self._relative_roughness)[0]
         return moody_factor(reynolds, self._relative_roughness)
 
     def friction_factor(self, flow_lb_s: Floats) -> Floats:

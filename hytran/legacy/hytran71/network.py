@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from hytran.legacy.hytran71.deck import Deck, pump_table
-from hytran.model.curves import Points
-from hytran.model.network import Device, Fluid, Law, Network, Nodes, Unit, Units, links_with_defaults
+from hytran.model.curves import PiecewiseLinear
+from hytran.model.network import Device, Fluid, FrictionLaw, Network, Nodes, Unit, Units, links_with_defaults
 from hytran.physics.pipe import HazenWilliams
 from hytran.physics.units import FOOT_M, INCH_M, POUND_KG, SQUARE_INCHES_PER_FT2, VOLUME_FLOWS_M3_S
 
@@ -31,12 +31,14 @@ def to_network(deck: Deck) -> tuple[Network, tuple[str, ...]]:
         added_length_m=(deck.equivalent_length_ft - deck.length_ft) * FOOT_M,
         reverse_added_length_m=(deck.reverse_length_ft - deck.length_ft) * FOOT_M,
         diameter_m=deck.diameter_in * INCH_M,
-        law=np.full(count, Law.MOODY if by_moody else Law.HAZEN_WILLIAMS),
+        law=np.full(count, FrictionLaw.MOODY if by_moody else FrictionLaw.HAZEN_WILLIAMS),
         coefficient=np.full(count, deck.roughness_ft * FOOT_M) if by_moody else deck.hazen_williams_c,
         device=np.where(pumped, Device.PUMP, Device.NONE),
         setting=np.where(pumped, 1.0, np.nan),
         free_when_stopped=pumped,
-        curves={branch: Points(tuple(flows), tuple(heads)) for branch, (flows, heads) in tables.items()},
+        curves={
+            branch: PiecewiseLinear(tuple(flows), tuple(heads)) for branch, (flows, heads) in tables.items()
+        },
     )
     psi_m = SQUARE_INCHES_PER_FT2 / deck.density_lb_ft3 * FOOT_M
     network = Network(

@@ -26,7 +26,7 @@ from hytran.model.settings import (
     positive,
     switch,
 )
-from hytran.support.errors import DeckError, Problem, named
+from hytran.support.errors import DeckError, Problem, format_ids
 
 _OPTIONS = {
     **{v.name: Option(v.field, v.check) for card in SCALAR_CARDS if card is not SIZE_CARD for v in card},
@@ -99,6 +99,6 @@ def _friction_faults(deck: Deck, names: set[str]) -> list[str]:
     missing = np.flatnonzero(np.isnan(deck.hazen_williams_c)) + 1
     if missing.size:
         return [
-            f"Hazen-Williams needs a coefficient for {named('branch', missing.tolist())}; add --set C=100"
+            f"Hazen-Williams needs a coefficient for {format_ids('branch', missing.tolist())}; add --set C=100"
         ]
     return ["laminar applies to Moody's formula, not to Hazen-Williams"] if deck.laminar else []

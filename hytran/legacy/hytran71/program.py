@@ -11,7 +11,7 @@ from hytran.legacy.hytran71.listing import listing
 from hytran.legacy.hytran71.options import configure
 from hytran.legacy.hytran71.results import solve
 from hytran.model.program import Program, imported_on_use
-from hytran.support.errors import counted
+from hytran.support.errors import format_counts
 from hytran.support.text import Source
 
 
@@ -22,7 +22,7 @@ def _explain(source: Source) -> Iterator[str]:
 def _describe(deck: Deck) -> list[str]:
     nodes, branches, pumps = len(deck.node_ids), len(deck.branch_ids), len(deck.pump_ids)
     return [
-        f"{counted(node=nodes)} and node 0, {counted(branch=branches, pump=pumps)}",
+        f"{format_counts(node=nodes)} and node 0, {format_counts(branch=branches, pump=pumps)}",
         *outgrown({"nodes": (nodes, 40), "branches": (branches, 50), "pumps": (pumps, 5)}),
     ]
 

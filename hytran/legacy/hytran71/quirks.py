@@ -8,14 +8,14 @@ from hytran.legacy.hytran71.deck import Deck
 from hytran.legacy.hytran71.equations import branches_misfiled
 from hytran.legacy.hytran71.solver import Hytran71Simulation, Page
 from hytran.support.arrays import Floats
-from hytran.support.errors import named
+from hytran.support.errors import format_ids
 
 _PRINTED_PRECISION = 1e-7
 _ROUND_OFF = 1e-8
 
 
 def misfiled_note(deck: Deck) -> str:
-    branches = named("branch", [branch + 1 for branch in branches_misfiled(deck)])
+    branches = format_ids("branch", [branch + 1 for branch in branches_misfiled(deck)])
     return (
         f"node 0 on {branches} corrupts the connection matrix, as in 1971: the flows and pressures "
         "are wrong; use --corrected"

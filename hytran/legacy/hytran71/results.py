@@ -10,7 +10,7 @@ from hytran.numerics.graph import net_inflow
 from hytran.numerics.linear import SingularMatrixError
 from hytran.physics.units import SQUARE_INCHES_PER_FT2
 from hytran.support.arrays import Floats
-from hytran.support.errors import named
+from hytran.support.errors import format_ids
 from hytran.support.limits import check_result_values
 
 SINGULAR = "the network's matrix cannot be inverted; check the lengths and diameters"
@@ -49,7 +49,7 @@ def checked_verdict(simulation: Hytran71Simulation) -> Verdict:
     start = _unbalanced_nodes(deck, simulation.equations.starting_flow_lb_s)
     if start:
         note = (
-            f"the starting flows break continuity at {named('node', start)}; the first step mends that, "
+            f"the starting flows break continuity at {format_ids('node', start)}; the first step mends that, "
             "and the pressures at time 0 include its impulse"
         )
         verdict = verdict._replace(notes=(note, *verdict.notes))
@@ -66,7 +66,9 @@ def checked_verdict(simulation: Hytran71Simulation) -> Verdict:
         return verdict._replace(status="failed", message=message)
     end = _unbalanced_nodes(deck, simulation.last.step.new_flow_lb_s)
     if verdict.ok and end:
-        message = f"round-off broke continuity at {named('node', end)}; the branches differ too much in size"
+        message = (
+            f"round-off broke continuity at {format_ids('node', end)}; the branches differ too much in size"
+        )
         return verdict._replace(status="failed", message=message)
     return verdict
 

@@ -13,7 +13,7 @@ from hytran.legacy.hytran71.equations import Equations, Step, branches_misfiled
 from hytran.legacy.hytran71.stability import StabilityWatch
 from hytran.model.result import Status, Verdict
 from hytran.support.arrays import Floats
-from hytran.support.errors import named
+from hytran.support.errors import format_ids
 
 _STEPS_PER_TIME_CONSTANT = 20  # eq. 15
 _MOST_AUTOMATIC_STEPS_PER_COUNT = 1000
@@ -138,7 +138,7 @@ class Hytran71Simulation:
         if self._trial(step.step_s, corrected=True).status == "failed":
             advice += f", and then {self._remedy(step.step_s)}"
         return (
-            f"the run is unstable: {symptom}; node 0 on {named('branch', misfiled)} corrupts the "
+            f"the run is unstable: {symptom}; node 0 on {format_ids('branch', misfiled)} corrupts the "
             f"connection matrix, a defect of the 1971 program; {advice}"
         )
 

@@ -9,7 +9,7 @@ from hytran.legacy.hytran71.deck import Deck
 from hytran.model.setting_files import file_named_by
 from hytran.model.settings import Setting
 from hytran.support.arrays import Floats
-from hytran.support.errors import DeckError, named, quoted
+from hytran.support.errors import DeckError, format_ids, quoted
 from hytran.support.text import read_source
 
 _RESULT_VERSION = 1
@@ -72,7 +72,7 @@ def _final_flows(setting: Setting, path: str, result: Any, deck: Deck) -> FinalF
     if unit != "gpm":
         raise ValueError(f"has its flows in {quoted(unit)}, and a HYTRAN deck needs gpm")
     if missing := [branch for branch in deck.branch_ids if branch not in branches]:
-        raise ValueError(f"is of another network: it lacks {named('branch', missing)}")
+        raise ValueError(f"is of another network: it lacks {format_ids('branch', missing)}")
     if len(branches) > len(deck.branch_ids):
         raise ValueError(
             f"is of another network: it has {len(branches)} branches, and the deck has {len(deck.branch_ids)}"
@@ -82,5 +82,5 @@ def _final_flows(setting: Setting, path: str, result: Any, deck: Deck) -> FinalF
     end_nodes, flows = zip(*(branches[branch] for branch in deck.branch_ids), strict=True)
     flow_gpm = np.array([flow if isinstance(flow, float) else np.nan for flow in flows])
     if unknown := (np.flatnonzero(~np.isfinite(flow_gpm)) + 1).tolist():
-        raise ValueError(f"has no final flow for {named('branch', unknown)}")
+        raise ValueError(f"has no final flow for {format_ids('branch', unknown)}")
     return FinalFlows(setting, path, flow_gpm, list(end_nodes))

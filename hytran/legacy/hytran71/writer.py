@@ -9,28 +9,28 @@ from hytran.legacy.hytran71.deck import PUMP_TABLE_POINTS
 from hytran.legacy.hytran71.network import GPM_M3_S
 from hytran.legacy.hytran71.reader import FIELD_WIDTH, FIELDS_PER_CARD
 from hytran.model.conversion import (
-    Duty,
-    Written,
+    ExportedFile,
+    SolvedNetwork,
     beyond_cards,
     numbers_for,
     refuse,
     remarks_on,
     renaming_note,
 )
-from hytran.model.curves import Curve, Points
-from hytran.model.network import Device, Law
+from hytran.model.curves import Curve, PiecewiseLinear
+from hytran.model.network import Device, FrictionLaw
 from hytran.physics.friction import moody_factor
 from hytran.physics.pipe import area_m2, velocity_head_resistance
 from hytran.physics.units import FOOT_M, INCH_M, POUND_KG
 from hytran.support.arrays import Floats
-from hytran.support.errors import named
+from hytran.support.errors import format_ids
 
 _USUAL_ROUGHNESS_M = 0.0005 * FOOT_M
 _STEP_LIMIT = 9999.0
 _TOLERANCE_LB_S2 = 0.001
 
 
-def write(duty: Duty) -> Written:
+def write(duty: SolvedNetwork) -> ExportedFile:
     network, nodes, links = duty.network, duty.network.nodes, duty.network.links
     fixed = np.flatnonzero(nodes.is_fixed).tolist()
     is_pump = links.device == Device.PUMP
@@ -40,7 +40,7 @@ def write(duty: Duty) -> Written:
         "a HYTRAN deck",
         [
             *[
-                f"it has one fixed head, node 0, but here {named('node', [nodes.ids[n] for n in fixed])} are fixed"
+                f"it has one fixed head, node 0, but here {format_ids('node', [nodes.ids[n] for n in fixed])} are fixed"
             ]
             * (len(fixed) > 1),
             *beyond_cards(network, (Device.PRV, Device.PSV, Device.FCV, Device.PBV, Device.GPV)),
@@ -64,7 +64,7 @@ def write(duty: Duty) -> Written:
     numbers = np.array(node_names, dtype=np.float64)
     others = np.argsort(numbers)[1:]
 
-    by_roughness = links.coefficient[(links.law == Law.MOODY) | (links.law == Law.ROUGHNESS)]
+    by_roughness = links.coefficient[(links.law == FrictionLaw.MOODY) | (links.law == FrictionLaw.ROUGHNESS)]
     roughness_m = float(np.median(by_roughness)) if by_roughness.size else _USUAL_ROUGHNESS_M
     diameter_m, length_m = duty.diameter_m(), np.where(links.length_m > 0, links.length_m, FOOT_M)
     equivalent_m = _equivalent_lengths_m(duty, roughness_m)
@@ -128,7 +128,7 @@ def write(duty: Duty) -> Written:
             ),
         ),
     ]
-    return Written(
+    return ExportedFile(
         "".join(card + "\n" for group in groups for card in _cards(group)),
         notes,
         node_names,
@@ -137,7 +137,7 @@ def write(duty: Duty) -> Written:
     )
 
 
-def _equivalent_lengths_m(duty: Duty, roughness_m: float) -> Floats:
+def _equivalent_lengths_m(duty: SolvedNetwork, roughness_m: float) -> Floats:
     """The lengths for which Moody's formula gives each link's loss at its flow."""
     fluid, flow, diameter_m = duty.network.fluid, np.abs(duty.fitting_flow()), duty.diameter_m()
     factor = moody_factor(
@@ -151,12 +151,12 @@ def _equivalent_lengths_m(duty: Duty, roughness_m: float) -> Floats:
 def _pump_table(curve: Curve, speed: float, flow: float) -> tuple[Floats, Floats]:
     """Ten flows and heads: the curve's own if it has as many, or else even ones and the operating point."""
     duty = flow / speed
-    if isinstance(curve, Points) and len(curve.flows) == PUMP_TABLE_POINTS:
+    if isinstance(curve, PiecewiseLinear) and len(curve.flows) == PUMP_TABLE_POINTS:
         flows = np.array(curve.flows)
     else:
         flows = np.linspace(
             0.2 * duty * (curve.at(0.0)[0] > 1e3),
-            max(2 * curve.usual_flow(), 1.5 * duty, 1e-3),
+            max(2 * curve.design_flow(), 1.5 * duty, 1e-3),
             PUMP_TABLE_POINTS,
         )
         flows[np.abs(flows - duty).argmin()] = duty

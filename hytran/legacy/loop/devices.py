@@ -9,7 +9,7 @@ from hytran.legacy.loop.balance import Balance
 from hytran.legacy.loop.deck import Deck
 from hytran.numerics.graph import holdable, reached_from
 from hytran.support.arrays import Bools, Floats
-from hytran.support.errors import named
+from hytran.support.errors import format_ids
 
 HEAD_MARGIN = 0.001
 
@@ -134,7 +134,7 @@ def _with_one_shut(deck: Deck, states: States, device: int) -> States:
     from_inside, to_inside = zone[deck.starts[deck.device_lines]], zone[deck.ends[deck.device_lines]]
     relief = states.shut & (from_inside != to_inside) & (to_inside if need > 0 else from_inside)
     if not relief.any():
-        junctions = named(
+        junctions = format_ids(
             "junction", [deck.junction_ids[j] for j in np.flatnonzero(zone & (deck.drawn != 0))]
         )
         raise NoSolutionError(

@@ -6,7 +6,7 @@ import numpy as np
 
 from hytran.legacy.cards.reader import CardReader, Reading
 from hytran.numerics.graph import components
-from hytran.support.errors import named
+from hytran.support.errors import format_ids
 
 
 def numbered(reader: CardReader, cards: list[Reading], noun: str) -> dict[int, int]:
@@ -64,5 +64,5 @@ def check_connections(
     for island in sorted(set(line_islands.tolist()) - set(island_of[feeding].tolist())):
         cut_off = [lines[line] for line in np.flatnonzero(line_islands == island)]
         stranded = [junctions[junction].values[0] for junction in np.flatnonzero(island_of == island)]
-        what = f"{named('line', [card.values[0] for card in cut_off])} and {named('junction', stranded)}"
+        what = f"{format_ids('line', [card.values[0] for card in cut_off])} and {format_ids('junction', stranded)}"
         reader.report(f"{what} are cut off from the network: no line joins them to a source", cut_off[0])

@@ -8,10 +8,20 @@ from hytran.legacy.loop import deck as cards
 from hytran.legacy.loop.outcome import checked_run, unused_junction_notes
 from hytran.legacy.loop.parts import without_unused_junctions
 from hytran.model.curves import Cubic
-from hytran.model.network import Device, Drawing, Fluid, Law, Network, Nodes, Unit, Units, links_with_defaults
+from hytran.model.network import (
+    Device,
+    Drawing,
+    Fluid,
+    FrictionLaw,
+    Network,
+    Nodes,
+    Unit,
+    Units,
+    links_with_defaults,
+)
 from hytran.physics.pipe import HazenWilliams
 from hytran.physics.units import LENGTHS_M, VOLUME_FLOWS_M3_S
-from hytran.support.errors import named
+from hytran.support.errors import format_ids
 
 _SET_POINT_LEAD_M = 0.002
 
@@ -39,7 +49,7 @@ def to_network(deck: cards.Deck) -> tuple[Network, tuple[str, ...]]:
         length_m=deck.length * metres,
         added_length_m=deck.equivalent_length * metres,
         diameter_m=run.diameter * units.diameter.size,
-        law=np.full(len(deck.line_ids), Law.HAZEN_WILLIAMS),
+        law=np.full(len(deck.line_ids), FrictionLaw.HAZEN_WILLIAMS),
         coefficient=deck.hazen_williams_c,
         curves={
             int(line): Cubic(*(float(a * metres / (pumps * flow) ** power) for power, a in enumerate(terms)))
@@ -84,7 +94,7 @@ def to_network(deck: cards.Deck) -> tuple[Network, tuple[str, ...]]:
     if (run.diameter != deck.diameter).any() or (run.set_point != deck.set_point).any():
         notes.append("the deck is taken as solved, with its final diameters and set points")
     if lead.any():
-        lines = named("line", [deck.line_ids[line] for line in deck.device_lines[lead != 0]])
+        lines = format_ids("line", [deck.line_ids[line] for line in deck.device_lines[lead != 0]])
         notes.append(f"{lines}: the PRV's setting moves by 2 mm, to keep its share of a junction's flow")
     return network, tuple(notes)
 

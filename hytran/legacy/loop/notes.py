@@ -10,7 +10,7 @@ from hytran.legacy.loop.devices import HEAD_MARGIN
 from hytran.legacy.loop.figures import Figures, loss_errors
 from hytran.legacy.loop.parts import selected
 from hytran.legacy.loop.solver import Run
-from hytran.support.errors import named
+from hytran.support.errors import format_ids
 
 _NOTICEABLE_LOSS_ERROR = 1.0  # ft or m
 
@@ -25,7 +25,7 @@ def run_notes(run: Run, figures: Figures) -> Iterator[str]:
         lowest = int(np.where(negative, figures.pressure, np.inf).argmin())
         where = f" at junction {deck.junction_ids[lowest]}" if negative.sum() > 1 else ""
         yield (
-            f"negative pressure at {named('junction', selected(deck.junction_ids, negative))}, down to "
+            f"negative pressure at {format_ids('junction', selected(deck.junction_ids, negative))}, down to "
             f"{figures.pressure[lowest]:.4g} {deck.units.pressure}{where}: "
             "the network could not really deliver the demand there"
         )
@@ -43,13 +43,13 @@ def ignored_value_notes(deck: Deck) -> Iterator[str]:
     unused = deck.set_point != 0
     unused[deck.ends[deck.device_lines[deck.is_prv]]] = False
     if unused.any():
-        junctions = named("junction", selected(deck.junction_ids, unused))
+        junctions = format_ids("junction", selected(deck.junction_ids, unused))
         yield f"the set point at {junctions} is ignored: no valve card leads there"
     if (replaced := deck.is_source & (deck.demand != 0)).any():
-        junctions = named("junction", selected(deck.junction_ids, replaced))
+        junctions = format_ids("junction", selected(deck.junction_ids, replaced))
         yield f"the demand at {junctions} is ignored: a source's flow is computed"
     if (curved := deck.is_prv & ((deck.a1 != 0) | (deck.a2 != 0) | (deck.a3 != 0))).any():
-        lines = named("line", selected(deck.device_ids, curved))
+        lines = format_ids("line", selected(deck.device_ids, curved))
         yield f"a1, a2 and a3 on {lines} are ignored: a PRV has no curve"
 
 
@@ -63,13 +63,13 @@ def _device_notes(run: Run, figures: Figures) -> Iterator[str]:
         (idle, "booster is idle, as nothing draws through it"),
     ):
         if devices.any():
-            yield f"{named('line', selected(deck.device_ids, devices))}: the {state}"
+            yield f"{format_ids('line', selected(deck.device_ids, devices))}: the {state}"
     moved = [
         f"{deck.junction_ids[j]} ({deck.set_point[j]:g} to {run.set_point[j]:g})"
         for j in np.flatnonzero(run.set_point != deck.set_point)
     ]
     if moved:
-        yield f"the punched loss moved the set point at {named('junction', moved)}; --set prv=hold keeps it"
+        yield f"the punched loss moved the set point at {format_ids('junction', moved)}; --set prv=hold keeps it"
 
 
 def _runout_notes(run: Run, figures: Figures) -> Iterator[str]:

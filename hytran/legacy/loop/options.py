@@ -16,7 +16,7 @@ from hytran.model.settings import (
     positive,
     switch,
 )
-from hytran.support.errors import DeckError, named
+from hytran.support.errors import DeckError, format_ids
 
 
 def _pump_count(value: object) -> int:
@@ -57,7 +57,7 @@ def configure(deck: Deck, settings: Sequence[Setting]) -> Deck:
         note = "a demand factor of 0 means 1, as on the card; 'demand*=0' takes the demands away"
         deck = replace(deck, demand_factor=1.0, setting_notes=(note,))
     if (fractional := deck.pumps % 1 != 0).any():
-        lines = named("line", [deck.device_ids[device] for device in fractional.nonzero()[0]])
+        lines = format_ids("line", [deck.device_ids[device] for device in fractional.nonzero()[0]])
         raise DeckError.at(deck.path, f"pumps: the number of pumps on {lines} must stay a whole number")
     if not deck.pumps.all():
         deck = replace(deck, pumps=deck.pumps.clip(min=1.0))

@@ -20,7 +20,7 @@ from hytran.legacy.loop.solver import Run, run_deck
 from hytran.model.result import Verdict
 from hytran.numerics.graph import reached_from
 from hytran.support.arrays import Bools, Floats
-from hytran.support.errors import named
+from hytran.support.errors import format_ids
 
 _IMPOSSIBLE_LOSS = 1e6  # ft or m: over 400,000 psi
 _HEAD_AGREEMENT = 0.05  # ft or m
@@ -45,7 +45,7 @@ def outcome_of(punched: Deck, corrected: bool = True) -> Outcome:
     deck = without_unused_junctions(punched)
     excluded, reasons = untouched_junctions(deck), []
     if excluded.any():
-        junctions = named("junction", selected(deck.junction_ids, excluded))
+        junctions = format_ids("junction", selected(deck.junction_ids, excluded))
         reasons.append(f"the demand at {junctions} is stranded: no line leads there")
     while True:
         if reasons:
@@ -66,7 +66,7 @@ def outcome_of(punched: Deck, corrected: bool = True) -> Outcome:
     if reasons:
         figures = _for_whole_deck(deck, part, figures)
         rest = verdict.message or (
-            f"the rest of the network is solved without {named('junction', unsupplied_ids)}"
+            f"the rest of the network is solved without {format_ids('junction', unsupplied_ids)}"
         )
         verdict = verdict._replace(status="failed", message="; ".join([*reasons, rest]))
     return Outcome(deck, run, figures, verdict, untouched_ids, unsupplied_ids)
@@ -78,7 +78,7 @@ def unused_junction_notes(deck: Deck) -> list[str]:
     if not unused:
         return []
     subject = "it is" if len(unused) == 1 else "they are"
-    return [f"no line touches {named('junction', unused)}, so {subject} not used and left out"]
+    return [f"no line touches {format_ids('junction', unused)}, so {subject} not used and left out"]
 
 
 def checked_run(deck: Deck, corrected: bool = True) -> tuple[Run, Figures, Verdict]:
@@ -96,7 +96,7 @@ def checked_run(deck: Deck, corrected: bool = True) -> tuple[Run, Figures, Verdi
         figures = figures_of(run)
         verdict = verdict_of(run, figures)
         if not corrected and verdict.ok and _has_right_heads_and_flows(first_run, first_figures, figures):
-            lines = named("line", selected(deck.line_ids, run.loops.placeholders))
+            lines = format_ids("line", selected(deck.line_ids, run.loops.placeholders))
             note = (
                 f"the flow in {lines} is far below the tolerance, so the head loss listed there may be "
                 "wrong (--corrected prints the true one)"
@@ -143,8 +143,8 @@ def _impossible_loss_message(deck: Deck, figures: Figures) -> str:
 
 def _reverse_flow_message(deck: Deck, zone: Bools) -> str:
     what = "demand" if deck.drawn[zone].max() > 0 else "inflow"
-    junctions = named("junction", selected(deck.junction_ids, zone & (deck.drawn != 0)))
-    lines = named("line", selected(deck.line_ids, zone[deck.starts] != zone[deck.ends]))
+    junctions = format_ids("junction", selected(deck.junction_ids, zone & (deck.drawn != 0)))
+    lines = format_ids("line", selected(deck.line_ids, zone[deck.starts] != zone[deck.ends]))
     return f"the {what} at {junctions} is stranded: water would have to run backwards in {lines}"
 
 
@@ -167,7 +167,7 @@ def _stranded_zone(run: Run, figures: Figures) -> tuple[Bools, str]:
         run.status == "converged" or _cannot_carry(run, feeders, abs(deck.drawn[zone].sum()))
     ):
         return np.zeros_like(zone), ""
-    junctions = named("junction", selected(deck.junction_ids, zone & (deck.drawn != 0)))
+    junctions = format_ids("junction", selected(deck.junction_ids, zone & (deck.drawn != 0)))
     return zone, f"the demand at {junctions} is stranded: {_impossible_loss_message(deck, figures)}"
 
 

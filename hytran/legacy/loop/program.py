@@ -16,7 +16,7 @@ from hytran.legacy.loop.options import configure
 from hytran.legacy.loop.outcome import unused_junction_notes
 from hytran.legacy.loop.results import solve
 from hytran.model.program import Program, imported_on_use
-from hytran.support.errors import counted
+from hytran.support.errors import format_counts
 from hytran.support.text import Source
 
 
@@ -39,7 +39,7 @@ def _describe(deck: Deck) -> list[str]:
         "reservoirs and PRVs": (sources + valves, 40),
         "elements of vector A": (Loops(deck, states.shut, states.active).basis.band_length(), 6400),
     }
-    size = counted(junction=junctions, line=lines, source=sources, booster=boosters, PRV=valves)
+    size = format_counts(junction=junctions, line=lines, source=sources, booster=boosters, PRV=valves)
     return [size, *unused_junction_notes(deck), *outgrown(sizes)]
 
 

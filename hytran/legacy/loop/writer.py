@@ -10,8 +10,8 @@ from hytran.legacy.loop.layout import DEVICE, JUNCTION, LINE, PARAMETERS, SOURCE
 from hytran.legacy.loop.network import units_of
 from hytran.legacy.loop.reader import TITLE_WIDTH
 from hytran.model.conversion import (
-    Duty,
-    Written,
+    ExportedFile,
+    SolvedNetwork,
     beyond_cards,
     numbers_for,
     refuse,
@@ -19,7 +19,7 @@ from hytran.model.conversion import (
     renaming_note,
 )
 from hytran.model.curves import ConstantPower, Cubic
-from hytran.model.network import Device, Law
+from hytran.model.network import Device, FrictionLaw
 from hytran.support.arrays import Bools, Floats
 from hytran.support.errors import printable
 
@@ -28,7 +28,7 @@ _STUB_LENGTH = 0.01
 _STUB_C = 140.0
 
 
-def write(duty: Duty) -> Written:
+def write(duty: SolvedNetwork) -> ExportedFile:
     network, nodes, links = duty.network, duty.network.nodes, duty.network.links
     code = (
         2
@@ -129,10 +129,10 @@ def write(duty: Duty) -> Written:
             (kept & (links.device == Device.PUMP) & ~links.check_valve, "boosters pass no reverse flow"),
         ),
     ]
-    return Written("\n".join(cards) + "\n\n", notes, junctions, line_names)
+    return ExportedFile("\n".join(cards) + "\n\n", notes, junctions, line_names)
 
 
-def _line_sizes(duty: Duty, code: int) -> tuple[Floats, Bools]:
+def _line_sizes(duty: SolvedNetwork, code: int) -> tuple[Floats, Bools]:
     """Each line's length, diameter, C and equivalent length as they will be punched, and whether C is fitted."""
     links, units = duty.network.links, units_of(UNITS_BY_CODE[code])
 
@@ -161,7 +161,7 @@ def _line_sizes(duty: Duty, code: int) -> tuple[Floats, Bools]:
         / (UNITS_BY_CODE[code].hazen_williams_k * diameter**DIAMETER_POWER)
     )
     plain = (
-        (links.law == Law.HAZEN_WILLIAMS)
+        (links.law == FrictionLaw.HAZEN_WILLIAMS)
         & (links.minor_loss == 0)
         & (links.device < Device.TCV)
         & (not duty.fitted)
@@ -172,7 +172,7 @@ def _line_sizes(duty: Duty, code: int) -> tuple[Floats, Bools]:
     ), ~plain & ~lossless
 
 
-def _device_terms(duty: Duty, link: int) -> Sequence[float]:
+def _device_terms(duty: SolvedNetwork, link: int) -> Sequence[float]:
     """a0 to a3 in SI, or nothing for a line that needs no device card."""
     links, flow = duty.network.links, float(duty.flow[link])
     device, setting, curve = links.device[link], float(links.setting[link]), links.curves.get(link)
@@ -186,7 +186,7 @@ def _device_terms(duty: Duty, link: int) -> Sequence[float]:
         return [0.0] * bool(links.check_valve[link])
     if isinstance(curve, Cubic):
         return [a * setting ** (2 - power) for power, a in enumerate(curve)]
-    at = flow / setting if flow > 1e-6 * curve.usual_flow() else curve.usual_flow()
+    at = flow / setting if flow > 1e-6 * curve.design_flow() else curve.design_flow()
     head, slope = curve.at(at)
     shutoff = head - slope * at if isinstance(curve, ConstantPower) else curve.at(0.0)[0]
     bend = (slope * at - (head - shutoff)) / at**2

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import coo_array, csgraph
 
 from hytran.numerics.graph import components, sum_at
-from hytran.reports.plots.untangle import Points, crossings, untangled
+from hytran.reports.plots.untangle import PiecewiseLinear, crossings, untangled
 from hytran.support.arrays import Floats, Ints
 
 MOST_LABELLED_LINKS = 130
@@ -60,7 +60,7 @@ def _by_pivots(graph: object) -> Floats:
     return places * float(rows[0].max() / (np.ptp(places[:, 0]) or 1.0))
 
 
-def _relaxed(points: Points, hops: Floats) -> Points:
+def _relaxed(points: PiecewiseLinear, hops: Floats) -> PiecewiseLinear:
     """Stress majorisation (Gansner, Koren and North, 2004)."""
     weights = np.where(hops > 0, 1 / np.maximum(hops, 1) ** 2, 0.0)
     inverse = np.linalg.inv(np.diag(weights.sum(axis=1)) - weights + 1 / len(hops))
@@ -70,7 +70,7 @@ def _relaxed(points: Points, hops: Floats) -> Points:
     return points
 
 
-def _clearest(points: Points, starts: Ints, ends: Ints, hops: Floats) -> Points:
+def _clearest(points: PiecewiseLinear, starts: Ints, ends: Ints, hops: Floats) -> PiecewiseLinear:
     """The drawing with the fewest crossings, of this one and some untangled from it."""
     best, fewest = points, crossings(points, starts, ends)
     for seed in range(_MOST_UNTANGLED // len(points) if len(starts) <= MOST_LABELLED_LINKS else 0)[:_TRIES]:
@@ -82,7 +82,7 @@ def _clearest(points: Points, starts: Ints, ends: Ints, hops: Floats) -> Points:
     return best
 
 
-def _levelled(points: Points, starts: Ints, ends: Ints) -> Floats:
+def _levelled(points: PiecewiseLinear, starts: Ints, ends: Ints) -> Floats:
     """Turned to lie along the page, with any grid of links square to it, and the first node on the left."""
     points = points - points.mean()
     links = points[ends] - points[starts]

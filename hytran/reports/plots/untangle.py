@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from hytran.support.arrays import Floats, Ints
 
-Points = NDArray[np.complex128]
+PiecewiseLinear = NDArray[np.complex128]
 
 _CROSSING_COST = 12.0
 _ROUNDS = 50
@@ -16,12 +16,12 @@ _CANDIDATES = 40
 _CLEARANCE = 0.55
 
 
-def crossings(points: Points, starts: Ints, ends: Ints) -> int:
+def crossings(points: PiecewiseLinear, starts: Ints, ends: Ints) -> int:
     first, last = points[starts], points[ends]
     return int(_cross(first[:, None], last[:, None], first, last).sum()) // 2
 
 
-def untangled(points: Points, starts: Ints, ends: Ints, hops: Floats, seed: int) -> Points:
+def untangled(points: PiecewiseLinear, starts: Ints, ends: Ints, hops: Floats, seed: int) -> PiecewiseLinear:
     """Each node in turn takes one of some nearby places, the cheaper ones ever more surely."""
     points, rng = points.copy(), np.random.default_rng(seed)
     if seed:
@@ -36,7 +36,9 @@ def untangled(points: Points, starts: Ints, ends: Ints, hops: Floats, seed: int)
     return points
 
 
-def _shake_crossing(points: Points, starts: Ints, ends: Ints, hops: Floats, rng: np.random.Generator) -> None:
+def _shake_crossing(
+    points: PiecewiseLinear, starts: Ints, ends: Ints, hops: Floats, rng: np.random.Generator
+) -> None:
     """Flip a node, and the thin chains that hang on it, across a link that one of its own crosses."""
     first, last = points[starts], points[ends]
     link, other = rng.choice(np.argwhere(_cross(first[:, None], last[:, None], first, last)))
@@ -46,7 +48,9 @@ def _shake_crossing(points: Points, starts: Ints, ends: Ints, hops: Floats, rng:
     points[moved] = first[other] + np.conj((points[moved] - first[other]) / along) * along
 
 
-def _costs(candidates: Points, node: int, points: Points, starts: Ints, ends: Ints, hops: Floats) -> Floats:
+def _costs(
+    candidates: PiecewiseLinear, node: int, points: PiecewiseLinear, starts: Ints, ends: Ints, hops: Floats
+) -> Floats:
     own, others = (starts == node) | (ends == node), hops > 0
     first, last = points[starts[~own]], points[ends[~own]]
     here, neighbours = candidates[:, None, None], points[hops == 1][:, None]
@@ -61,15 +65,19 @@ def _costs(candidates: Points, node: int, points: Points, starts: Ints, ends: In
     return cost
 
 
-def _cross(first: Points, last: Points, other_first: Points, other_last: Points) -> NDArray[np.bool_]:
-    def straddle(a: Points, b: Points, c: Points, d: Points) -> NDArray[np.bool_]:
+def _cross(
+    first: PiecewiseLinear, last: PiecewiseLinear, other_first: PiecewiseLinear, other_last: PiecewiseLinear
+) -> NDArray[np.bool_]:
+    def straddle(
+        a: PiecewiseLinear, b: PiecewiseLinear, c: PiecewiseLinear, d: PiecewiseLinear
+    ) -> NDArray[np.bool_]:
         turn = np.conj(b - a)
         return ((c - a) * turn).imag * ((d - a) * turn).imag < -1e-12
 
     return straddle(first, last, other_first, other_last) & straddle(other_first, other_last, first, last)
 
 
-def _closeness(point: Points, first: Points, last: Points) -> Floats:
+def _closeness(point: PiecewiseLinear, first: PiecewiseLinear, last: PiecewiseLinear) -> Floats:
     """How far a point is within the clearance of a link, squared."""
     along = last - first + 1e-12
     nearest = first + ((point - first) / along).real.clip(0, 1) * along

@@ -13,7 +13,7 @@ from hytran.numerics.conditioning import steep_chords
 from hytran.numerics.graph import net_inflow
 from hytran.numerics.linear import NormalSystem, SingularMatrixError, SparseMatrix
 from hytran.numerics.loops import LoopBasis
-from hytran.solvers.hydraulics.system import Circuit
+from hytran.solvers.hydraulics.system import HydraulicSystem
 from hytran.support.arrays import Bools, Floats
 
 _PINNING = 1e60
@@ -31,10 +31,10 @@ class Corrections(Protocol):
 class PressureCorrections:
     """One equation for each node (Greyvenstein and Laurie, eqs. 15 to 20), with the residual added to eq. 15."""
 
-    def __init__(self, circuit: Circuit) -> None:
-        self._starts, self._ends = circuit.starts, circuit.ends
-        self._free = np.flatnonzero(~circuit.fixed)
-        column = np.where(circuit.fixed, -1, np.cumsum(~circuit.fixed) - 1)
+    def __init__(self, system: HydraulicSystem) -> None:
+        self._starts, self._ends = system.starts, system.ends
+        self._free = np.flatnonzero(~system.fixed)
+        column = np.where(system.fixed, -1, np.cumsum(~system.fixed) - 1)
         self._system = NormalSystem(
             SparseMatrix.incidence(len(self._free), column[self._starts], column[self._ends])
         )
@@ -61,8 +61,8 @@ class LoopCorrections:
     The node equations are linear, so they are eliminated along a spanning tree.
     """
 
-    def __init__(self, circuit: Circuit) -> None:
-        self._starts, self._ends = circuit.starts, circuit.ends
+    def __init__(self, system: HydraulicSystem) -> None:
+        self._starts, self._ends = system.starts, system.ends
 
     def arrange(self, pinned: Bools, is_open: Bools) -> None:
         self._pinned, self._is_open = pinned, is_open
@@ -83,8 +83,8 @@ class LoopCorrections:
         return step, self._basis.carried_heads(np.zeros(len(surplus)), self._slope * step - residual)
 
 
-def corrections_for(circuit: Circuit) -> Corrections:
-    return LoopCorrections(circuit) if circuit.network.method == "newton" else PressureCorrections(circuit)
+def corrections_for(system: HydraulicSystem) -> Corrections:
+    return LoopCorrections(system) if system.network.method == "newton" else PressureCorrections(system)
 
 
 def fixed_point(first: Floats, respond: Callable[[Floats], tuple[Floats, Floats]]) -> tuple[Floats, Floats]:

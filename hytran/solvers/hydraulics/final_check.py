@@ -6,7 +6,7 @@ import numpy as np
 
 from hytran.numerics.graph import net_inflow
 from hytran.solvers.hydraulics.status_rules import OPEN
-from hytran.solvers.hydraulics.system import Circuit
+from hytran.solvers.hydraulics.system import HydraulicSystem
 from hytran.support.arrays import Bools, Floats, Ints
 
 _LOOSEST_TOLERANCE = 0.05
@@ -18,22 +18,25 @@ class Residuals(NamedTuple):
 
 
 def residuals_of(
-    circuit: Circuit, level: Floats, outflow: Floats, flow: Floats, modes: Ints, excused: Bools | None = None
+    system: HydraulicSystem,
+    level: Floats,
+    outflow: Floats,
+    flow: Floats,
+    modes: Ints,
+    excused: Bools | None = None,
 ) -> Residuals:
     """Return the worst residuals and any fault. `excused` nodes are known not to get their demands."""
-    network, count = circuit.network, circuit.link_count
+    network, count = system.network, system.link_count
     nodes, links, units = network.nodes, network.links, network.units
     tolerance = 10 * min(max(network.tolerance or 0.0, 1e-6), _LOOSEST_TOLERANCE)
     least_flow = tolerance * np.abs(flow).max() + 1e-12
     surplus = np.abs(net_inflow(len(level), links.starts, links.ends, flow) - outflow)
 
-    potential = circuit.potential_of(level)
-    everywhere = np.concatenate([np.nan_to_num(potential), circuit.fixed_potential[len(level) :]])
-    loss = circuit.losses(np.concatenate([flow, np.zeros(len(circuit.starts) - count)]), everywhere)[0][
-        :count
-    ]
+    potential = system.potential_of(level)
+    everywhere = np.concatenate([np.nan_to_num(potential), system.fixed_potential[len(level) :]])
+    loss = system.losses(np.concatenate([flow, np.zeros(len(system.starts) - count)]), everywhere)[0][:count]
     spare = np.nan_to_num(potential[links.starts] - potential[links.ends] - loss)
-    margin = 10 * circuit.margin + tolerance * np.abs(loss) + 1e-12 * np.nanmax(np.abs(potential))
+    margin = 10 * system.margin + tolerance * np.abs(loss) + 1e-12 * np.nanmax(np.abs(potential))
     error = np.abs(spare) * (modes == OPEN)
 
     node, link = int(np.nan_to_num(surplus, nan=np.inf).argmax()), int(error.argmax())
@@ -52,26 +55,30 @@ def residuals_of(
         return Residuals(summary, summary)
 
     # A link may throw head away only while it is at a bound, or guarding its pressure.
-    trespass = np.nan_to_num(potential[circuit.held_node[:count]] - circuit.held_level[:count])
-    trespass = np.where(
-        circuit.holds_end[:count], trespass, np.where(circuit.holds_start[:count], -trespass, -np.inf)
+    setting_violation = np.nan_to_num(potential[system.held_node[:count]] - system.held_level[:count])
+    setting_violation = np.where(
+        system.holds_end[:count],
+        setting_violation,
+        np.where(system.holds_start[:count], -setting_violation, -np.inf),
     )
-    at_rest, limit = np.abs(flow) <= least_flow, circuit.limit[:count]
-    may_waste = (at_rest & circuit.no_forward[:count]) | (flow >= limit - least_flow) | (trespass > -margin)
-    may_resist = at_rest & circuit.no_reverse[:count]
-    wrong = ~circuit.closed[:count] & (
+    at_rest, limit = np.abs(flow) <= least_flow, system.limit[:count]
+    may_waste = (
+        (at_rest & system.no_forward[:count]) | (flow >= limit - least_flow) | (setting_violation > -margin)
+    )
+    may_resist = at_rest & system.no_reverse[:count]
+    wrong = ~system.closed[:count] & (
         ((spare > margin) & ~may_waste)
         | ((spare < -margin) & ~may_resist)
-        | (circuit.no_reverse[:count] & (flow < -least_flow))
-        | (circuit.no_forward[:count] & (flow > least_flow))
+        | (system.no_reverse[:count] & (flow < -least_flow))
+        | (system.no_forward[:count] & (flow > least_flow))
         | (flow > limit + least_flow)
-        | (~at_rest & (trespass > margin))
+        | (~at_rest & (setting_violation > margin))
     )
     if wrong.any():
         return Residuals(
             summary, f"link {links.ids[wrong.argmax()]} is in a state that its heads do not allow"
         )
-    outlets = circuit.outlets
+    outlets = system.outlets
     drawn = outlets.flow(np.nan_to_num(level[outlets.nodes], nan=-np.inf)[None] + [[-1e-3], [1e-3]])
     drawn = np.where(
         np.isnan(level[outlets.nodes]),
@@ -79,7 +86,7 @@ def residuals_of(
         drawn.clip(np.where(outlets.backflow, -np.inf, 0.0), outlets.limit),
     )
     low, high = (
-        circuit.demand[: len(level)] + np.bincount(outlets.nodes, bound, len(level)) for bound in drawn
+        system.demand[: len(level)] + np.bincount(outlets.nodes, bound, len(level)) for bound in drawn
     )
     amiss = ~nodes.is_fixed & ((outflow < low - least_flow) | (outflow > high + least_flow))
     if excused is not None:

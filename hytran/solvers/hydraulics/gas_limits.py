@@ -4,20 +4,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hytran.model.head_loss import Laws
+from hytran.model.head_loss import HeadLossModel
 from hytran.model.naming import link_names
 from hytran.model.network import Network
 from hytran.physics.isothermal import isothermal_choking_ratio
 from hytran.physics.pipe import area_m2
 from hytran.support.arrays import Floats
-from hytran.support.errors import listed
+from hytran.support.errors import join_with_and
 
 _NEAR_SONIC_MACH = 0.7
 _ACCEPTED_ERROR = 0.02
 _MOST_NAMED = 4
 
 
-def choked_flows(network: Network, laws: Laws, pressure_pa: Floats, flow: Floats) -> Floats:
+def choked_flows(network: Network, laws: HeadLossModel, pressure_pa: Floats, flow: Floats) -> Floats:
     """Return the most that each link can pass from its higher pressure, in kg/s; NaN with no diameter."""
     links, rt_j_kg = network.links, _rt_j_kg(network)
     at_start, at_end = pressure_pa[links.starts], pressure_pa[links.ends]
@@ -30,7 +30,7 @@ def choked_flows(network: Network, laws: Laws, pressure_pa: Floats, flow: Floats
     return choked
 
 
-def choking_message(network: Network, laws: Laws, pressure_pa: Floats, flow: Floats) -> str:
+def choking_message(network: Network, laws: HeadLossModel, pressure_pa: Floats, flow: Floats) -> str:
     """Return a message that names the links whose flow is beyond choking, or "" if there are none.
 
     A choked link that ends at a fixed pressure passes its choked flow, so there the answer stands if it
@@ -48,7 +48,7 @@ def choking_message(network: Network, laws: Laws, pressure_pa: Floats, flow: Flo
         f"but would carry {abs(flow[link]) / unit.size:.4g}"
         for link in worst_first
     ]
-    return f"the flow is beyond choking, which is not modelled: {listed(figures, _MOST_NAMED)}"
+    return f"the flow is beyond choking, which is not modelled: {join_with_and(figures, _MOST_NAMED)}"
 
 
 def gas_notes(network: Network, pressure_pa: Floats, flow: Floats) -> Iterator[str]:

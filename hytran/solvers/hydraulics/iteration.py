@@ -12,16 +12,16 @@ from hytran.numerics.graph import net_inflow, sum_at
 from hytran.numerics.linear import SingularMatrixError
 from hytran.solvers.hydraulics.corrections import corrections_for, fixed_point
 from hytran.solvers.hydraulics.status_rules import (
-    HOLDING,
-    LIMITED,
+    ACTIVE_FLOW,
+    ACTIVE_PRESSURE,
+    CLOSED,
     OPEN,
-    SHUT,
     Arrangement,
     Switching,
     arranged,
     first_modes,
 )
-from hytran.solvers.hydraulics.system import Circuit
+from hytran.solvers.hydraulics.system import HydraulicSystem
 from hytran.support.arrays import Floats, Ints
 
 # Early on, modes change after any iteration, which is quick. Later they wait for convergence, which is safe.
@@ -45,44 +45,44 @@ class State:
     arrangement: Arrangement
     history: list[Measures] = field(default_factory=list)
     status: Status = "iteration_limit"
-    restless: Ints | None = None  # links whose modes were still changing at the end
+    cycling_links: Ints | None = None  # links whose modes were still changing at the end
 
 
 class Solver:
     """Can be run again from an earlier state after its circuit's demands or losses have changed."""
 
-    def __init__(self, circuit: Circuit) -> None:
-        self.circuit = circuit
-        self._corrections = corrections_for(circuit)
+    def __init__(self, system: HydraulicSystem) -> None:
+        self.system = system
+        self._corrections = corrections_for(system)
         self._arranged_for: Arrangement | None = None
 
     def solve(self, earlier: State | None = None, max_iterations: int | None = None) -> State:
-        circuit = self.circuit
-        switching = Switching(circuit)
+        system = self.system
+        switching = Switching(system)
         if earlier is None:
             state = State(
-                circuit.usual_flows(),
-                np.nan_to_num(circuit.fixed_potential),
-                arranged(circuit, first_modes(circuit)),
+                system.initial_flow_guess(),
+                np.nan_to_num(system.fixed_potential),
+                arranged(system, first_modes(system)),
             )
         else:
-            potential = np.where(circuit.fixed, circuit.fixed_potential, earlier.potential)
+            potential = np.where(system.fixed, system.fixed_potential, earlier.potential)
             state = State(earlier.flow.copy(), potential, earlier.arrangement)
         self._impose(state)
-        loss, slope = self._chords(state) if earlier is None else circuit.losses(state.flow, state.potential)
+        loss, slope = self._chords(state) if earlier is None else system.losses(state.flow, state.potential)
         try:
-            self._iterate(state, switching, loss, slope, max_iterations or circuit.network.max_iterations)
+            self._iterate(state, switching, loss, slope, max_iterations or system.network.max_iterations)
         except (SingularMatrixError, np.linalg.LinAlgError, OverflowError):
             state.status = "failed"
         return state
 
     def _iterate(self, state: State, switching: Switching, loss: Floats, slope: Floats, limit: int) -> None:
-        circuit = self.circuit
+        system = self.system
         surplus, residual = self._residuals(state, loss)
         balanced = False
         for iteration in range(1, limit + 1):
             step, correction = self._step(state.arrangement, residual, surplus, self._floored(state, slope))
-            state.potential = circuit.moved(state.potential, correction)
+            state.potential = system.moved(state.potential, correction)
             loss, slope = self._advance(state, step, slope, careful=balanced)
             surplus, residual = self._residuals(state, loss)
             measures = self._measures(state, surplus, residual, loss)
@@ -98,12 +98,12 @@ class Solver:
             if modes is None and not converged:
                 continue
             if modes is None and (modes := self._with_stalled_pumps_shut(state)) is None:
-                state.status, state.restless = "converged", None
+                state.status, state.cycling_links = "converged", None
                 return
-            state.restless = switching.last_changed if limit - iteration < _EAGER_ITERATIONS else None
+            state.cycling_links = switching.last_changed if limit - iteration < _EAGER_ITERATIONS else None
             self._switch(state, modes)
             switching.note_visit(state.arrangement.modes)
-            loss, slope = circuit.losses(state.flow, state.potential)
+            loss, slope = system.losses(state.flow, state.potential)
             surplus, residual = self._residuals(state, loss)
             balanced = False
 
@@ -113,86 +113,86 @@ class Solver:
         One floor serves all branches, unless a very steep one, such as a placeholder pipe, lifts it so
         high that it would hold back real flows.
         """
-        circuit, now = self.circuit, state.arrangement
+        system, now = self.system, state.arrangement
         is_open = now.is_open
         floor = SMALLEST_SLOPE_SHARE * slope.max(where=is_open, initial=0.0)
         raised = np.where(is_open, np.maximum(slope, floor), 1.0)
         if (raised > slope).any(where=is_open):
-            largest_flow = max(np.abs(state.flow).max(), np.abs(circuit.demand).max())
-            if floor * largest_flow > circuit.margin or not largest_flow:
+            largest_flow = max(np.abs(state.flow).max(), np.abs(system.demand).max())
+            if floor * largest_flow > system.margin or not largest_flow:
                 floors = local_slope_floors(
-                    slope[is_open], circuit.starts[is_open], circuit.ends[is_open], now.pinned
+                    slope[is_open], system.starts[is_open], system.ends[is_open], now.pinned
                 )
                 raised[is_open] = np.maximum(slope[is_open], floors)
         return raised
 
     def _chords(self, state: State) -> tuple[Floats, Floats]:
         """With no guess at a pipe's flow, the first iteration takes the chord of its law from zero."""
-        circuit, flow = self.circuit, state.flow
-        loss, slope = circuit.losses(flow, state.potential)
-        device = circuit.network.links.device
+        system, flow = self.system, state.flow
+        loss, slope = system.losses(flow, state.potential)
+        device = system.network.links.device
         plain = np.flatnonzero(
             (device != Device.PUMP) & (device != Device.PBV) & state.arrangement.is_open[: len(device)]
         )
         at_rest = flow.copy()
         at_rest[plain] = 0.0
-        static = (
-            circuit.losses(at_rest, state.potential)[0] if circuit.network.is_gas else np.zeros(len(flow))
-        )
+        static = system.losses(at_rest, state.potential)[0] if system.network.is_gas else np.zeros(len(flow))
         lossy = plain[loss[plain] > static[plain]]
-        rise, fall = loss[lossy] - static[lossy], circuit.first_fall()
+        rise, fall = loss[lossy] - static[lossy], system.first_fall()
         exponent = np.maximum(slope[lossy] * flow[lossy] / rise, 1.0)
         slope[lossy] = fall / (flow[lossy] * (fall / rise) ** (1 / exponent))
         state.flow, loss[plain] = at_rest, static[plain]
         return loss, slope
 
     def _switch(self, state: State, modes: Ints) -> None:
-        circuit, before = self.circuit, state.arrangement.modes
-        state.arrangement = arranged(circuit, modes)
-        refused = (modes == HOLDING) & (state.arrangement.modes == SHUT) & (before == SHUT)
+        system, before = self.system, state.arrangement.modes
+        state.arrangement = arranged(system, modes)
+        refused = (modes == ACTIVE_PRESSURE) & (state.arrangement.modes == CLOSED) & (before == CLOSED)
         if refused.any():
             # It was to open by degrees, but it has nothing to throttle against.
-            state.arrangement = arranged(circuit, np.where(refused, OPEN, modes))
-        reopened = (before == SHUT) & state.arrangement.is_open
+            state.arrangement = arranged(system, np.where(refused, OPEN, modes))
+        reopened = (before == CLOSED) & state.arrangement.is_open
         if reopened.any():
             # At zero flow a loss has no slope, and the next step would be wild.
-            state.flow[reopened] = (circuit.usual_flows() * np.where(circuit.no_forward, -0.3, 0.3))[reopened]
+            state.flow[reopened] = (system.initial_flow_guess() * np.where(system.no_forward, -0.3, 0.3))[
+                reopened
+            ]
         self._impose(state)
 
     def _impose(self, state: State) -> None:
-        circuit, now = self.circuit, state.arrangement
-        state.flow[now.modes == SHUT] = 0.0
-        limited = now.modes == LIMITED
-        state.flow[limited] = circuit.limit[limited]
-        state.potential[circuit.held_node[now.holding]] = circuit.held_level[now.holding]
+        system, now = self.system, state.arrangement
+        state.flow[now.modes == CLOSED] = 0.0
+        limited = now.modes == ACTIVE_FLOW
+        state.flow[limited] = system.limit[limited]
+        state.potential[system.held_node[now.holding]] = system.held_level[now.holding]
         if now is not self._arranged_for:
             self._corrections.arrange(now.pinned, now.is_open)
             self._arranged_for = now
 
     def _residuals(self, state: State, loss: Floats) -> tuple[Floats, Floats]:
-        circuit = self.circuit
-        surplus = net_inflow(len(circuit.fixed), circuit.starts, circuit.ends, state.flow) - circuit.demand
-        fall = state.potential[circuit.starts] - state.potential[circuit.ends]
+        system = self.system
+        surplus = net_inflow(len(system.fixed), system.starts, system.ends, state.flow) - system.demand
+        fall = state.potential[system.starts] - state.potential[system.ends]
         return surplus, np.where(state.arrangement.is_open, fall - loss, 0.0)
 
     def _step(
         self, now: Arrangement, residual: Floats, surplus: Floats, slope: Floats
     ) -> tuple[Floats, Floats]:
         """A holding valve passes whatever balances the node that it holds, and so disturbs its far node."""
-        circuit, valves = self.circuit, now.holding
+        system, valves = self.system, now.holding
         self._corrections.factor(slope)
         step, correction = self._corrections.solve(residual, surplus)
         if not valves.size:
             return step, correction
-        held, toward = circuit.held_node[valves], np.where(circuit.holds_end[valves], 1.0, -1.0)
-        far = circuit.starts[valves] + circuit.ends[valves] - held
+        held, toward = system.held_node[valves], np.where(system.holds_end[valves], 1.0, -1.0)
+        far = system.starts[valves] + system.ends[valves] - held
 
         is_held = np.zeros(len(surplus), dtype=bool)
         is_held[held] = True
-        near = np.flatnonzero(is_held[circuit.starts] | is_held[circuit.ends])
+        near = np.flatnonzero(is_held[system.starts] | is_held[system.ends])
 
         def needed(flows: Floats, gain: Floats) -> Floats:
-            inflow = net_inflow(len(gain), circuit.starts[near], circuit.ends[near], flows[near])
+            inflow = net_inflow(len(gain), system.starts[near], system.ends[near], flows[near])
             return -toward * (gain[held] + inflow[held])
 
         def respond(valve_step: Floats) -> tuple[Floats, Floats]:
@@ -209,32 +209,32 @@ class Solver:
 
     def _advance(self, state: State, step: Floats, slope: Floats, careful: bool) -> tuple[Floats, Floats]:
         """Take the step, or if `careful` as much of it as does not far overshoot. Returns the new losses."""
-        circuit, earlier, is_open = self.circuit, state.flow, state.arrangement.is_open
-        fall = state.potential[circuit.starts] - state.potential[circuit.ends]
+        system, earlier, is_open = self.system, state.flow, state.arrangement.is_open
+        fall = state.potential[system.starts] - state.potential[system.ends]
         open_step = step * is_open
-        allowed = float(open_step @ (slope * open_step)) + 1e-3 * circuit.margin * float(
+        allowed = float(open_step @ (slope * open_step)) + 1e-3 * system.margin * float(
             np.abs(open_step).sum()
         )
         for halvings in range(_MOST_HALVINGS + 1):
             flow = earlier + step * 0.5**halvings
-            state.flow = np.where(is_open, circuit.restrained(flow.copy(), earlier, state.potential), flow)
-            loss, new_slope = circuit.losses(state.flow, state.potential)
-            if not careful or circuit.network.is_gas or open_step @ (loss - fall) <= allowed:
+            state.flow = np.where(is_open, system.restrained(flow.copy(), earlier, state.potential), flow)
+            loss, new_slope = system.losses(state.flow, state.potential)
+            if not careful or system.network.is_gas or open_step @ (loss - fall) <= allowed:
                 break
         return loss, new_slope
 
     def _measures(self, state: State, surplus: Floats, residual: Floats, loss: Floats) -> Measures:
-        circuit, now = self.circuit, state.arrangement
+        system, now = self.system, state.arrangement
         unpinned = ~now.pinned
-        unpinned[circuit.held_node[now.holding]] = True
-        mean_flow = max(float(np.abs(state.flow).mean()), circuit.least_flow)
+        unpinned[system.held_node[now.holding]] = True
+        mean_flow = max(float(np.abs(state.flow).mean()), system.least_flow)
         # Eq. 50 is 0/0 on an idle pipe, so its divisor has a floor and round-off is forgiven.
-        span = max(float(np.abs(state.potential).max()), circuit.margin)
+        span = max(float(np.abs(state.potential).max()), system.margin)
         errors = np.maximum(np.abs(residual) - 1e-14 * span, 0.0) / np.maximum(np.abs(loss), 1e-9 * span)
         return Measures(float(np.abs(surplus[unpinned]).max(initial=0.0)) / mean_flow, float(errors.sum()))
 
     def _has_converged(self, state: State, measures: Measures, residual: Floats, step: Floats) -> bool:
-        if (tolerance := self.circuit.network.tolerance) is not None:
+        if (tolerance := self.system.network.tolerance) is not None:
             return max(measures) <= tolerance
         still = (
             np.abs(step).max() <= _FLOW_TOLERANCE * np.abs(state.flow).max() + 1e-9
@@ -245,9 +245,9 @@ class Solver:
 
     def _with_stalled_pumps_shut(self, state: State) -> Ints | None:
         """A constant-power pump with nowhere to deliver has no head to settle at."""
-        circuit, pumps = self.circuit, self.circuit.by_power
-        stalled = pumps[state.arrangement.is_open[pumps] & (state.flow[pumps] < circuit.stalling_flow)]
-        if not stalled.size or not circuit.shuts_stalled_pumps:
+        system, pumps = self.system, self.system.by_power
+        stalled = pumps[state.arrangement.is_open[pumps] & (state.flow[pumps] < system.stalling_flow)]
+        if not stalled.size or not system.shuts_stalled_pumps:
             return None
-        circuit.closed[stalled] = True
+        system.closed[stalled] = True
         return state.arrangement.modes

@@ -10,19 +10,19 @@ from hytran.model.network import Device, Network
 from hytran.solvers.hydraulics.gas_limits import gas_notes
 from hytran.solvers.hydraulics.iteration import State
 from hytran.solvers.hydraulics.snapshot import Snapshot
-from hytran.solvers.hydraulics.status_rules import LIMITED, SHUT
-from hytran.solvers.hydraulics.system import Circuit
+from hytran.solvers.hydraulics.status_rules import ACTIVE_FLOW, CLOSED
+from hytran.solvers.hydraulics.system import HydraulicSystem
 from hytran.support.arrays import Bools, Floats
-from hytran.support.errors import named
+from hytran.support.errors import format_ids
 
 BEYOND_CURVE = "the pump runs beyond the end of its curve"
 
 _NEGLIGIBLE_HEAD_M = 1e-4
 
 
-def steady_notes(circuit: Circuit, state: State, snapshot: Snapshot) -> Iterator[str]:
+def steady_notes(system: HydraulicSystem, state: State, snapshot: Snapshot) -> Iterator[str]:
     """Yield the notes on a converged state."""
-    network, outlets = circuit.network, circuit.outlets
+    network, outlets = system.network, system.outlets
     if (cut_off := np.isnan(snapshot.level) & ~np.isnan(snapshot.outflow)).any():
         yield f"{node_names(network, cut_off)}: cut off from every fixed head, so there is no head"
     yield from _device_notes(network, snapshot)
@@ -31,9 +31,9 @@ def steady_notes(circuit: Circuit, state: State, snapshot: Snapshot) -> Iterator
     else:
         drawing = (network.nodes.demand > 0) & (snapshot.outflow > 0)
         yield from negative_pressure_notes(network, np.where(drawing, snapshot.level, np.nan))
-    short = np.isfinite(outlets.limit) & (state.flow[circuit.link_count :] < 0.999 * outlets.limit)
+    short = np.isfinite(outlets.limit) & (state.flow[system.link_count :] < 0.999 * outlets.limit)
     if short.any():
-        nodes = named("node", [network.nodes.ids[node] for node in outlets.nodes[short]])
+        nodes = format_ids("node", [network.nodes.ids[node] for node in outlets.nodes[short]])
         yield f"{nodes}: the pressure is too low to meet the whole demand"
 
 
@@ -58,10 +58,10 @@ def _device_notes(network: Network, snapshot: Snapshot) -> Iterator[str]:
     links, flow, modes = network.links, snapshot.flow, snapshot.modes
     running = (links.device == Device.PUMP) & ~links.closed & (links.setting > 0) & ~np.isnan(flow)
     at_rest = np.abs(flow) <= 1e-9 * np.abs(np.nan_to_num(flow)).max() + 1e-14
-    wide_open = (links.device == Device.FCV) & (modes != LIMITED) & ~links.closed & (flow < links.setting)
+    wide_open = (links.device == Device.FCV) & (modes != ACTIVE_FLOW) & ~links.closed & (flow < links.setting)
     for chosen, remark in (
-        (running & (modes == SHUT), "the pump is shut, as it cannot deliver against its head"),
-        (running & (modes != SHUT) & at_rest, "the pump is idle, as nothing draws through it"),
+        (running & (modes == CLOSED), "the pump is shut, as it cannot deliver against its head"),
+        (running & (modes != CLOSED) & at_rest, "the pump is idle, as nothing draws through it"),
         (_beyond_their_curves(network, snapshot, running & ~at_rest), BEYOND_CURVE),
         (wide_open, "the flow control valve is wide open and cannot deliver its setting"),
     ):

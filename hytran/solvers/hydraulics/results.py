@@ -9,7 +9,7 @@ from hytran.model.result import Result, Verdict
 from hytran.physics.pipe import area_m2
 from hytran.physics.units import FOOT_M, POUND_KG
 from hytran.solvers.hydraulics.snapshot import Snapshot
-from hytran.solvers.hydraulics.status_rules import LIMITED
+from hytran.solvers.hydraulics.status_rules import ACTIVE_FLOW
 from hytran.support.arrays import Floats
 
 
@@ -17,7 +17,7 @@ def result_of(network: Network, times_s: Floats, snapshots: Sequence[Snapshot], 
     nodes, links = network.nodes, network.links
     level, outflow, flow, modes = (np.array(history) for history in zip(*snapshots, strict=True))
     of_nodes, of_links = (_gas if network.is_gas else _liquid)(network, level, outflow, flow)
-    of_links["state"] = (np.where(np.isnan(flow), np.nan, np.minimum(modes, LIMITED)), "")
+    of_links["state"] = (np.where(np.isnan(flow), np.nan, np.minimum(modes, ACTIVE_FLOW)), "")
     if verdict.ok and any(np.isinf(values).any() for values, _ in of_nodes.values()):
         verdict = verdict._replace(status="failed", message="the results are too large for the file's units")
     ids = np.array(nodes.ids, dtype=object)

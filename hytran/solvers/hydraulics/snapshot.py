@@ -6,8 +6,8 @@ import numpy as np
 
 from hytran.numerics.graph import net_inflow, reached_from, sum_at
 from hytran.solvers.hydraulics.iteration import State
-from hytran.solvers.hydraulics.status_rules import SHUT
-from hytran.solvers.hydraulics.system import Circuit
+from hytran.solvers.hydraulics.status_rules import CLOSED
+from hytran.solvers.hydraulics.system import HydraulicSystem
 from hytran.support.arrays import Floats, Ints
 
 
@@ -20,18 +20,18 @@ class Snapshot(NamedTuple):
     modes: Ints
 
 
-def snapshot_of(circuit: Circuit, state: State) -> Snapshot:
+def snapshot_of(system: HydraulicSystem, state: State) -> Snapshot:
     """Return the values at the network's own nodes and links, in SI."""
-    network, nodes, links = circuit.network, circuit.node_count, circuit.link_count
+    network, nodes, links = system.network, system.node_count, system.link_count
     starts, ends = network.links.starts, network.links.ends
     flow, modes = state.flow[:links], state.arrangement.modes[:links]
-    outlet_flow = state.flow[links : links + len(circuit.outlets.nodes)]
-    outflow = circuit.demand[:nodes] + sum_at(circuit.outlets.nodes, outlet_flow, nodes)
+    outlet_flow = state.flow[links : links + len(system.outlets.nodes)]
+    outflow = system.demand[:nodes] + sum_at(system.outlets.nodes, outlet_flow, nodes)
     unknown = state.arrangement.floating[:nodes]
     if len(outlet_flow):
         # An outlet at rest holds a cut-off zone at its own level, which is no real head.
         supplied = network.nodes.is_fixed | (outflow < -1e-9 * np.abs(flow).max())
-        unknown = unknown | ~reached_from(supplied, starts[modes != SHUT], ends[modes != SHUT])
-    level = np.where(unknown, np.nan, circuit.level_of(state.potential[:nodes]))
+        unknown = unknown | ~reached_from(supplied, starts[modes != CLOSED], ends[modes != CLOSED])
+    level = np.where(unknown, np.nan, system.level_of(state.potential[:nodes]))
     outflow = np.where(network.nodes.is_fixed, net_inflow(nodes, starts, ends, flow), outflow)
     return Snapshot(level, outflow, flow.copy(), modes)

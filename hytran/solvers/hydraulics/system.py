@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from hytran.model.curves import STALLED_HEAD_M, ConstantPower
-from hytran.model.head_loss import Laws
+from hytran.model.head_loss import HeadLossModel
 from hytran.model.network import Device, Network
 from hytran.model.outlets import fixed_demands, outlets_of
 from hytran.numerics.graph import components
@@ -22,7 +22,7 @@ _LEAST_SPREAD_PA = 1000.0
 _USUAL_PRESSURE_HEAD_M = 30.0
 
 
-class Circuit:
+class HydraulicSystem:
     """A liquid's. Its potentials are heads above the highest fixed one, which keeps round-off small."""
 
     shuts_stalled_pumps = True
@@ -30,7 +30,7 @@ class Circuit:
     def __init__(self, network: Network) -> None:
         nodes, links = network.nodes, network.links
         self.network = network
-        self.laws = Laws(network)
+        self.laws = HeadLossModel(network)
         self.outlets = outlets = outlets_of(network)
         self.node_count, self.link_count = len(nodes.ids), len(links.ids)
         extra = len(outlets.nodes)
@@ -75,12 +75,12 @@ class Circuit:
             [
                 node
                 for node, tank in nodes.tanks.items()
-                if levels_m[node] >= tank.greatest_level_m - LEVEL_ROUND_OFF_M and not tank.overflows
+                if levels_m[node] >= tank.max_level_m - LEVEL_ROUND_OFF_M and not tank.overflows
             ],
             [
                 node
                 for node, tank in nodes.tanks.items()
-                if levels_m[node] <= tank.least_level_m + LEVEL_ROUND_OFF_M
+                if levels_m[node] <= tank.min_level_m + LEVEL_ROUND_OFF_M
             ],
         )
 
@@ -136,12 +136,12 @@ class Circuit:
             flow[self.link_count + self._concave] = from_heads[self._concave]
         return flow
 
-    def usual_flows(self) -> Floats:
+    def initial_flow_guess(self) -> Floats:
         """1 m/s in a pipe, and a pump's duty."""
         links, outlets = self.network.links, self.outlets
         flow = np.where(np.isnan(self.laws.area_m2), 1e-2, self.laws.area_m2)
         for link in np.flatnonzero(links.device == Device.PUMP).tolist():
-            flow[link] = links.curves[link].usual_flow() * self.laws.speed[link] or flow[link]
+            flow[link] = links.curves[link].design_flow() * self.laws.speed[link] or flow[link]
         return np.concatenate(
             [flow, np.minimum(outlets.flow(outlets.level_m + _USUAL_PRESSURE_HEAD_M), outlets.limit)]
         )
@@ -156,7 +156,7 @@ class Circuit:
         return potential + correction
 
 
-class GasCircuit(Circuit):
+class GasSystem(HydraulicSystem):
     """An ideal gas's, each link at the density of its mean pressure (Greyvenstein and Laurie, eq. 4).
 
     The paper's density terms make its equations those of a correction to p^2/2, so that is the potential,
@@ -191,8 +191,8 @@ class GasCircuit(Circuit):
         weight = self.network.gravity_m_s2 * (mean_pa if self._squared else 1.0)
         return weight * density * (head_m + self._rise_m), weight * slope
 
-    def usual_flows(self) -> Floats:
-        return super().usual_flows() * self.datum / self._rt_j_kg
+    def initial_flow_guess(self) -> Floats:
+        return super().initial_flow_guess() * self.datum / self._rt_j_kg
 
     def first_fall(self) -> float:
         return max(self.spread, _LEAST_SPREAD_PA * self._per_pa)
@@ -204,5 +204,5 @@ class GasCircuit(Circuit):
         )
 
 
-def circuit_of(network: Network) -> Circuit:
-    return GasCircuit(network) if network.is_gas else Circuit(network)
+def system_of(network: Network) -> HydraulicSystem:
+    return GasSystem(network) if network.is_gas else HydraulicSystem(network)

@@ -7,7 +7,7 @@ import numpy as np
 from hytran.solvers.hydraulics.final_check import residuals_of
 from hytran.solvers.hydraulics.iteration import State
 from hytran.solvers.hydraulics.snapshot import Snapshot, snapshot_of
-from hytran.solvers.rigid_column.system import MovingCircuit
+from hytran.solvers.rigid_column.system import RigidColumnSystem
 from hytran.support.arrays import Floats
 
 
@@ -34,32 +34,32 @@ class Extreme:
 
 
 class Record:
-    def __init__(self, circuit: MovingCircuit) -> None:
-        self._circuit = circuit
+    def __init__(self, system: RigidColumnSystem) -> None:
+        self._system = system
         self.times_s: list[float] = []
         self.moments: list[Moment] = []
-        self.highest, self.lowest = Extreme(circuit.node_count, 1.0), Extreme(circuit.node_count, -1.0)
-        self.largest_flow, self.largest_inertia_head_m = np.zeros((2, circuit.link_count))
-        self.lowest_at_demand = Extreme(circuit.node_count, -1.0)
+        self.highest, self.lowest = Extreme(system.node_count, 1.0), Extreme(system.node_count, -1.0)
+        self.largest_flow, self.largest_inertia_head_m = np.zeros((2, system.link_count))
+        self.lowest_at_demand = Extreme(system.node_count, -1.0)
         # Each pump's largest flow over its speed, while that speed is steady.
-        self.largest_scaled_flow = np.zeros(circuit.link_count)
-        self._last_speed = circuit.speed.copy()
+        self.largest_scaled_flow = np.zeros(system.link_count)
+        self._last_speed = system.speed.copy()
         self.tank_limits_s: dict[tuple[int, str], float] = {}
-        self._were_full, self._were_empty = circuit.tanks.full, circuit.tanks.empty
+        self._were_full, self._were_empty = system.tanks.full, system.tanks.empty
 
     def moment_of(self, state: State) -> Moment:
-        circuit, count = self._circuit, self._circuit.link_count
-        change = (state.flow - circuit.base)[:count] / circuit.span_s if circuit.span_s else 0.0
-        return Moment(snapshot_of(circuit, state), circuit.speed.copy(), circuit.inertia_s2_m2 * change)
+        system, count = self._system, self._system.link_count
+        change = (state.flow - system.base)[:count] / system.span_s if system.span_s else 0.0
+        return Moment(snapshot_of(system, state), system.speed.copy(), system.inertia_s2_m2 * change)
 
     def fault_in(self, moment: Moment) -> str:
-        return residuals_of(self._circuit, *moment.snapshot).fault
+        return residuals_of(self._system, *moment.snapshot).fault
 
     def watch(self, time_s: float, moment: Moment) -> None:
         for extreme in (self.highest, self.lowest):
             extreme.watch(time_s, moment.snapshot.level)
-        circuit, snapshot = self._circuit, moment.snapshot
-        drawing = (circuit.demand[: circuit.node_count] > 0) & (snapshot.outflow > 0)
+        system, snapshot = self._system, moment.snapshot
+        drawing = (system.demand[: system.node_count] > 0) & (snapshot.outflow > 0)
         self.lowest_at_demand.watch(time_s, np.where(drawing, snapshot.level, np.nan))
         pumps = np.flatnonzero((moment.speed > 0) & (moment.speed == self._last_speed))
         self.largest_scaled_flow[pumps] = np.maximum(
@@ -70,7 +70,7 @@ class Record:
         self.largest_inertia_head_m = np.maximum(self.largest_inertia_head_m, np.abs(moment.inertia_head_m))
 
     def watch_tanks(self, time_s: float) -> None:
-        tanks = self._circuit.tanks
+        tanks = self._system.tanks
         for word, now in (
             ("full", tanks.full & ~self._were_full),
             ("empty", tanks.empty & ~self._were_empty),

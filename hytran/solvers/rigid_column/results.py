@@ -9,16 +9,21 @@ from hytran.model.result import Result, Verdict
 from hytran.physics.units import POUND_KG
 from hytran.solvers.hydraulics.results import result_of
 from hytran.solvers.hydraulics.snapshot import Snapshot
-from hytran.solvers.hydraulics.status_rules import SHUT
+from hytran.solvers.hydraulics.status_rules import CLOSED
 from hytran.solvers.rigid_column.notes import notes_on
 from hytran.solvers.rigid_column.record import Moment
-from hytran.solvers.rigid_column.simulation import March
+from hytran.solvers.rigid_column.simulation import RigidColumnSimulation
 
 
-def result_of_march(march: March) -> Result:
-    network, record = march.network, march.record
-    verdict = Verdict("failed" if march.message else "finished", march.steps, notes_on(march), march.message)
-    moments = record.moments or [_unknown(march)]
+def result_of_simulation(simulation: RigidColumnSimulation) -> Result:
+    network, record = simulation.network, simulation.record
+    verdict = Verdict(
+        "failed" if simulation.message else "finished",
+        simulation.steps,
+        notes_on(simulation),
+        simulation.message,
+    )
+    moments = record.moments or [_unknown(simulation)]
     result = result_of(network, np.array(record.times_s or [0.0]), [m.snapshot for m in moments], verdict)
     pressure = network.units.pressure
     nodes, links, units = dict(result.nodes), dict(result.links), dict(result.units)
@@ -30,19 +35,19 @@ def result_of_march(march: March) -> Result:
     if (network.links.device == Device.PUMP).any():
         links["speed"], units["speed"] = np.array([moment.speed for moment in moments]), ""
     result = replace(result, nodes=nodes, links=links, units=units)
-    return _as_for_cards(march, result, moments) if network.kind in ("hytran", "loop") else result
+    return _as_for_cards(simulation, result, moments) if network.kind in ("hytran", "loop") else result
 
 
-def _as_for_cards(march: March, result: Result, moments: list[Moment]) -> Result:
+def _as_for_cards(simulation: RigidColumnSimulation, result: Result, moments: list[Moment]) -> Result:
     """A card deck's data keep their steady meanings: `head_loss` is friction, and devices stand apart."""
-    network, laws = march.network, march.circuit.laws
+    network, laws = simulation.network, simulation.system.laws
     length, diameter = network.units.length, network.units.diameter
     flow = np.array([moment.snapshot.flow for moment in moments])
     friction = (
         np.array([laws.friction(q, np.maximum(np.abs(q), laws.creeping))[0] * q for q in flow]) / length.size
     )
     inertia = np.array([moment.inertia_head_m for moment in moments]) / length.size
-    working = (network.links.device != Device.NONE) & (result.links["state"] != SHUT)
+    working = (network.links.device != Device.NONE) & (result.links["state"] != CLOSED)
     gain = np.where(working, friction + inertia - result.links["head_loss"], 0.0 * flow)
     added = {"head_loss": (friction, length.name)}
     if network.kind == "hytran":
@@ -58,7 +63,7 @@ def _as_for_cards(march: March, result: Result, moments: list[Moment]) -> Result
     )
 
 
-def _unknown(march: March) -> Moment:
-    nodes, links = march.network.nodes, march.network.links
+def _unknown(simulation: RigidColumnSimulation) -> Moment:
+    nodes, links = simulation.network.nodes, simulation.network.links
     nothing = np.full(len(links.ids), np.nan)
     return Moment(Snapshot(nodes.fixed, nodes.demand * np.nan, nothing, links.device * 0), nothing, nothing)

@@ -74,7 +74,7 @@ class Schedule:
         self.tracks["discharge"] = {pump: Track(1.0) for pump in driven or ()}
         self.left_open = stopping if driven is None else []
 
-    def corners_s(self) -> list[float]:
+    def breakpoints_s(self) -> list[float]:
         return sorted({time_s for e in self.events for time_s in (e.time_s, e.time_s + e.ramp_s)})
 
     def due(self, time_s: float) -> list[Event]:
@@ -143,7 +143,7 @@ def _half_speed_time_s(network: Network, event: Event, speed: float, flow_m3_s: 
     inertia_kg_m2, rpm, efficiency, power_w = event.rotor
     if power_w is None:
         curve = network.links.curves[event.element]
-        duty, usual = (max(q * curve.at(q)[0], 0.0) for q in (flow_m3_s / speed, curve.usual_flow()))
+        duty, usual = (max(q * curve.at(q)[0], 0.0) for q in (flow_m3_s / speed, curve.design_flow()))
         head_flow = duty if duty > _IDLE_SHARE * usual else _SHUTOFF_POWER_SHARE * usual
         power_w = network.fluid.density_kg_m3 * network.gravity_m_s2 * head_flow * speed**3 / efficiency
     turning = rpm * speed * math.pi / 30

@@ -7,14 +7,14 @@ import numpy as np
 
 from hytran.model.curves import ConstantPower
 from hytran.model.network import Network
-from hytran.solvers.hydraulics.status_rules import SHUT
+from hytran.solvers.hydraulics.status_rules import CLOSED
 from hytran.solvers.rigid_column.plan import Plan
 from hytran.solvers.rigid_column.record import Record
 from hytran.solvers.rigid_column.schedule import Schedule
 from hytran.solvers.rigid_column.stepper import NoStepError, Stepper, Trial
-from hytran.solvers.rigid_column.system import MovingCircuit
+from hytran.solvers.rigid_column.system import RigidColumnSystem
 from hytran.solvers.steady.solution import Solution, solve_steady
-from hytran.support.errors import named
+from hytran.support.errors import format_ids
 from hytran.support.progress import report_progress
 
 _SHORT_STEP_SHARE = 1e-3
@@ -23,7 +23,7 @@ _MOST_JOLTS = 5000  # between two results
 _MOST_STEPS = 200_000  # between two results
 
 
-class March:
+class RigidColumnSimulation:
     """Runs as it is made. `message` is empty if it reached the end.
 
     A corner of a ramp, or a valve that changes state, breaks the smooth curve that a step builds on. Steps
@@ -36,11 +36,11 @@ class March:
         steady = solve_steady(plan.network) if plan.start == "steady" else None
         self.network = _as_settled(steady) if steady else plan.network
         self.schedule = Schedule(plan, self.network)
-        self.circuit = MovingCircuit(self.network, self.schedule)
-        self.record = Record(self.circuit)
+        self.system = RigidColumnSystem(self.network, self.schedule)
+        self.record = Record(self.system)
         paces_s = [1.0, plan.times_s[1], *(event.ramp_s for event in self.schedule.events if event.ramp_s)]
         self._short_s = float(max(_SHORT_STEP_SHARE * min(paces_s), 1e-10 * plan.duration_s))
-        self._stepper = Stepper(self.circuit, self._short_s)
+        self._stepper = Stepper(self.system, self._short_s)
         self._step_s, self._jolts = self._short_s, 0
         try:
             self._start(steady)
@@ -62,21 +62,21 @@ class March:
         elif self.plan.start == "deck" and punched is not None:
             self.start_corrected = stepper.start_from(punched)
         else:
-            self.start_corrected = stepper.start_from(np.zeros(self.circuit.link_count))
+            self.start_corrected = stepper.start_from(np.zeros(self.system.link_count))
         self._last_moment = self.record.moment_of(stepper.state)
         self.record.watch(0.0, self._last_moment)
         self.record.keep(0.0, self._last_moment)
 
     def _run(self) -> None:
         stepper, near_s = self._stepper, self._short_s * _LEAST_STEP_SHARE
-        corners_s = self.schedule.corners_s()[::-1]
+        breakpoints_s = self.schedule.breakpoints_s()[::-1]
         for result_s in self.plan.times_s[1:].tolist():
             self._jolts, steps_before = 0, self.steps
             while stepper.time_s < result_s:
-                while corners_s and corners_s[-1] <= stepper.time_s + near_s:
-                    self._turn_corner(corners_s.pop())
+                while breakpoints_s and breakpoints_s[-1] <= stepper.time_s + near_s:
+                    self._restart_at_breakpoint(breakpoints_s.pop())
                 self._step_toward(
-                    corners_s[-1] if corners_s and corners_s[-1] < result_s - near_s else result_s
+                    breakpoints_s[-1] if breakpoints_s and breakpoints_s[-1] < result_s - near_s else result_s
                 )
                 if self.steps - steps_before > _MOST_STEPS:
                     raise NoStepError("the flows change too fast to follow; try a shorter duration")
@@ -86,7 +86,7 @@ class March:
             self.record.watch(result_s, self._last_moment)
             self.record.keep(result_s, self._last_moment)
 
-    def _turn_corner(self, corner_s: float) -> None:
+    def _restart_at_breakpoint(self, corner_s: float) -> None:
         stepper = self._stepper
         for event in self.schedule.due(corner_s):
             self.schedule.begin(
@@ -115,8 +115,8 @@ class March:
             self.record.watch(trial.time_s, self._last_moment)
         self._jolts += jolt
         if self._jolts > _MOST_JOLTS:
-            changed = (before.arrangement.modes != trial.state.arrangement.modes)[: self.circuit.link_count]
-            links = named("link", [self.network.links.ids[link] for link in np.flatnonzero(changed)])
+            changed = (before.arrangement.modes != trial.state.arrangement.modes)[: self.system.link_count]
+            links = format_ids("link", [self.network.links.ids[link] for link in np.flatnonzero(changed)])
             raise NoStepError(f"the state of {links} keeps changing")
 
     def _follows_sudden_event(self) -> bool:
@@ -128,7 +128,7 @@ class March:
         )
 
     def _acceptable_trial(self, stop_s: float) -> Trial:
-        stepper, tanks = self._stepper, self.circuit.tank_branches
+        stepper, tanks = self._stepper, self.system.tank_branches
         least_s = self._short_s * _LEAST_STEP_SHARE
         wanted_s = max(self._step_s, least_s)
         while True:
@@ -142,7 +142,7 @@ class March:
                 trial = stepper.attempt(time_s, 1, is_short)
             if trial.trouble and is_short:
                 raise NoStepError(trial.trouble)
-            share = self.circuit.tanks.share_within_limits(stepper.values[tanks], trial.values[tanks])
+            share = self.system.tanks.share_within_limits(stepper.values[tanks], trial.values[tanks])
             floor_s = self._short_s if trial.switched or trial.trouble else least_s
             if trial.switched and not trial.trouble and time_s == stop_s:
                 floor_s /= 30  # a closing valve's head peaks sharply as its ramp ends
@@ -160,5 +160,5 @@ def _as_settled(steady: Solution) -> Network:
     links = steady.network.links
     stalled = np.zeros(len(links.ids), dtype=bool)
     stalled[[link for link, curve in links.curves.items() if isinstance(curve, ConstantPower)]] = True
-    closed = links.closed | (stalled & (steady.snapshot.modes == SHUT))
+    closed = links.closed | (stalled & (steady.snapshot.modes == CLOSED))
     return replace(steady.network, links=replace(links, closed=closed), controls=())

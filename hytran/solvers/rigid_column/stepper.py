@@ -9,8 +9,8 @@ from hytran.numerics.multistep import HIGHEST_ORDER, History
 from hytran.solvers.hydraulics.diagnosis import trouble_with
 from hytran.solvers.hydraulics.iteration import Measures, Solver, State
 from hytran.solvers.hydraulics.snapshot import Snapshot
-from hytran.solvers.hydraulics.status_rules import OPEN, SHUT, arranged, first_modes
-from hytran.solvers.rigid_column.system import MovingCircuit
+from hytran.solvers.hydraulics.status_rules import CLOSED, OPEN, arranged, first_modes
+from hytran.solvers.rigid_column.system import RigidColumnSystem
 from hytran.support.arrays import Floats
 
 # A step's error, as a share of the largest flow. It is small because a surge's errors add up over its swings.
@@ -50,25 +50,25 @@ class Stepper:
     values: Floats
     history: History
 
-    def __init__(self, circuit: MovingCircuit, short_step_s: float) -> None:
-        self.circuit, self.short_step_s = circuit, short_step_s
+    def __init__(self, system: RigidColumnSystem, short_step_s: float) -> None:
+        self.system, self.short_step_s = system, short_step_s
         self.time_s = 0.0
-        self._solver = _Solver(circuit)
-        self._has_inertia = np.flatnonzero(circuit.inertia_s2_m2)
+        self._solver = _Solver(system)
+        self._has_inertia = np.flatnonzero(system.inertia_s2_m2)
         self._flow_scale = 0.0
-        self._widen_scale(_LEAST_SCALE * float(np.median(circuit.usual_flows()[: circuit.link_count])))
-        self._rules = circuit.rules()
+        self._widen_scale(_LEAST_SCALE * float(np.median(system.initial_flow_guess()[: system.link_count])))
+        self._rules = system.rules()
 
     def start_steady(self, steady: Snapshot) -> None:
-        circuit = self.circuit
-        outlet_flow, outlet_modes = circuit.outlets_at(steady.level)
-        tanks = circuit.tanks.nodes
+        system = self.system
+        outlet_flow, outlet_modes = system.outlets_at(steady.level)
+        tanks = system.tanks.nodes
         flow = np.concatenate([steady.flow, outlet_flow, steady.outflow[tanks]])
         modes = np.concatenate([steady.modes, outlet_modes, np.full(len(tanks), OPEN)])
-        potential = np.nan_to_num(circuit.fixed_potential)
-        potential[: circuit.node_count] = np.nan_to_num(circuit.potential_of(steady.level))
+        potential = np.nan_to_num(system.fixed_potential)
+        potential[: system.node_count] = np.nan_to_num(system.potential_of(steady.level))
         self._widen_scale(flow)
-        self._begin(self._solved(State(flow, potential, arranged(circuit, modes))))
+        self._begin(self._solved(State(flow, potential, arranged(system, modes))))
 
     def start_from(self, link_flow: Floats) -> bool:
         """Returns whether the flows had to be corrected.
@@ -76,44 +76,44 @@ class Stepper:
         A very short step mends continuity by an impulse, which moves each flow in inverse proportion to
         its inertia. A second gives the heads, and the two together lead back to time 0.
         """
-        circuit, count = self.circuit, self.circuit.link_count
-        given = np.zeros(len(circuit.starts))
+        system, count = self.system, self.system.link_count
+        given = np.zeros(len(system.starts))
         given[:count] = link_flow
         self._widen_scale(given)
-        modes = first_modes(circuit)
-        circuit.base, circuit.span_s = given.copy(), self.short_step_s / 10
-        potential = np.nan_to_num(circuit.fixed_potential)
-        first = self._solved(State(given, potential, arranged(circuit, modes)))
-        circuit.base[:count] = first.flow[:count]
+        modes = first_modes(system)
+        system.base, system.span_s = given.copy(), self.short_step_s / 10
+        potential = np.nan_to_num(system.fixed_potential)
+        first = self._solved(State(given, potential, arranged(system, modes)))
+        system.base[:count] = first.flow[:count]
         second = self._solved(first)
-        flow = np.where(second.arrangement.modes == SHUT, 0.0, 2 * first.flow - second.flow)
+        flow = np.where(second.arrangement.modes == CLOSED, 0.0, 2 * first.flow - second.flow)
         self._widen_scale(flow)
         corrected = not self._is_sound(given)
         if not corrected:
             flow = given
-            flow[circuit.tank_branches] = self._inflow(given)[circuit.tanks.nodes]
+            flow[system.tank_branches] = self._inflow(given)[system.tanks.nodes]
         second.flow = flow
         self._begin(second)
         return corrected
 
     def attempt(self, time_s: float, order: int, last_resort: bool) -> Trial:
-        circuit, history, before = self.circuit, self.history, self.state
-        tanks, count = circuit.tank_branches, circuit.link_count
-        circuit.set_time(time_s)
-        circuit.span_s, circuit.base = history.formula(time_s, order)
+        system, history, before = self.system, self.history, self.state
+        tanks, count = system.tank_branches, system.link_count
+        system.set_time(time_s)
+        system.span_s, system.base = history.formula(time_s, order)
         predicted = history.predicted(time_s, order)
         guess, arrangement = predicted.copy(), before.arrangement
         guess[tanks] = before.flow[tanks]
-        if (changed := circuit.rules() != self._rules).any():
+        if (changed := system.rules() != self._rules).any():
             arrangement = arranged(
-                circuit, np.where(changed & (arrangement.modes == SHUT), OPEN, arrangement.modes)
+                system, np.where(changed & (arrangement.modes == CLOSED), OPEN, arrangement.modes)
             )
         state = self._solver.solve(
             State(guess, before.potential, arrangement), None if last_resort else _USUAL_ITERATIONS
         )
         values = state.flow.copy()
-        values[tanks] = circuit.base[tanks] + circuit.span_s * state.flow[tanks]
-        values[tanks] = circuit.tanks.kept(values[tanks])
+        values[tanks] = system.base[tanks] + system.span_s * state.flow[tanks]
+        values[tanks] = system.tanks.kept(values[tanks])
         miss = np.abs(values - predicted) * history.error_share(time_s, order)
         scale = max(self._flow_scale, float(np.abs(values[:count]).max()))
         filling_s = max(time_s - self.time_s, 10 * self.short_step_s)
@@ -128,18 +128,18 @@ class Stepper:
         self.time_s, self.state, self.values = trial.time_s, trial.state, trial.values
         self.history.add(trial.time_s, trial.values, kept=1 if trial.switched else HIGHEST_ORDER)
         self._widen_scale(trial.state.flow)
-        self._rules = self.circuit.rules()
+        self._rules = self.system.rules()
 
     def apply_limits(self) -> None:
         """What the last step reached now binds the next."""
-        self.circuit.note_state(self.state.arrangement.modes, self.values[self.circuit.tank_branches])
+        self.system.note_state(self.state.arrangement.modes, self.values[self.system.tank_branches])
 
     def restart(self) -> None:
         self.history = History(self.time_s, self.values)
 
     def _begin(self, state: State) -> None:
         self.state, self.values = state, state.flow.copy()
-        self.values[self.circuit.tank_branches] = 0.0
+        self.values[self.system.tank_branches] = 0.0
         self.restart()
 
     def _solved(self, guess: State) -> State:
@@ -149,24 +149,22 @@ class Stepper:
         return state
 
     def _trouble(self, state: State) -> str:
-        return trouble_with(self.circuit, state) or "the heads do not converge" * (
-            state.status != "converged"
-        )
+        return trouble_with(self.system, state) or "the heads do not converge" * (state.status != "converged")
 
     def _widen_scale(self, flow: Floats | float) -> None:
         self._flow_scale = max(self._flow_scale, float(np.abs(flow).max()))
-        self.circuit.least_flow = _LEAST_SCALE * self._flow_scale
+        self.system.least_flow = _LEAST_SCALE * self._flow_scale
 
     def _inflow(self, flow: Floats) -> Floats:
-        return net_inflow(len(self.circuit.fixed), self.circuit.starts, self.circuit.ends, flow)
+        return net_inflow(len(self.system.fixed), self.system.starts, self.system.ends, flow)
 
     def _is_sound(self, flow: Floats) -> bool:
         """Whether the flows keep continuity and every link's rules."""
-        circuit, least = self.circuit, 1e-9 * self._flow_scale
-        surplus = (self._inflow(flow) - circuit.demand)[: circuit.node_count]
-        barred = circuit.closed | np.where(flow < 0, circuit.no_reverse, circuit.no_forward)
+        system, least = self.system, 1e-9 * self._flow_scale
+        surplus = (self._inflow(flow) - system.demand)[: system.node_count]
+        barred = system.closed | np.where(flow < 0, system.no_reverse, system.no_forward)
         return bool(
-            (np.abs(surplus[~circuit.network.nodes.is_fixed]) <= least).all()
+            (np.abs(surplus[~system.network.nodes.is_fixed]) <= least).all()
             and (np.abs(flow[barred]) <= least).all()
-            and (flow <= circuit.limit + least).all()
+            and (flow <= system.limit + least).all()
         )

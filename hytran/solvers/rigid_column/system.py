@@ -11,8 +11,8 @@ import numpy as np
 from hytran.model.curves import STALLED_HEAD_M, ConstantPower
 from hytran.model.head_loss import capacity_share, loss_coefficients
 from hytran.model.network import Device, Network
-from hytran.solvers.hydraulics.status_rules import LIMITED, OPEN, SHUT
-from hytran.solvers.hydraulics.system import Circuit
+from hytran.solvers.hydraulics.status_rules import ACTIVE_FLOW, CLOSED, OPEN
+from hytran.solvers.hydraulics.system import HydraulicSystem
 from hytran.solvers.rigid_column.schedule import Schedule
 from hytran.solvers.rigid_column.tanks import Tanks
 from hytran.support.arrays import Bools, Floats, Ints
@@ -26,7 +26,7 @@ _LEAST_TANK_SLOPE_S_M2 = 1e-7
 _LEAST_OUTLET_M3_S = 1e-15
 
 
-class MovingCircuit(Circuit):
+class RigidColumnSystem(HydraulicSystem):
     """After the outlets' branches comes one for each tank, whose flow is what the tank takes in."""
 
     shuts_stalled_pumps = False
@@ -70,7 +70,7 @@ class MovingCircuit(Circuit):
     def note_state(self, modes: Ints, gain_m3: Floats) -> None:
         """After a step: a stopped pump that has shut stays so, and tanks may be full or empty."""
         for pump in self._schedule.tracks["speed"]:
-            at_rest = modes[pump] == SHUT and not self.network.links.free_when_stopped[pump]
+            at_rest = modes[pump] == CLOSED and not self.network.links.free_when_stopped[pump]
             self._stays_shut[pump] = not self.speed[pump] and (self._stays_shut[pump] or at_rest)
         if len(gain_m3):
             self.tanks.update_limits(gain_m3)
@@ -96,8 +96,8 @@ class MovingCircuit(Circuit):
             np.concatenate([slope, np.maximum(rise * self.span_s, _LEAST_TANK_SLOPE_S_M2)]),
         )
 
-    def usual_flows(self) -> Floats:
-        return np.concatenate([super().usual_flows(), np.zeros(len(self.tanks.nodes))])
+    def initial_flow_guess(self) -> Floats:
+        return np.concatenate([super().initial_flow_guess(), np.zeros(len(self.tanks.nodes))])
 
     def outlets_at(self, head_m: Floats) -> tuple[Floats, Ints]:
         """The flows and modes that suit the nodes' heads."""
@@ -105,7 +105,7 @@ class MovingCircuit(Circuit):
         flow = np.nan_to_num(outlets.flow(head_m[outlets.nodes]))
         flow = flow.clip(np.where(outlets.backflow, -np.inf, 0.0), outlets.limit)
         return flow, np.select(
-            [flow >= outlets.limit, (flow <= 0) & ~outlets.backflow], [LIMITED, SHUT], OPEN
+            [flow >= outlets.limit, (flow <= 0) & ~outlets.backflow], [ACTIVE_FLOW, CLOSED], OPEN
         )
 
     def _add_tank_branches(self) -> None:
@@ -144,7 +144,7 @@ class MovingCircuit(Circuit):
             velocity_head, loss = self.laws.velocity_head[link], given.get(link, own[link])
             if links.device[link] == Device.PUMP and not velocity_head * loss:
                 curve = links.curves[link]
-                flow = curve.usual_flow() or _USUAL_FLOW_M3_S
+                flow = curve.design_flow() or _USUAL_FLOW_M3_S
                 resistances[link] = _PUMP_VALVE_SHARE * max(curve.at(flow)[0], 1.0) / flow**2
             else:
                 resistances[link] = (velocity_head or _USUAL_FLOW_M3_S**-2) * (loss or _USUAL_OPEN_LOSS)

@@ -26,8 +26,8 @@ class Tanks:
             for at, tank in enumerate(tanks)
             if tank.volumes
         }
-        self._least_m = np.array([tank.least_level_m for tank in tanks])
-        self._greatest_m = np.array([tank.greatest_level_m for tank in tanks])
+        self._least_m = np.array([tank.min_level_m for tank in tanks])
+        self._greatest_m = np.array([tank.max_level_m for tank in tanks])
         self._overflows = np.array([tank.overflows for tank in tanks], dtype=bool)
         self._brim_m3 = (self._greatest_m - self._first_level_m) * self._area_m2
         for at, (volumes, first_m3) in self._curves.items():

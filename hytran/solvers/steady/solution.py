@@ -19,8 +19,8 @@ from hytran.solvers.hydraulics.gas_limits import choking_message
 from hytran.solvers.hydraulics.iteration import Measures, Solver, State
 from hytran.solvers.hydraulics.notes import steady_notes
 from hytran.solvers.hydraulics.snapshot import Snapshot, snapshot_of
-from hytran.solvers.hydraulics.system import Circuit, circuit_of
-from hytran.solvers.steady.idle_check_valves import with_slack_valves_shut
+from hytran.solvers.hydraulics.system import HydraulicSystem, system_of
+from hytran.solvers.steady.idle_check_valves import with_idle_check_valves_closed
 from hytran.support.arrays import Bools, Floats
 
 _MOST_CONTROL_ROUNDS = 20
@@ -42,9 +42,9 @@ def solve_steady(network: Network) -> Solution:
     """
     history: list[Measures] = []
     for _ in range(_MOST_CONTROL_ROUNDS):
-        circuit, state, too_narrow = _solve_without_impossible_losses(network, history)
-        snapshot = snapshot_of(circuit, state)
-        gain = zone_imbalance(circuit, state)[: circuit.node_count]
+        system, state, too_narrow = _solve_without_impossible_losses(network, history)
+        snapshot = snapshot_of(system, state)
+        gain = zone_imbalance(system, state)[: system.node_count]
         # To a control, a zone that lacks water is below any level, and one that gains water is above.
         sensed = np.select([gain < 0, gain > 0], [-np.inf, np.inf], snapshot.level)
         controlled = _after_controls(network, sensed) if state.status == "converged" else None
@@ -52,11 +52,11 @@ def solve_steady(network: Network) -> Solution:
             break
         network = controlled
 
-    message = failure_of(circuit, state)
+    message = failure_of(system, state)
     if controlled:
         message = "the controls on junction pressures keep undoing each other"
     if state.status == "iteration_limit":
-        residuals = residuals_of(circuit, *snapshot)
+        residuals = residuals_of(system, *snapshot)
         at_limit = f"not converged at the limit of {network.max_iterations} iterations: {residuals.summary}"
         verdict = Verdict("iteration_limit", len(history), (), message or at_limit)
         return Solution(network, snapshot, verdict, history, residuals, state)
@@ -66,46 +66,46 @@ def solve_steady(network: Network) -> Solution:
         )
         return Solution(network, unknown, Verdict("failed", len(history), (), message), history, None, state)
 
-    snapshot, residuals = _checked_outside(gain != 0, circuit, state, snapshot)
-    faults = [unmet_demand_message(circuit, state, too_narrow)]
+    snapshot, residuals = _checked_outside(gain != 0, system, state, snapshot)
+    faults = [unmet_demand_message(system, state, too_narrow)]
     if network.is_gas:
-        faults.append(choking_message(network, circuit.laws, snapshot.level, snapshot.flow))
+        faults.append(choking_message(network, system.laws, snapshot.level, snapshot.flow))
     if residuals.fault:
         faults.append(f"the result fails its check: {residuals.fault}")
     message = "; ".join(filter(None, faults))
-    notes = () if residuals.fault else tuple(steady_notes(circuit, state, snapshot))
+    notes = () if residuals.fault else tuple(steady_notes(system, state, snapshot))
     verdict = Verdict("failed" if message else "converged", len(history), notes, message)
     return Solution(network, snapshot, verdict, history, residuals, state)
 
 
 def _solve_without_impossible_losses(
     network: Network, history: list[Measures]
-) -> tuple[Circuit, State, Bools]:
+) -> tuple[HydraulicSystem, State, Bools]:
     """Solve, closing links that would lose an impossible head. Returns those too, and adds to `history`."""
     too_narrow = np.zeros(len(network.links.ids), dtype=bool)
     while True:
-        circuit = circuit_of(network)
-        circuit.closed[: circuit.link_count] |= too_narrow
-        solver = Solver(circuit)
+        system = system_of(network)
+        system.closed[: system.link_count] |= too_narrow
+        solver = Solver(system)
         state = solver.solve()
         if network.kind == "epanet" and state.status == "converged":
-            state = with_slack_valves_shut(solver, state)
+            state = with_idle_check_valves_closed(solver, state)
         history += state.history
-        found = too_narrow_links(circuit, state)
+        found = too_narrow_links(system, state)
         if not found.any():
-            return circuit, state, too_narrow
+            return system, state, too_narrow
         too_narrow |= found
 
 
 def _checked_outside(
-    unbalanced: Bools, circuit: Circuit, state: State, snapshot: Snapshot
+    unbalanced: Bools, system: HydraulicSystem, state: State, snapshot: Snapshot
 ) -> tuple[Snapshot, Residuals]:
     """Check all but the `unbalanced` nodes. Their outflows, and the flows among them, become NaN."""
-    links = circuit.network.links
-    inflow = net_inflow(circuit.node_count, links.starts, links.ends, snapshot.flow)
+    links = system.network.links
+    inflow = net_inflow(system.node_count, links.starts, links.ends, snapshot.flow)
     balanced = snapshot._replace(outflow=np.where(unbalanced, inflow, snapshot.outflow))
-    residuals = residuals_of(circuit, *balanced, excused=unbalanced)
-    inside = unbalanced[links.starts] & state.arrangement.is_open[: circuit.link_count]
+    residuals = residuals_of(system, *balanced, excused=unbalanced)
+    inside = unbalanced[links.starts] & state.arrangement.is_open[: system.link_count]
     known = snapshot._replace(
         outflow=np.where(unbalanced, np.nan, snapshot.outflow), flow=np.where(inside, np.nan, snapshot.flow)
     )
