@@ -173,7 +173,8 @@ def _check_connections(checker: Checker, network: Network) -> None:
     nodes = network.nodes
     cut_off = np.flatnonzero(~reached_from(nodes.is_fixed, network.links.starts, network.links.ends)).tolist()
     if cut_off:
-        message = f"no links join {format_ids('node', [nodes.ids[node] for node in cut_off])} to a fixed head or pressure"
+        names = format_ids("node", [nodes.ids[node] for node in cut_off])
+        message = f"no links join {names} to a fixed head or pressure"
         checker.fault(message, "nodes", cut_off[0])
     for node in nodes.tanks_out_of_range():
         checker.fault(f"node {nodes.ids[node]}: its head is outside the tank's levels", "nodes", node)

@@ -63,7 +63,7 @@ class Table(NamedTuple):
 
 class Operation(NamedTuple):
     function: Callable[..., float]
-    operands: tuple["Law", ...]
+    operands: tuple["TimeFunction", ...]
 
 
 # A string is the name of a variable.
