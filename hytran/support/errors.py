@@ -52,6 +52,10 @@ class MissingSettingsError(DeckError):
     questions: Mapping[str, str] = MappingProxyType({})
 
 
+class NoSolutionError(Exception):
+    """A solver found no solution of valid input. The message gives the reason."""
+
+
 def printable(text: str) -> str:
     """The text with each control character made a blank, so that it cannot steer a terminal."""
     return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)
