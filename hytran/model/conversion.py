@@ -68,7 +68,7 @@ def links_named(network: Network, chosen: Bools) -> str:
     return format_ids("link", [network.links.ids[link] for link in np.flatnonzero(chosen)])
 
 
-def remarks_on(network: Network, *remarks: tuple[Bools, str]) -> list[str]:
+def link_notes(network: Network, *remarks: tuple[Bools, str]) -> list[str]:
     """Each remark that applies to any links, after their names."""
     return [f"{links_named(network, chosen)}: {remark}" for chosen, remark in remarks if chosen.any()]
 
@@ -80,7 +80,7 @@ def refuse(network: Network, target: str, reasons: Sequence[str]) -> None:
         )
 
 
-def beyond_cards(network: Network, lacking: Sequence[Device]) -> Iterator[str]:
+def unsupported_by_cards(network: Network, lacking: Sequence[Device]) -> Iterator[str]:
     """What neither card format can say, and the devices that this one lacks."""
     links = network.links
     if network.nodes.emitter.any() or links.leak_area_m2.any() or links.leak_expansion_m2_m.any():
@@ -91,10 +91,10 @@ def beyond_cards(network: Network, lacking: Sequence[Device]) -> Iterator[str]:
         working = (
             (links.device == device) & ~links.closed & (~np.isnan(links.setting) | (device == Device.GPV))
         )
-        yield from remarks_on(network, (working, f"there is no card for a {device.name}"))
+        yield from link_notes(network, (working, f"there is no card for a {device.name}"))
 
 
-def numbers_for(ids: Sequence[str], largest: int, first: int = 1) -> list[str]:
+def numeric_ids(ids: Sequence[str], largest: int, first: int = 1) -> list[str]:
     """Ids that are numbers in the range stay, and the others take the lowest that are free."""
     kept = {
         name

@@ -14,14 +14,14 @@ _USUAL_HEAD_M = 50.0
 class PiecewiseLinear(NamedTuple):
     """Straight lines between points, the end ones extended."""
 
-    flows: tuple[float, ...]
-    heads: tuple[float, ...]
+    x: tuple[float, ...]
+    y: tuple[float, ...]
 
     def at(self, flow: float) -> tuple[float, float]:
-        return interpolate(self.flows, self.heads, flow)
+        return interpolate(self.x, self.y, flow)
 
     def design_flow(self) -> float:
-        return max(self.flows[len(self.flows) // 2], self.flows[-1] / 2)
+        return max(self.x[len(self.x) // 2], self.x[-1] / 2)
 
 
 class PowerLaw(NamedTuple):
@@ -92,7 +92,7 @@ def is_beyond_curve(curve: Curve, flow: float) -> bool:
     That is outside a curve's points, or past where a formula's head reaches zero or stops falling.
     """
     if isinstance(curve, PiecewiseLinear):
-        return not curve.flows[0] - 1e-6 * abs(flow) <= flow <= curve.flows[-1] + 1e-6 * abs(flow)
+        return not curve.x[0] - 1e-6 * abs(flow) <= flow <= curve.x[-1] + 1e-6 * abs(flow)
     shutoff_head = curve.at(0)[0]
     if shutoff_head <= 0:
         return False  # the device is a loss, not a pump

@@ -138,7 +138,7 @@ def loss_coefficients(network: Network) -> Floats:
 def capacity_share(curve: Curve | None, percent_open: float) -> float:
     """A position valve's flow, over its flow when wide open under the same head."""
     if isinstance(curve, PiecewiseLinear):
-        percent_open = float(np.interp(percent_open, [0, *curve.flows, 100], [0, *curve.heads, 100]))
+        percent_open = float(np.interp(percent_open, [0, *curve.x, 100], [0, *curve.y, 100]))
     return min(max(percent_open / 100, 1e-6), 1.0)
 
 

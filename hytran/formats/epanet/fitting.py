@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hytran.formats.epanet import constants
-from hytran.model.conversion import SolvedNetwork, losses_m, remarks_on
+from hytran.model.conversion import SolvedNetwork, link_notes, losses_m
 from hytran.model.curves import Cubic, Curve, PiecewiseLinear, PowerLaw
 from hytran.model.network import FrictionLaw
 from hytran.physics.friction import TURBULENT_ABOVE
@@ -43,14 +43,14 @@ def friction_for(duty: SolvedNetwork, flow_units: constants.FlowUnits) -> Fricti
     whole_m = links.length_m + links.added_length_m
     length_m = np.where(whole_m > 0, whole_m, _NOMINAL_LENGTH_M)
     refit = has_pipe & (~alike | duty.fitted | (whole_m <= 0))
-    notes = remarks_on(network, (links.added_length_m != 0, "the equivalent length is added to the length"))
+    notes = link_notes(network, (links.added_length_m != 0, "the equivalent length is added to the length"))
     if not refit.any():
         return Friction(
             law,
             coefficient,
             length_m,
             notes
-            + remarks_on(network, (links.law == FrictionLaw.MOODY, "Moody's formula becomes Darcy-Weisbach")),
+            + link_notes(network, (links.law == FrictionLaw.MOODY, "Moody's formula becomes Darcy-Weisbach")),
         )
 
     flow, diameter_m, wanted_m = (
@@ -107,7 +107,7 @@ def friction_for(duty: SolvedNetwork, flow_units: constants.FlowUnits) -> Fricti
             0.5 if law == FrictionLaw.MANNING else -1 / 1.852
         )
     stretch = shortfall(coefficient)
-    notes += remarks_on(
+    notes += link_notes(
         network,
         (refit, "the roughness is fitted to give the same loss at the solved flow"),
         (np.abs(stretch - 1) > 1e-6, "no roughness would, so the length is fitted"),
@@ -126,7 +126,7 @@ def curve_points(curve: Curve, duty_flow: float) -> tuple[list[tuple[float, floa
         ], True
     duty_flow = max(duty_flow, 0.0)
     if isinstance(curve, PiecewiseLinear):
-        flows = sorted({0.0, *(flow for flow in curve.flows if flow > 0)})
+        flows = sorted({0.0, *(flow for flow in curve.x if flow > 0)})
         if len(flows) > 2 and curve.at(0.0)[0] == curve.at(flows[1])[0]:
             del flows[0]  # EPANET holds the first head level by itself
         if len(flows) == 1 or (len(flows) == 3 and flows[0] == 0):

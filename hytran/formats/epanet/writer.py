@@ -12,7 +12,7 @@ from hytran.formats.epanet.fitting import curve_points, friction_for, is_fixed_l
 from hytran.formats.epanet.legal import legal_tank, unlinked_junctions, valve_ends_barred
 from hytran.formats.epanet.links import LAWS
 from hytran.formats.epanet.names import Names
-from hytran.model.conversion import ExportedFile, SolvedNetwork, refuse, remarks_on, renaming_note
+from hytran.model.conversion import ExportedFile, SolvedNetwork, link_notes, refuse, renaming_note
 from hytran.model.curves import ConstantPower, PiecewiseLinear
 from hytran.model.network import Device, FrictionLaw, Network
 from hytran.model.network_settings import setting_size
@@ -101,7 +101,7 @@ class _File:
             *renaming_note("links", links.ids, self.link_names),
             *self._node_notes(),
             *self._friction.notes,
-            *remarks_on(
+            *link_notes(
                 network,
                 (self._split, "written as a pipe and a device, with a new junction between them"),
                 (

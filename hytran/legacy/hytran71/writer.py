@@ -11,11 +11,11 @@ from hytran.legacy.hytran71.reader import FIELD_WIDTH, FIELDS_PER_CARD
 from hytran.model.conversion import (
     ExportedFile,
     SolvedNetwork,
-    beyond_cards,
-    numbers_for,
+    link_notes,
+    numeric_ids,
     refuse,
-    remarks_on,
     renaming_note,
+    unsupported_by_cards,
 )
 from hytran.model.curves import Curve, PiecewiseLinear
 from hytran.model.network import Device, FrictionLaw
@@ -43,17 +43,17 @@ def write(duty: SolvedNetwork) -> ExportedFile:
                 f"it has one fixed head, node 0, but here {format_ids('node', [nodes.ids[n] for n in fixed])} are fixed"
             ]
             * (len(fixed) > 1),
-            *beyond_cards(network, (Device.PRV, Device.PSV, Device.FCV, Device.PBV, Device.GPV)),
-            *remarks_on(network, (kept & links.check_valve & ~is_pump, "there is no card for a check valve")),
+            *unsupported_by_cards(network, (Device.PRV, Device.PSV, Device.FCV, Device.PBV, Device.GPV)),
+            *link_notes(network, (kept & links.check_valve & ~is_pump, "there is no card for a check valve")),
         ],
     )
     source, datum_m = fixed[0], float(nodes.fixed[fixed[0]])
-    node_names = numbers_for(nodes.ids[:source] + nodes.ids[source + 1 :], len(nodes.ids) - 1)
+    node_names = numeric_ids(nodes.ids[:source] + nodes.ids[source + 1 :], len(nodes.ids) - 1)
     node_names.insert(source, "0")
     branches = np.flatnonzero(kept)
     link_names = [""] * len(kept)
     for link, name in zip(
-        branches, numbers_for([links.ids[link] for link in branches], len(branches)), strict=True
+        branches, numeric_ids([links.ids[link] for link in branches], len(branches)), strict=True
     ):
         link_names[link] = name
     feeders = [link for link in branches.tolist() if source in (links.starts[link], links.ends[link])]
@@ -114,7 +114,7 @@ def write(duty: SolvedNetwork) -> ExportedFile:
         *renaming_note("links", links.ids, link_names),
         *["node 0 is on several branches, so print the deck's listing with --corrected"] * (len(feeders) > 1),
         *["the title and addresses are dropped"] * (network.kind != "hytran"),
-        *remarks_on(
+        *link_notes(
             network,
             (~kept, "closed, and so left out"),
             (
@@ -151,8 +151,8 @@ def _equivalent_lengths_m(duty: SolvedNetwork, roughness_m: float) -> Floats:
 def _pump_table(curve: Curve, speed: float, flow: float) -> tuple[Floats, Floats]:
     """Ten flows and heads: the curve's own if it has as many, or else even ones and the operating point."""
     duty = flow / speed
-    if isinstance(curve, PiecewiseLinear) and len(curve.flows) == PUMP_TABLE_POINTS:
-        flows = np.array(curve.flows)
+    if isinstance(curve, PiecewiseLinear) and len(curve.x) == PUMP_TABLE_POINTS:
+        flows = np.array(curve.x)
     else:
         flows = np.linspace(
             0.2 * duty * (curve.at(0.0)[0] > 1e3),

@@ -12,11 +12,11 @@ from hytran.legacy.loop.reader import TITLE_WIDTH
 from hytran.model.conversion import (
     ExportedFile,
     SolvedNetwork,
-    beyond_cards,
-    numbers_for,
+    link_notes,
+    numeric_ids,
     refuse,
-    remarks_on,
     renaming_note,
+    unsupported_by_cards,
 )
 from hytran.model.curves import ConstantPower, Cubic
 from hytran.model.network import Device, FrictionLaw
@@ -50,10 +50,10 @@ def write(duty: SolvedNetwork) -> ExportedFile:
         network,
         "a loop deck",
         [
-            *beyond_cards(network, (Device.PSV, Device.FCV, Device.GPV)),
+            *unsupported_by_cards(network, (Device.PSV, Device.FCV, Device.GPV)),
             *[f"it has more than {_LARGEST_NUMBER} junctions or lines"]
             * (max(len(nodes.ids), len(kept)) > _LARGEST_NUMBER),
-            *remarks_on(
+            *link_notes(
                 network,
                 (
                     reducing & (np.abs(set_point[links.ends] * metres - set_head_m) > 0.005),
@@ -67,7 +67,7 @@ def write(duty: SolvedNetwork) -> ExportedFile:
         ],
     )
 
-    junctions, lines = numbers_for(nodes.ids, _LARGEST_NUMBER), numbers_for(links.ids, _LARGEST_NUMBER)
+    junctions, lines = numeric_ids(nodes.ids, _LARGEST_NUMBER), numeric_ids(links.ids, _LARGEST_NUMBER)
     sizes, refit = _line_sizes(duty, code)
     addresses = network.drawn().addresses
     tolerance = float(f"{min(1e-5 * np.abs(duty.flow).max() / flow, 0.01) or 0.01:.1g}")
@@ -116,7 +116,7 @@ def write(duty: SolvedNetwork) -> ExportedFile:
         *renaming_note("links", links.ids, line_names),
         *["tanks become sources at their present heads"] * bool(nodes.tanks),
         *["addresses are cut to 20 columns"] * any(len(address) > 20 for address in addresses.values()),
-        *remarks_on(
+        *link_notes(
             network,
             (~kept, "closed, and so left out"),
             (kept & refit, "C is fitted to give the same loss at the solved flow"),
