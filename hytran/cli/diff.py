@@ -31,7 +31,8 @@ def diff(
     """Compare two listings line by line.
 
     Text must match and integers must be equal. Reals may differ by one unit in the last printed place,
-    or by 1e-8. Either file may be - for standard input.
+    or by 1e-8. A modern report's iteration counts, step counts and residuals are not compared.
+    Either file may be - for standard input.
 
     \b
     Example:
@@ -50,7 +51,7 @@ def diff(
     )
     for message in tally.messages:
         click.secho(message, fg="red")
-    if len(tally.messages) >= tally.most_messages:
+    if len(tally.messages) >= tally.max_messages:
         click.echo(f"only the first {_SHOWN} differences are shown; --all shows every one")
     click.secho(tally.verdict(), fg="green" if tally.same else "red", bold=True)
     if tally.worst:

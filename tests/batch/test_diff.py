@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hytran.batch.diff.align import aligned
+from hytran.batch.diff.align import align_lines
 from hytran.legacy.cards.printer import rendered
 from tests.helpers.support import GOLDEN, ROOT
 
@@ -112,11 +112,11 @@ def test_only_an_unreadable_file_is_status_2(cli, diff):
 
 @given(*[st.lists(st.sampled_from(["A", "B", "", "1 2.0", "1 3.0", "2 3.0", "C"]), max_size=12)] * 2)
 def test_alignment_uses_every_line_once_and_in_order(expected, actual):
-    stretches = list(aligned(expected, actual, str.__eq__))
-    assert [at for stretch in stretches for at in stretch.expected] == list(range(len(expected)))
-    assert [at for stretch in stretches for at in stretch.actual] == list(range(len(actual)))
+    stretches = list(align_lines(expected, actual, str.__eq__))
+    assert [at for block in stretches for at in block.expected] == list(range(len(expected)))
+    assert [at for block in stretches for at in block.actual] == list(range(len(actual)))
     assert all(len(ours) == len(theirs) or not (ours and theirs) for ours, theirs, _ in stretches)
-    assert all(stretch.same for stretch in stretches) == (expected == actual)
+    assert all(block.same for block in stretches) == (expected == actual)
 
 
 @pytest.mark.parametrize("options", [[], ["--ignore-space"]])

@@ -6,26 +6,31 @@ from types import MappingProxyType
 from typing import NamedTuple
 
 from hytran.api.kinds import labeller_for
-from hytran.batch.diff.align import aligned
-from hytran.batch.diff.lines import Lines, prepared, shown, without_control
+from hytran.batch.diff.align import align_lines
+from hytran.batch.diff.lines import Lines, lines_to_compare, restore_control, without_control
 from hytran.batch.diff.numbers import Tolerance, exceeds, is_bare_zero, is_integer, split_line, value_of
 from hytran.batch.diff.tally import Deviation, Tally
 from hytran.support.labels import Labeller
 from hytran.support.text import Source
 
-_WIDEST_QUOTE = 140
+_MAX_QUOTE_WIDTH = 140
 
 
 class Rules(NamedTuple):
+    """The tolerances of a comparison, and what it ignores."""
+
     tolerance: Tolerance = Tolerance()
     by_quantity: Mapping[str, Tolerance] = MappingProxyType({})
     ignore_space: bool = False
     ignore_lines: tuple[str, ...] = ()
-    """Lines that start so on both sides are not compared."""
+    """A line that starts with one of these in both listings is not compared."""
 
 
 class Row(NamedTuple):
-    """A line of a side-by-side view. `marked` holds the indices, in `split_line`, of the numbers at fault."""
+    """A line of a side-by-side view.
+
+    `marked` holds the indices, in `split_line`, of the numbers that differ.
+    """
 
     expected_line: int | None
     expected: str
@@ -38,7 +43,10 @@ class Row(NamedTuple):
 def compare(
     expected: Source, actual: Source, rules: Rules, tally: Tally, rows: list[Row] | None = None
 ) -> None:
-    """Enter the comparison in `tally`, and if `rows` is given, every line in it."""
+    """Compare two listings and record the differences in `tally`.
+
+    If `rows` is given, append every line to it.
+    """
     comparison = _Comparison(expected, actual, rules, tally)
     for row in comparison.rows(every_line=rows is not None):
         if rows is not None:
@@ -47,7 +55,7 @@ def compare(
 
 class _Comparison:
     def __init__(self, expected: Source, actual: Source, rules: Rules, tally: Tally) -> None:
-        self._expected, self._actual = prepared(expected, actual, rules.ignore_space)
+        self._expected, self._actual = lines_to_compare(expected, actual, rules.ignore_space)
         self._rules, self._tally = rules, tally
         self._labeller = labeller_for(expected.text)
         self._lines_seen = 0
@@ -57,14 +65,15 @@ class _Comparison:
             tally.note_unused_tolerances(rules.by_quantity, self._largest)
 
     def rows(self, every_line: bool) -> Iterator[Row]:
+        """Compare the listings, and yield the rows that are not identical, or with `every_line` all rows."""
         expected, actual = self._expected, self._actual
         self._tally.lines += len(expected.texts)
         if not actual.texts and not expected.texts:
             self._tally.differs("empty files", "both listings are empty")
-        for ours, theirs, same in aligned(expected.texts, actual.texts, self._agree):
+        for ours, theirs, same in align_lines(expected.texts, actual.texts, self._agree):
             if ours and theirs:
                 for i, j in zip(ours, theirs, strict=True) if every_line or not same else ():
-                    differs, marked = (False, ()) if same else self._judge(i, j)
+                    differs, marked = (False, ()) if same else self._compare_lines(i, j)
                     yield Row(
                         expected.numbers[i],
                         expected.texts[i],
@@ -75,10 +84,14 @@ class _Comparison:
                     )
             elif ours:
                 ending = ", where ACTUAL ends" if theirs.start == len(actual.texts) else ""
-                self._tally.differs("lines missing", _about(expected, ours, f"missing{ending}"), len(ours))
+                self._tally.differs(
+                    "lines missing", _describe_block(expected, ours, f"missing{ending}"), len(ours)
+                )
                 yield from (Row(expected.numbers[i], expected.texts[i], None, "", True) for i in ours)
             else:
-                self._tally.differs("lines extra", _about(actual, theirs, "extra, in ACTUAL"), len(theirs))
+                self._tally.differs(
+                    "lines extra", _describe_block(actual, theirs, "extra, in ACTUAL"), len(theirs)
+                )
                 yield from (Row(None, "", actual.numbers[j], actual.texts[j], True) for j in theirs)
 
     def _agree(self, expected: str, actual: str) -> bool:
@@ -88,20 +101,19 @@ class _Comparison:
             for wanted, got in zip(ours[1::2], theirs[1::2], strict=True)
         )
 
-    def _judge(self, i: int, j: int) -> tuple[bool, tuple[int, ...]]:
+    def _compare_lines(self, i: int, j: int) -> tuple[bool, tuple[int, ...]]:
+        """Return whether two paired lines differ, and the indices of the numbers that do."""
         expected, actual, line = self._expected.texts[i], self._actual.texts[j], self._expected.numbers[i]
         if any(
-            expected.startswith(opening) and actual.startswith(opening)
-            for opening in self._rules.ignore_lines
+            expected.startswith(prefix) and actual.startswith(prefix) for prefix in self._rules.ignore_lines
         ):
             return False, ()
         ours, theirs = split_line(expected), split_line(actual)
         if not self._same_text(ours, theirs):
-            spacing = " (only the spacing differs; see --ignore-space)" * (expected.split() == actual.split())
-            self._tally.differs(
-                "lines differ in text",
-                f"line {line}: expected {_quote(expected)}, got {_quote(actual)}{spacing}",
-            )
+            message = f"line {line}: expected {_quote(expected)}, got {_quote(actual)}"
+            if expected.split() == actual.split():
+                message += " (only the spacing differs; see --ignore-space)"
+            self._tally.differs("lines differ in text", message)
             return True, ()
         for seen in self._expected.texts[self._lines_seen : i + 1]:
             self._labeller.see(without_control(seen))
@@ -110,14 +122,17 @@ class _Comparison:
         for index, (wanted, got) in enumerate(zip(numbers, theirs[1::2], strict=True)):
             if wanted != got:
                 label = self._labeller.label(without_control(expected), numbers, index)
-                if self._tally.judge(
+                if self._tally.record(
                     Deviation(line, label, wanted, got, *self._deviation(wanted, got, label.quantity))
                 ):
                     marked.append(2 * index + 1)
         return bool(marked), tuple(marked)
 
     def _deviation(self, wanted: str, got: str, quantity: str = "") -> tuple[float, float]:
-        """How far apart two numbers are, and how far they may be. Only its own tolerance frees an integer."""
+        """Return the difference between two numbers and the difference allowed.
+
+        An integer must be exact unless its quantity has its own tolerance.
+        """
         if wanted == got:
             return 0.0, 0.0
         size = abs(value_of(got) - value_of(wanted))
@@ -140,7 +155,7 @@ class _Comparison:
             )
         ours, theirs = _with_zeros_widened(ours, theirs)
         return ours[-1] == theirs[-1] and all(
-            _same_lead(ours[at], ours[at + 1], theirs[at], theirs[at + 1], at > 0)
+            _same_text_before_number(ours[at], ours[at + 1], theirs[at], theirs[at + 1], at > 0)
             for at in range(0, len(ours) - 1, 2)
         )
 
@@ -157,7 +172,7 @@ def _largest_of_each_quantity(lines: Lines, labeller: Labeller) -> dict[str, flo
 
 
 def _with_zeros_widened(ours: list[str], theirs: list[str]) -> tuple[list[str], list[str]]:
-    """A bare zero stands at the left of its field, so the blanks after it are made part of it."""
+    """Return both split lines, with the blanks that fill a bare zero's field moved into the number."""
     ours, theirs = ours.copy(), theirs.copy()
     for at in range(1, len(ours), 2):
         for parts, other in ((ours, theirs), (theirs, ours)):
@@ -168,17 +183,22 @@ def _with_zeros_widened(ours: list[str], theirs: list[str]) -> tuple[list[str], 
     return ours, theirs
 
 
-def _same_lead(text: str, number: str, other_text: str, other_number: str, after_number: bool) -> bool:
-    """The blanks before a number belong to its field: they give way to a longer number, even to touching."""
+def _same_text_before_number(
+    text: str, number: str, other_text: str, other_number: str, after_number: bool
+) -> bool:
+    """Return whether the text before two numbers is the same.
+
+    Blanks before a number belong to its field, so a longer number may have fewer, or none.
+    """
     if text.rstrip(" ") != other_text.rstrip(" "):
         return False
     touching = after_number and not (text and other_text)
     return text == other_text or touching or len(text + number) == len(other_text + other_number)
 
 
-def _about(lines: Lines, stretch: range, fault: str) -> str:
-    first, last = lines.numbers[stretch[0]], lines.numbers[stretch[-1]]
-    text = next((lines.texts[at] for at in stretch if lines.texts[at].strip()), "")
+def _describe_block(lines: Lines, block: range, fault: str) -> str:
+    first, last = lines.numbers[block[0]], lines.numbers[block[-1]]
+    text = next((lines.texts[at] for at in block if lines.texts[at].strip()), "")
     return (
         f"line {first} is {fault}: {_quote(text)}"
         if first == last
@@ -187,4 +207,4 @@ def _about(lines: Lines, stretch: range, fault: str) -> str:
 
 
 def _quote(line: str) -> str:
-    return f'"{shown(line)[:_WIDEST_QUOTE]}"'
+    return f'"{restore_control(line)[:_MAX_QUOTE_WIDTH]}"'

@@ -1,16 +1,17 @@
-"""A listing's lines, made ready to compare."""
+"""Preparing the lines of a listing for comparison."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from hytran.batch.diff.diagnostics import without_diagnostics
 from hytran.batch.diff.numbers import is_integer, split_line
 from hytran.support.text import PLAIN_PUNCTUATION, Source
 
 _CONTROLS = frozenset(["", " ", "0", "1", "+", "-"])
-_MOVES = frozenset("01")
-_STRAY_SHARE = 0.02
+_DIGIT_CONTROLS = frozenset("01")
+_MAX_NON_CONTROL_FRACTION = 0.02
 
-# Stands for the control character in a line, where it would otherwise read as a digit.
+# These replace the carriage controls 0 and 1, which would otherwise be read as digits.
 _CONTROL_MARKS = {"1": "\f", "0": "\v"}
 _MARKS = "".join(_CONTROL_MARKS.values())
 _SHOWN_AS = {ord(mark): control for control, mark in _CONTROL_MARKS.items()}
@@ -23,33 +24,49 @@ class Lines(NamedTuple):
     numbers: Sequence[int]
 
 
-def prepared(expected: Source, actual: Source, ignore_space: bool) -> tuple[Lines, Lines]:
-    """If only one side has carriage control, its spacing between lines is taken on trust."""
-    raw = [_trimmed(source) for source in (expected, actual)]
-    controlled = [_has_carriage_control(lines) for lines in raw]
-    loose = ignore_space or (controlled[0] != controlled[1] and all(raw))
-    sides = []
-    for lines, has_control in zip(raw, controlled, strict=True):
-        if has_control:
-            lines = [_CONTROL_MARKS[line[0]] + line[1:] if line[:1] in _MOVES else line for line in lines]
-        if not loose:
-            sides.append(Lines(lines, range(1, len(lines) + 1)))
-            continue
-        tidy = [" ".join(line.split()) if ignore_space else line.strip() for line in lines]
-        sides.append(Lines([line for line in tidy if line], [at for at, line in enumerate(tidy, 1) if line]))
-    return sides[0], sides[1]
+def lines_to_compare(expected: Source, actual: Source, ignore_space: bool) -> tuple[Lines, Lines]:
+    """Return the lines of both listings in comparable form, without a modern report's diagnostics.
+
+    If only one listing has carriage control, blank lines and indentation are dropped from both.
+    """
+    (ours, our_control), (theirs, their_control) = _read_lines(expected), _read_lines(actual)
+    if ignore_space or (our_control != their_control and ours.texts and theirs.texts):
+        return _without_layout(ours, ignore_space), _without_layout(theirs, ignore_space)
+    return ours, theirs
+
+
+def _read_lines(source: Source) -> tuple[Lines, bool]:
+    """Return a listing's lines, and whether it has carriage control."""
+    texts = _trimmed(source)
+    if (report := without_diagnostics(texts)) is not None:
+        return Lines(list(report.values()), list(report)), False
+    has_control = _has_carriage_control(texts)
+    if has_control:
+        texts = [
+            _CONTROL_MARKS[line[0]] + line[1:] if line[:1] in _DIGIT_CONTROLS else line for line in texts
+        ]
+    return Lines(texts, range(1, len(texts) + 1)), has_control
+
+
+def _without_layout(lines: Lines, collapse_blanks: bool) -> Lines:
+    """Return the lines that are not blank, without their indentation."""
+    texts = [" ".join(line.split()) if collapse_blanks else line.strip() for line in lines.texts]
+    numbers = [number for number, text in zip(lines.numbers, texts, strict=True) if text]
+    return Lines([text for text in texts if text], numbers)
 
 
 def without_control(line: str) -> str:
+    """Return a prepared line without its carriage control."""
     return line.lstrip(_MARKS)
 
 
-def shown(line: str) -> str:
+def restore_control(line: str) -> str:
+    """Return a prepared line with its carriage control as the file has it."""
     return line.translate(_SHOWN_AS)
 
 
-def outline(line: str) -> str:
-    """What stays the same when only a line's reals and spacing change."""
+def line_pattern(line: str) -> str:
+    """Return the line without its blanks, and with each real number replaced by a placeholder."""
     parts = split_line(line)
     parts[1::2] = [f"{number}|" if is_integer(number) else "#" for number in parts[1::2]]
     return "".join("".join(parts).split())
@@ -66,12 +83,12 @@ def _trimmed(source: Source) -> list[str]:
 
 
 def _has_carriage_control(lines: list[str]) -> bool:
-    """Column 1 holds only controls, and one of them is evidently no part of a number."""
+    """Return whether column 1 holds carriage controls, at least one of which cannot be part of a number."""
     firsts = [line[:1] for line in lines]
-    strays = sum(first not in _CONTROLS for first in firsts)
-    if strays > _STRAY_SHARE * len(lines) or "\f" in firsts:
+    others = sum(first not in _CONTROLS for first in firsts)
+    if others > _MAX_NON_CONTROL_FRACTION * len(lines) or "\f" in firsts:
         return False
-    return any(line[:1] in _MOVES and _is_control(line) for line in lines)
+    return any(line[:1] in _DIGIT_CONTROLS and _is_control(line) for line in lines)
 
 
 def _is_control(line: str) -> bool:

@@ -19,13 +19,20 @@ _BARE_ZERO = re.compile(r"[-+]?(0?\.0|0\.)")
 
 
 class Tolerance(NamedTuple):
-    """With none of these, a real may differ by one unit in its last printed place, or by round-off."""
+    """How far a real number may differ: relatively, absolutely, or as a fraction of its quantity's largest.
+
+    If none is given, it may differ by one unit in its last printed place, or by round-off.
+    """
 
     rtol: float | None = None
     atol: float | None = None
     of_largest: float | None = None
 
     def allowed(self, expected: str, largest: float = 0.0) -> float:
+        """Return the difference allowed from `expected`, in its unit.
+
+        `largest` is the quantity's largest magnitude.
+        """
         if self == _DEFAULT:
             return max(last_place(expected), ROUND_OFF)
         absolute = ROUND_OFF if self.atol is None else self.atol
@@ -36,11 +43,12 @@ _DEFAULT = Tolerance()
 
 
 def split_line(line: str) -> list[str]:
-    """Text and numbers by turns, starting and ending with text, which may be empty."""
+    """Return text and numbers alternately. The first and last items are text, which may be empty."""
     return _NUMBER.split(line)
 
 
 def is_integer(number: str) -> bool:
+    """Return whether the number is printed with no point and no exponent."""
     return _INTEGER.fullmatch(number) is not None
 
 
@@ -56,7 +64,7 @@ def is_bare_zero(number: str, other: str) -> bool:
 
 
 def value_of(number: str) -> float:
-    """NaN for stars."""
+    """Return the value of a number as Fortran prints it, or NaN for a field of stars."""
     try:
         return float(number)
     except ValueError:
@@ -67,7 +75,7 @@ def value_of(number: str) -> float:
 
 
 def last_place(number: str) -> float:
-    """One unit of the last printed digit. A zero with an exponent has no scale, and so none."""
+    """Return the value of one unit in the last printed digit, or 0 for a zero with an exponent."""
     match = _PARTS.fullmatch(number)
     if not match or ((match[3] or match[4]) and value_of(number) == 0):
         return 0.0
@@ -75,5 +83,10 @@ def last_place(number: str) -> float:
 
 
 def exceeds(deviation: float, allowed: float, size: float) -> bool:
-    """True for NaN too. Decimal fractions are inexact in binary, so exactly the allowance must pass."""
-    return deviation != 0 and not deviation <= allowed + 4e-16 * size * (allowed > 0) < math.inf
+    """Return whether a deviation is NaN or more than is allowed.
+
+    Decimal fractions are inexact in binary, so the limit includes the round-off of a number of magnitude
+    `size`.
+    """
+    limit = allowed + 4e-16 * size if allowed > 0 else allowed
+    return deviation != 0 and not deviation <= limit < math.inf

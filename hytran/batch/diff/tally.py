@@ -1,4 +1,4 @@
-"""The running account of a comparison: what differs, and the worst deviation of each quantity."""
+"""The result of a comparison: what differs, and the worst deviation of each quantity."""
 
 import math
 from collections import Counter
@@ -12,6 +12,8 @@ from hytran.support.labels import Label
 
 
 class Deviation(NamedTuple):
+    """Two numbers that were compared, with their difference (`size`) and the difference allowed."""
+
     line: int
     label: Label
     expected: str
@@ -20,17 +22,14 @@ class Deviation(NamedTuple):
     allowed: float
 
     @property
-    def share(self) -> float:
-        """Of the allowance."""
-        return (
-            self.size / self.allowed
-            if self.allowed and not math.isnan(self.size)
-            else math.inf
-            if self.size
-            else 0.0
-        )
+    def tolerance_ratio(self) -> float:
+        """Return the deviation divided by its tolerance; above 1 fails."""
+        if self.allowed and not math.isnan(self.size):
+            return self.size / self.allowed
+        return math.inf if self.size else 0.0
 
     def percentage(self) -> str:
+        """Return the relative deviation as text such as " (2.8 %)", or "" if it is undefined."""
         wanted = abs(value_of(self.expected))
         if not (wanted and math.isfinite(self.size)):
             return ""
@@ -45,7 +44,9 @@ class Deviation(NamedTuple):
 
 @dataclass
 class Tally:
-    most_messages: float = 100
+    """The differences found so far, counted by kind, with the first `max_messages` described."""
+
+    max_messages: float = 100
     lines: int = 0
     counts: Counter[str] = field(default_factory=Counter)
     messages: list[str] = field(default_factory=list)
@@ -54,17 +55,19 @@ class Tally:
 
     @property
     def same(self) -> bool:
+        """Return whether no difference has been found."""
         return not self.counts
 
     def differs(self, kind: str, message: object, count: int = 1) -> None:
+        """Record `count` differences of one kind, with a message that describes them."""
         self.counts[kind] += count
-        if len(self.messages) < self.most_messages:
+        if len(self.messages) < self.max_messages:
             self.messages.append(printable(str(message)))
 
-    def judge(self, deviation: Deviation) -> bool:
-        """Record a pair of numbers, and say whether they differ by more than is allowed."""
+    def record(self, deviation: Deviation) -> bool:
+        """Record a pair of numbers, and return whether they differ by more than is allowed."""
         quantity = deviation.label.quantity
-        if quantity not in self.worst or deviation.share > self.worst[quantity].share:
+        if quantity not in self.worst or deviation.tolerance_ratio > self.worst[quantity].tolerance_ratio:
             self.worst[quantity] = deviation
         if beyond := exceeds(deviation.size, deviation.allowed, abs(value_of(deviation.expected))):
             self.differs("numbers differ", deviation)
@@ -78,12 +81,14 @@ class Tally:
                 self.notes.append(printable(f"the tolerance for {quoted(name)} matches nothing{advice}"))
 
     def verdict(self) -> str:
+        """Return a one-line summary that starts with "same" or "different"."""
         if self.same:
             return f"same: {self.lines} lines compared"
         counts = ", ".join(f"{kind}: {count}" for kind, count in self.counts.items())
         return f"different: {self.lines} lines compared; {counts}"
 
     def worst_lines(self) -> list[str]:
+        """Return a line of text for the worst deviation of each quantity."""
         return [
             printable(
                 f"  {quantity}: {worst.size:.3g}{worst.percentage()} at line {worst.line}, "

@@ -20,6 +20,8 @@ _EVERY_QUANTITY = "default"
 
 
 class Details(NamedTuple):
+    """What a reference's details file says, or the defaults if there is none."""
+
     origin: str = UNSTATED
     settings: tuple[Setting, ...] = ()
     rules: Rules = Rules()
@@ -27,6 +29,7 @@ class Details(NamedTuple):
 
 
 def read_details(reference: Path) -> Details:
+    """Return the details of a reference. Raise `DeckError` if its details file is faulty."""
     if not details_file_of(reference).is_file():
         return Details()
     source = read_source(details_file_of(reference))
@@ -50,7 +53,7 @@ def read_details(reference: Path) -> Details:
         tolerances.pop(_EVERY_QUANTITY, Tolerance()),
         tolerances,
         entry("ignore_space", switch, False),
-        entry("ignore_lines", _openings, ()),
+        entry("ignore_lines", _line_prefixes, ()),
     )
     settings = as_settings(entry("settings", _table, {}), source.path)
     return Details(entry("origin", _origin, UNSTATED), settings, rules, entry("corrected", switch, False))
@@ -76,7 +79,7 @@ def _tolerance(value: Any) -> Tolerance:
     return Tolerance(**{key: not_negative(size) for key, size in value.items()})
 
 
-def _openings(value: Any) -> tuple[str, ...]:
+def _line_prefixes(value: Any) -> tuple[str, ...]:
     if not isinstance(value, list) or not all(isinstance(item, str) and item for item in value):
-        raise ValueError('expected a list of the openings of lines, such as ["RUN DATE"]')
+        raise ValueError('expected a list of the texts that the lines start with, such as ["RUN DATE"]')
     return tuple(value)

@@ -4,15 +4,15 @@ from collections.abc import Iterator, Sequence
 from html import escape
 
 from hytran.batch.diff.compare import Row
-from hytran.batch.diff.lines import shown
+from hytran.batch.diff.lines import restore_control
 from hytran.batch.diff.numbers import split_line
 from hytran.batch.regress.runner import Outcome
 from hytran.batch.regress.summary import totals
 from hytran.support.errors import printable
 
 _CONTEXT_ROWS = 4
-_WHOLE_UP_TO_ROWS = 300
-_MOST_ROWS = 3000
+_ROWS_SHOWN_IF_SAME = 300
+_MAX_ROWS = 3000
 
 _HEAD = """<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><title>hytran regression</title>
@@ -39,21 +39,23 @@ mark { background: #ffc400; }
 
 
 def html_page(outcomes: Sequence[Outcome]) -> Iterator[str]:
+    """Yield the HTML of the page, with the failures first."""
     *by_origin, total = totals(outcomes)
     yield _HEAD
-    yield f'<p class="{_tone(all(outcome.ok for outcome in outcomes))}">{total}</p>\n'
+    yield f'<p class="{_css_class(all(outcome.ok for outcome in outcomes))}">{total}</p>\n'
     yield f"<p>Passed, by origin: {'; '.join(by_origin)}.</p>\n"
     yield '<table class="cases"><tr><th>Status<th>Reference<th>Origin<th>Worst deviation</tr>\n'
     failures_first = list(enumerate(sorted(outcomes, key=lambda outcome: outcome.ok)))
     for index, outcome in failures_first:
         yield (
-            f'<tr><td class="{_tone(outcome.ok)}">{outcome.status}<td><a href="#case{index}">{_text(outcome.name)}</a>'
+            f'<tr><td class="{_css_class(outcome.ok)}">{outcome.status}'
+            f'<td><a href="#case{index}">{_text(outcome.name)}</a>'
             f"<td>{outcome.origin}<td>{_text(outcome.margin())}</tr>\n"
         )
     yield "</table>\n<h2>Side by side</h2>\n"
     for index, outcome in failures_first:
         yield "<details>" if outcome.ok else "<details open>"
-        yield f'<summary><span class="{_tone(outcome.ok)}">{outcome.status}</span> {_text(outcome.name)}</summary>'
+        yield f'<summary><span class="{_css_class(outcome.ok)}">{outcome.status}</span> {_text(outcome.name)}</summary>'
         yield f'<div id="case{index}">\n'
         if remarks := [*outcome.messages, *outcome.note_lines()]:
             yield "<pre>" + "\n".join(map(_text, remarks)) + "</pre>\n"
@@ -66,10 +68,10 @@ def html_page(outcomes: Sequence[Outcome]) -> Iterator[str]:
 
 
 def _side_by_side(rows: Sequence[Row]) -> Iterator[str]:
-    """The lines round each difference, or the opening lines if there is none."""
+    """Yield table rows for the lines around each difference, or for the first lines if there is none."""
     faults = [at for at, row in enumerate(rows) if row.differs]
-    near = {at + step for at in faults[:_MOST_ROWS] for step in range(-_CONTEXT_ROWS, _CONTEXT_ROWS + 1)}
-    kept = sorted(at for at in near or range(_WHOLE_UP_TO_ROWS) if 0 <= at < len(rows))[:_MOST_ROWS]
+    near = {at + step for at in faults[:_MAX_ROWS] for step in range(-_CONTEXT_ROWS, _CONTEXT_ROWS + 1)}
+    kept = sorted(at for at in near or range(_ROWS_SHOWN_IF_SAME) if 0 <= at < len(rows))[:_MAX_ROWS]
     for previous, at in zip([-1, *kept], [*kept, len(rows)], strict=True):
         if at - previous > 1:
             yield f'<tr class="gap"><td colspan="4">{at - previous - 1} lines not shown</tr>\n'
@@ -81,7 +83,7 @@ def _side_by_side(rows: Sequence[Row]) -> Iterator[str]:
 
 
 def _marked(line: str, row: Row) -> str:
-    parts = [_text(shown(part)) for part in split_line(line)]
+    parts = [_text(restore_control(part)) for part in split_line(line)]
     return "".join(f"<mark>{part}</mark>" if at in row.marked else part for at, part in enumerate(parts))
 
 
@@ -89,5 +91,5 @@ def _text(text: str) -> str:
     return escape(printable(text))
 
 
-def _tone(ok: bool) -> str:
+def _css_class(ok: bool) -> str:
     return "good" if ok else "bad"

@@ -17,7 +17,10 @@ _DETAILS_ENDINGS = (LISTING + DETAILS_ENDING, TABLE + DETAILS_ENDING)
 
 
 class Pair(NamedTuple):
-    """A deck and one of its references. The reference may not exist yet; the deck is None if it is lost."""
+    """A deck and one of its references.
+
+    The reference may not exist yet; the deck is None if it is missing.
+    """
 
     name: str
     deck: Path | None
@@ -34,13 +37,18 @@ def details_file_of(reference: Path) -> Path:
 
 
 def pairs_in(decks: Path, golden: Path) -> list[Pair]:
-    """x/y.dat has the references x/y.lst, x/y.csv, x/y.NAME.lst and x/y.NAME.csv."""
+    """Return the pairs in two folders, sorted by reference.
+
+    The deck x/y.dat has the references x/y.lst, x/y.csv, x/y.NAME.lst and x/y.NAME.csv.
+    """
     if not decks.is_dir():
         raise DeckError.at(str(decks), "there is no such folder of decks")
     found = [path for path in _files(decks) if _is_deck(path.name.lower())]
-    namesakes = Counter(path.with_suffix("") for path in found)
+    stem_counts = Counter(path.with_suffix("") for path in found)
     # Decks that differ only in their endings keep those in their references' names.
-    by_stem = {path if namesakes[path.with_suffix("")] > 1 else path.with_suffix(""): path for path in found}
+    by_stem = {
+        path if stem_counts[path.with_suffix("")] > 1 else path.with_suffix(""): path for path in found
+    }
     in_golden = _files(golden)
     references = {path for path in in_golden if path.name.lower().endswith((LISTING, TABLE))}
     present = {_lower_case(path) for path in references}
@@ -51,12 +59,14 @@ def pairs_in(decks: Path, golden: Path) -> list[Pair]:
         _lower_case(stem): deck for stem, deck in by_stem.items() if spellings[_lower_case(stem)] == 1
     }
     owners = {
-        reference: _owner(reference, by_stem) or _owner(_lower_case(reference), in_any_case)
+        reference: _deck_of(reference, by_stem) or _deck_of(_lower_case(reference), in_any_case)
         for reference in references
     }
-    served = set(owners.values())
+    decks_with_references = set(owners.values())
     owners |= {
-        stem.with_name(stem.name + LISTING): deck for stem, deck in by_stem.items() if deck not in served
+        stem.with_name(stem.name + LISTING): deck
+        for stem, deck in by_stem.items()
+        if deck not in decks_with_references
     }
     return [
         Pair(name.as_posix(), deck and decks / deck, golden / name)
@@ -77,7 +87,7 @@ def _is_deck(name: str) -> bool:
     return name.endswith(DECK_ENDINGS) and not name.endswith((RUN_FILE_ENDING, *_DETAILS_ENDINGS))
 
 
-def _owner(reference: Path, by_stem: dict[Path, Path]) -> Path | None:
+def _deck_of(reference: Path, by_stem: dict[Path, Path]) -> Path | None:
     stem = reference
     while stem.suffix:
         stem = stem.with_suffix("")
@@ -87,5 +97,6 @@ def _owner(reference: Path, by_stem: dict[Path, Path]) -> Path | None:
 
 
 def files_read(pairs: list[Pair]) -> Iterator[Path]:
+    """Yield every path that a regression of these pairs may read."""
     for _, deck, reference in pairs:
         yield from (reference, details_file_of(reference), *((deck, run_file_of(deck)) if deck else ()))

@@ -20,12 +20,14 @@ from hytran.support.errors import DeckError, printable
 from hytran.support.files import atomic_write
 from hytran.support.text import Source, read_source
 
-_MOST_MESSAGES = 20
-_MOST_PAIRS_AT_ONCE = 20
+_MAX_MESSAGES = 20
+_MAX_BATCH_SIZE = 20
 _LEGACY_KINDS = ("hytran", "loop", "comp")
 
 
 class Outcome(NamedTuple):
+    """The result of checking one reference."""
+
     name: str
     status: Literal["pass", "FAIL", "ERROR", "written"]
     origin: str
@@ -38,6 +40,7 @@ class Outcome(NamedTuple):
 
     @property
     def ok(self) -> bool:
+        """Return whether the reference passed or was written."""
         return self.status in ("pass", "written")
 
     def note_lines(self) -> list[str]:
@@ -45,7 +48,7 @@ class Outcome(NamedTuple):
         return [f"note: {note}" for note in self.notes]
 
     def margin(self) -> str:
-        """The worst deviation, against what is allowed."""
+        """Return text that gives the worst deviation and the deviation allowed."""
         if self.worst and self.worst.size:
             return printable(
                 f"{self.worst.label.quantity} {self.worst.size:.2g} of {self.worst.allowed:.2g} allowed"
@@ -54,8 +57,8 @@ class Outcome(NamedTuple):
 
 
 def run_pairs(pairs: list[Pair], jobs: int, update: bool, keep_rows: bool) -> Iterator[Outcome]:
-    """The outcomes, in any order."""
-    size = max(min(len(pairs) // (8 * jobs), _MOST_PAIRS_AT_ONCE), 1)
+    """Run the pairs in `jobs` processes, and return their outcomes in the order in which they finish."""
+    size = max(min(len(pairs) // (8 * jobs), _MAX_BATCH_SIZE), 1)
     batches = (pairs[at : at + size] for at in range(0, len(pairs), size))
     return chain.from_iterable(
         as_finished(partial(_run_batch, update, keep_rows), batches, min(jobs, len(pairs) or 1))
@@ -70,7 +73,7 @@ def _run_batch(update: bool, keep_rows: bool, pairs: list[Pair]) -> list[Outcome
             details = read_details(pair.reference)
             outcome = _run_pair(pair, details, update, keep_rows)
         except (DeckError, OSError, MemoryError) as error:
-            outcome = Outcome(pair.name, "ERROR", details.origin, str(error).splitlines()[:_MOST_MESSAGES])
+            outcome = Outcome(pair.name, "ERROR", details.origin, str(error).splitlines()[:_MAX_MESSAGES])
         outcomes.append(outcome._replace(seconds=perf_counter() - start))
     return outcomes
 
@@ -81,14 +84,14 @@ def _run_pair(pair: Pair, details: Details, update: bool, keep_rows: bool) -> Ou
     if not pair.reference.exists():
         if update and (details.origin == SNAPSHOT or not details_file_of(pair.reference).exists()):
             return _write_snapshot(pair, pair.deck, details)
-        advice = "; --update writes a snapshot" * (details.origin in (SNAPSHOT, UNSTATED))
+        advice = "; --update writes a snapshot" if details.origin in (SNAPSHOT, UNSTATED) else ""
         return Outcome(pair.name, "FAIL", details.origin, [f"{pair.deck} has no reference{advice}"])
 
     job = prepare(load(pair.deck), details.settings)
-    tally, rows = Tally(_MOST_MESSAGES), list[Row]() if keep_rows else None
+    tally, rows = Tally(_MAX_MESSAGES), list[Row]() if keep_rows else None
     reference = read_source(pair.reference)
     if pair.reference.suffix.lower() != TABLE:
-        text, verdict = _printed(job.listing(details.corrected))
+        text, verdict = _text_and_verdict(job.listing(details.corrected))
         compare(reference, Source(str(pair.deck), text), details.rules, tally, rows)
         if tally.same and verdict.status == "failed":
             tally.notes.append(
@@ -100,33 +103,37 @@ def _run_pair(pair: Pair, details: Details, update: bool, keep_rows: bool) -> Ou
         tally.differs("no solution", result.message)
     if update and details.origin == SNAPSHOT and not tally.same:
         return _write_snapshot(pair, pair.deck, details)
-    worst = max(tally.worst.values(), key=lambda deviation: deviation.share, default=None)
+    worst = max(tally.worst.values(), key=lambda deviation: deviation.tolerance_ratio, default=None)
     messages = [] if tally.same else [*tally.messages, tally.verdict()]
     status: Literal["pass", "FAIL"] = "pass" if tally.same else "FAIL"
     return Outcome(pair.name, status, details.origin, messages, worst, rows or (), notes=tally.notes)
 
 
-def _printed(listing: Listing) -> tuple[str, Verdict]:
+def _text_and_verdict(listing: Listing) -> tuple[str, Verdict]:
     parts: list[str] = []
     verdict = drain(listing, parts.append)
     return "".join(parts), verdict
 
 
 def _write_snapshot(pair: Pair, deck: Path, details: Details) -> Outcome:
-    """A run with no solution is no reference, but the originals did print listings that end at their limit."""
+    """Write the run's output as the reference, and return the outcome.
+
+    A run with no solution is not recorded. The exception is a legacy listing that ends at its iteration
+    limit, because the original programs printed those.
+    """
     case = load(deck)
     job, is_table = prepare(case, details.settings), pair.reference.suffix.lower() == TABLE
     if is_table:
         result = job.result()
         text, verdict = "".join(csv_text(result)), verdict_of(result)
     else:
-        text, verdict = _printed(job.listing(details.corrected))
+        text, verdict = _text_and_verdict(job.listing(details.corrected))
     at_legacy_limit = verdict.status == "iteration_limit" and case.kind in _LEGACY_KINDS and not is_table
     if not (verdict.ok or at_legacy_limit):
         message = printable(f"not recorded, as the run has no solution: {verdict.message}")
         return Outcome(pair.name, "FAIL", details.origin, [message], unsolved=True)
     pair.reference.parent.mkdir(parents=True, exist_ok=True)
-    # The label goes first, so that our own output can never pass for an original.
+    # The origin is written first, so that an interrupted update leaves no unlabelled snapshot.
     if not details_file_of(pair.reference).exists():
         with atomic_write(details_file_of(pair.reference)) as stream:
             stream.write(f'origin = "{SNAPSHOT}"\n')

@@ -10,6 +10,7 @@ _MESSAGES_SHOWN = 5
 
 
 def case_lines(outcomes: Sequence[Outcome]) -> Iterator[tuple[Outcome, str]]:
+    """Yield each outcome with the text that reports it."""
     width = min(max(len(outcome.name) for outcome in outcomes), 60)
     for outcome in outcomes:
         line = (
@@ -22,7 +23,7 @@ def case_lines(outcomes: Sequence[Outcome]) -> Iterator[tuple[Outcome, str]]:
 
 
 def totals(outcomes: Sequence[Outcome]) -> list[str]:
-    """How many passed of each origin, then of all."""
+    """Return lines that count the passes for each origin, and then for all references."""
     lines = []
     for origin in (*ORIGINS, UNSTATED):
         own = [outcome.ok for outcome in outcomes if outcome.origin == origin]
@@ -36,7 +37,7 @@ def totals(outcomes: Sequence[Outcome]) -> list[str]:
             lines.append(printable(f"{heading}: {join_with_and(names)}"))
     written = sum(outcome.status == "written" for outcome in outcomes)
     failed = sum(not outcome.ok for outcome in outcomes)
-    ending = f", {written} written" * bool(written)
+    ending = f", {written} written" if written else ""
     return [
         *lines,
         f"{len(outcomes)} references: {len(outcomes) - failed - written} passed, {failed} failed{ending}",
@@ -44,6 +45,7 @@ def totals(outcomes: Sequence[Outcome]) -> list[str]:
 
 
 def junit_xml(outcomes: Sequence[Outcome]) -> str:
+    """Return a JUnit XML document with one test case for each outcome."""
     from xml.etree import ElementTree
 
     suite = ElementTree.Element(

@@ -24,7 +24,9 @@ _NUMERAL = re.compile(r"\d+([.,]\d*)?([eE][+-]?\d{1,3})?")
 
 
 class _Elements:
-    """Finds an id that a spreadsheet has respelt: 1.0 for 1, 7 for 007, or another letter case."""
+    """An index of ids that also finds one that a spreadsheet has changed: 1.0 for 1, 7 for 007, or another
+    case.
+    """
 
     def __init__(self, ids: Sequence[str]) -> None:
         self._exact = {element: at for at, element in enumerate(ids)}
@@ -47,7 +49,10 @@ class _Elements:
 def compare_table(
     reference: Source, result: Result, rules: Rules, tally: Tally, rows: list[Row] | None
 ) -> None:
-    """The columns are those of `--format csv`. With no time, a row is about the final state."""
+    """Compare a result with a table of values, and record the differences in `tally`.
+
+    The columns are those of `--format csv`. A row with no time refers to the final state.
+    """
     table = read_table(
         reference, lambda cells: set(_REQUIRED) <= set(map(str.lower, cells)), ", ".join(_REQUIRED)
     )
@@ -57,7 +62,7 @@ def compare_table(
         raise DeckError.at(reference.path, "the table has no rows")
     style = table.number_style(entry.get(name, "") for _, entry in entries for name in ("value", "time"))
     if style.point == "unknown":
-        style = style._replace(point="decimal")  # a wrong reading fails the comparison, so it cannot hide
+        style = style._replace(point="decimal")  # safe to assume: if wrong, the comparison fails
     if style.comma == "unknown" and table.delimiter == ";":
         style = style._replace(comma="decimal")
     known_quantities = {quantity.lower(): quantity for quantity in result.units}
@@ -105,14 +110,13 @@ def compare_table(
             allowed = rules.by_quantity.get(quantity, rules.tolerance).allowed(
                 wanted or "0", largest[quantity]
             )
-            differs = tally.judge(
+            differs = tally.record(
                 Deviation(line, label, wanted or "no value", got or "no value", size, allowed)
             )
         if rows is not None:
             text = f"{label} = {wanted}"
-            rows.append(
-                Row(line, text, line, f"{label} = {got}", differs, (len(split_line(text)) - 2,) * differs)
-            )
+            marked = (len(split_line(text)) - 2,) if differs else ()
+            rows.append(Row(line, text, line, f"{label} = {got}", differs, marked))
 
 
 def _look_up(result: Result, entry: dict[str, str], position: int | None, label: Label) -> float:
