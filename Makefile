@@ -1,12 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test regress lint bench fuzz clean
+.PHONY: kernels demo test regress lint bench fuzz clean
 
-demo: .venv/.installed
+demo: kernels
 	$(BIN)/hytran decks/hytran71/city45_steady.dat
 
-regress: .venv/.installed
+# Compiles the kernels that have changed.
+kernels: .venv/.installed
+	$(BIN)/python build_kernels.py
+
+regress: kernels
 	$(BIN)/hytran regress decks golden
 
 test: .venv/.installed-test regress
@@ -19,24 +23,27 @@ lint: .venv/.installed-test .venv/.installed-lint
 
 # The peers pin their own numpy and scipy, so they get an environment of their own.
 bench: .venv-bench/.installed
+	.venv-bench/bin/python build_kernels.py
 	.venv-bench/bin/python -m compileall -q hytran
 	.venv-bench/bin/python -m tests.benchmarks $(ONLY)
 
 fuzz: .venv/.installed-test .venv/.installed-fuzz
+	HYTRAN_BOUNDS_CHECKS=1 $(BIN)/python build_kernels.py
 	$(BIN)/python -m tests.fuzz $(or $(FUZZ_S),180) $(ONLY)
 
 clean:
-	rm -rf .venv .venv-bench .fuzz .hypothesis .mypy_cache .pytest_cache .ruff_cache
+	$(PYTHON) build_kernels.py --clean
+	rm -rf build .venv .venv-oldest .venv-bench .fuzz .hypothesis .mypy_cache .pytest_cache .ruff_cache
 
 .venv/.installed: pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install -q --disable-pip-version-check -e .
+	$(BIN)/pip install -q --disable-pip-version-check -e '.[build]'
 	$(BIN)/python -m compileall -q hytran
 	touch $@
 
 .venv-bench/.installed: pyproject.toml
 	$(PYTHON) -m venv .venv-bench
-	.venv-bench/bin/pip install -q --disable-pip-version-check -e '.[bench]'
+	.venv-bench/bin/pip install -q --disable-pip-version-check -e '.[bench,build]'
 	touch $@
 
 # One stamp for each extra, so that a target installs only what it needs.

@@ -6,6 +6,8 @@ The names in `__all__` are the whole public interface; every submodule is intern
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from hytran.support import kernels as _kernels
+
 if TYPE_CHECKING:
     from hytran.api.case import Case, load, run
     from hytran.batch.sweep.interface import sweep
@@ -14,6 +16,8 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = ["Case", "DeckError", "Result", "load", "run", "sweep"]
+
+_kernels.select_build()
 
 # Loaded on first use, so that commands which need no numpy do not wait for it.
 _HOMES = {

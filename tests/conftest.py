@@ -1,16 +1,31 @@
 import io
+import os
+import subprocess
 import sys
+from pathlib import Path
 from typing import NamedTuple
 
 import pytest
 from hypothesis import HealthCheck, settings
 
-from hytran.cli.main import run_command
-
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+def rebuild_kernels():
+    """Compiles what has changed. Under xdist the controller does so before it starts the workers."""
+    if "PYTEST_XDIST_WORKER" in os.environ or os.environ.get("HYTRAN_UNCOMPILED") == "1":
+        return
+    script = Path(__file__).parents[1] / "build_kernels.py"
+    done = subprocess.run([sys.executable, script], capture_output=True, text=True)
+    if done.returncode:
+        raise pytest.UsageError(f"a kernel does not compile:\n{done.stdout}{done.stderr}")
+
+
+# This must precede the first import of hytran, which is why this file imports it late.
+rebuild_kernels()
 
 
 class Outcome(NamedTuple):
@@ -22,6 +37,7 @@ class Outcome(NamedTuple):
 @pytest.fixture
 def cli(capsys, monkeypatch):
     """Runs the command line in this process."""
+    from hytran.cli.main import run_command
 
     def invoke(*args, stdin=b"", terminal=False):
         typed = io.BytesIO(stdin)

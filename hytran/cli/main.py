@@ -11,10 +11,12 @@ import click
 
 from hytran import __version__
 from hytran.cli.console import BAD_INPUT, CLOSED_PIPE, INTERRUPTED, TERMINATED, tell
+from hytran.support import kernels
 from hytran.support.errors import DeckError, suggestion
 
 _COMMANDS = ("run", "check", "examples", "diff", "regress", "sweep", "convert", "plot")
 _OBJECTS_PER_COLLECTION = 50_000
+_LONG_RUN_CPU_S = 5.0
 
 
 class _Commands(click.Group):
@@ -40,7 +42,7 @@ class _Commands(click.Group):
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(__version__, prog_name="hytran")
+@click.version_option(__version__, message=f"hytran, version %(version)s\n{kernels.describe_build()}")
 def cli() -> None:
     """Rerun, verify and migrate legacy pipe-network decks.
 
@@ -66,6 +68,7 @@ def main() -> None:
     gc.set_threshold(_OBJECTS_PER_COLLECTION)
     signal.signal(signal.SIGTERM, _terminate)
     status = run_command(sys.argv[1:])
+    _advise_compiling()
     gc.freeze()
     sys.exit(status)
 
@@ -98,6 +101,15 @@ def run_command(args: list[str]) -> int:
         tell(f"{error.filename or 'cannot write the output'}: {error.strerror or error}")
         return BAD_INPUT
     return 0
+
+
+def _advise_compiling() -> None:
+    """After a long run of uncompiled kernels, say how to get the compiled ones."""
+    used = os.times()
+    cpu_s = used.user + used.children_user
+    if cpu_s > _LONG_RUN_CPU_S and (advice := kernels.advice_on_speed()):
+        with suppress(OSError):
+            tell(f"note: {advice}")
 
 
 def _terminate(number: int, _: object) -> None:

@@ -1,0 +1,17 @@
+cimport cython
+
+from hytran.numerics cimport scalar
+from hytran.numerics.factor_pattern cimport FactorPattern
+
+
+@cython.final
+cdef class LaplacianSolver:
+    cdef FactorPattern _pattern
+    cdef double[::1] _conductance, _share, _inverse_pivot, _work
+    cdef Py_ssize_t[::1] _slot_of_edge
+
+    cpdef void assemble(self, double[::1] conductances) noexcept
+    cpdef void add_ground(self, Py_ssize_t node, double conductance) noexcept
+    cpdef void factor(self)
+    cpdef void solve(self, double[::1] values) noexcept
+    cdef void _find_slots(self, Py_ssize_t[::1] starts, Py_ssize_t[::1] ends) noexcept
