@@ -20,6 +20,7 @@ lint: .venv/.installed-test .venv/.installed-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict hytran
+	$(BIN)/lint-imports --no-cache
 
 # The peers pin their own numpy and scipy, so they get an environment of their own.
 bench: .venv-bench/.installed

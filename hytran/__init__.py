@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING
 from hytran.support import kernels as _kernels
 
 if TYPE_CHECKING:
-    from hytran.api.case import Case, load, run
+    from hytran.api.case import Case
+    from hytran.api.loading import load, run
     from hytran.batch.sweep.interface import sweep
     from hytran.model.result import Result
     from hytran.support.errors import DeckError
@@ -24,8 +25,8 @@ _HOMES = {
     "Case": "hytran.api.case",
     "DeckError": "hytran.support.errors",
     "Result": "hytran.model.result",
-    "load": "hytran.api.case",
-    "run": "hytran.api.case",
+    "load": "hytran.api.loading",
+    "run": "hytran.api.loading",
     "sweep": "hytran.batch.sweep.interface",
 }
 

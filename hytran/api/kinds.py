@@ -10,14 +10,16 @@ from hytran.support.labels import Labeller
 from hytran.support.text import Source
 
 if TYPE_CHECKING:
-    from hytran.model.program import Program
+    from hytran.model.file_format import FileFormat
 
 _LEAST_LIKENESS = 0.5
 _OPENING_CHARACTERS = 200_000
 
 
 class Kind(NamedTuple):
-    """`package.detect.likeness` scores a file from 0 to 1, `package.program.PROGRAM` runs it, and
+    """One kind of file.
+
+    `package.detect.likeness` scores a file from 0 to 1, `package.file_format.FORMAT` reads it, and
     `labels.Labels` names the numbers of its listing.
     """
 
@@ -28,14 +30,16 @@ class Kind(NamedTuple):
 
     @property
     def has_cards(self) -> bool:
-        """Whether this is a legacy program's deck, which has no keyword to be known by."""
+        """Return whether this is a legacy program's deck, which has no keyword to be known by."""
         return self.package.startswith("hytran.legacy.")
 
-    def program(self) -> "Program[Any]":
-        program: Program[Any] = import_module(f"{self.package}.program").PROGRAM
-        return program
+    def file_format(self) -> "FileFormat[Any]":
+        """Return the functions that read and write this kind, importing them on first use."""
+        file_format: FileFormat[Any] = import_module(f"{self.package}.file_format").FORMAT
+        return file_format
 
     def likeness(self, source: Source) -> float:
+        """Return how much the text looks like this kind, from 0 to 1."""
         score: float = import_module(f"{self.package}.detect").likeness(source)
         return score
 
@@ -75,6 +79,7 @@ KINDS = (
 
 
 def kind_named(name: str) -> Kind:
+    """Return the kind with this name. Raises DeckError if there is none."""
     for kind in KINDS:
         if kind.name == name:
             return kind
@@ -88,11 +93,11 @@ def read_as_kind(source: Source, name: str | None) -> tuple[Kind, Any, tuple[str
     """
     if name is not None:
         kind = kind_named(name)
-        return kind, *kind.program().read(source)
+        return kind, *kind.file_format().read(source)
     failures: list[tuple[float, Kind, DeckError]] = []
     for kind, likeness in _kinds_to_try(source):
         try:
-            return kind, *kind.program().read(source)
+            return kind, *kind.file_format().read(source)
         except DeckError as error:
             if likeness >= 1 and not kind.has_cards:
                 raise
@@ -107,7 +112,7 @@ def read_as_kind(source: Source, name: str | None) -> tuple[Kind, Any, tuple[str
 
 
 def _kinds_to_try(source: Source) -> Iterator[tuple[Kind, float]]:
-    """Kinds with their likenesses, best first. Those after a perfect match are scored only if it fails."""
+    """Yield kinds with their likenesses, best first. Those after a perfect match are scored only if it fails."""
     opening = Source(source.path, source.text[:_OPENING_CHARACTERS])
     doubtful = []
     for kind in KINDS:
@@ -129,6 +134,7 @@ def _unknown_kind(source: Source) -> DeckError:
 
 
 def labeller_for(listing: str) -> Labeller:
+    """Return the labeller whose marks the listing shows most."""
     opening = listing[:_OPENING_CHARACTERS]
     labellers: list[Labeller] = [
         Labeller(),

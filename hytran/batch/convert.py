@@ -6,11 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hytran.api.case import Job, case_from, computing, prepare
+from hytran.api.case import prepare
+from hytran.api.job import Job, computing
 from hytran.api.kinds import kind_named
+from hytran.api.loading import case_from
+from hytran.model.analysis_settings import ANALYSIS_SETTINGS
 from hytran.model.conversion import ExportedFile, SolvedNetwork, refuse
 from hytran.model.result import Result
-from hytran.model.settings import TRANSIENT_SETTINGS, Setting, number
+from hytran.model.settings import Setting, number
 from hytran.physics.units import LENGTHS_M, VOLUME_FLOWS_M3_S
 from hytran.solvers.steady.solution import solve_steady
 from hytran.support.errors import DeckError
@@ -49,7 +52,7 @@ def _for_run_file(
     duty: SolvedNetwork, written: ExportedFile, target: str, run_file: Sequence[Setting]
 ) -> ExportedFile:
     """The file with the run file's factors divided out, once it is seen to give the same answer under them."""
-    steady = [setting for setting in run_file if setting.name.lower() not in TRANSIENT_SETTINGS]
+    steady = [setting for setting in run_file if setting.name.lower() not in ANALYSIS_SETTINGS]
     try:
         case = case_from(Source(_NEW_FILE, written.text), target)
         prepare(case, run_file)
@@ -89,7 +92,7 @@ def _converted(job: Job, target: str) -> tuple[SolvedNetwork, ExportedFile, list
             solution.snapshot.level,
             fitted=False,
         )
-        write = kind_named(target).program().write
+        write = kind_named(target).file_format().write
         if write is None:
             raise DeckError.at(network.path, f"a {target} deck cannot be written")
         written = write(duty)

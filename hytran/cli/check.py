@@ -50,17 +50,17 @@ def check(
         finish(BAD_INPUT)
 
 
-def _report(case: "Case", name: str, explain: bool) -> bool:
+def _report(case: "Case", name: str, with_fields: bool) -> bool:
     """Print the case's size and notes, or the faults of its settings. Return whether it is sound."""
-    from hytran.api.case import inspect, source_of_case
+    from hytran.api.case import describe, explain
 
     try:
-        program, (size, *remarks), notes = inspect(case)
+        (size, *remarks), notes = describe(case)
     except DeckError as error:
         tell(str(error))
         return False
-    if explain:
-        click.echo("\n".join(program.explain(source_of_case(case))))
+    if with_fields:
+        click.echo(explain(case))
     click.echo(f"{name}: ok, {case.kind}: {size}")
     tell_notes([*notes, *(f"{case.path}: {remark}" for remark in remarks)])
     return True

@@ -35,7 +35,8 @@ def convert(
     Example:
       hytran convert city45_steady.dat --to epanet -o city.inp
     """
-    from hytran.api.case import prepare, settings_beside
+    from hytran.api.case import prepare
+    from hytran.api.loading import settings_beside
     from hytran.batch.convert import convert as converted
 
     case = open_case(deck, kind, assignments, deck_number=deck_number)

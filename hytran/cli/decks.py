@@ -11,7 +11,9 @@ from hytran.support.errors import DeckError, MissingSettingsError
 from hytran.support.text import Source, read_source, read_stream
 
 if TYPE_CHECKING:
-    from hytran.api.case import Case, DeckFile, Job
+    from hytran.api.case import Case
+    from hytran.api.job import Job
+    from hytran.api.loading import DeckFile
 
 kind_option = click.option(
     "--kind",
@@ -70,7 +72,7 @@ def open_file(
     deck: str, kind: str | None, assignments: tuple[str, ...], source: Source | None = None
 ) -> "DeckFile":
     """Return the decks of the file named `deck`, with the settings of its run file and of --set."""
-    from hytran.api.case import DeckFile, settings_beside
+    from hytran.api.loading import DeckFile, settings_beside
     from hytran.model.settings import as_settings
 
     source = source or open_source(deck)

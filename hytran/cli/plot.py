@@ -59,7 +59,7 @@ def plot(
     # A run that got somewhere before it stopped is worth seeing.
     if result.ok or len(result.time) > 1:
         with atomic_write(output, binary=True) as stream:
-            draw(result, job, mapped, histories, stream, form)
+            draw(result, Path(case.path).name, mapped, histories, stream, form)
     tell_notes(result.notes)
     if not result.ok:
         tell(f"{job.deck.path}: {result.message}")

@@ -28,7 +28,8 @@ from hytran.cli.decks import (
 from hytran.support.errors import DeckError
 
 if TYPE_CHECKING:
-    from hytran.api.case import DeckFile, Job
+    from hytran.api.job import Job
+    from hytran.api.loading import DeckFile
     from hytran.model.result import Result, Verdict
 
 
@@ -89,7 +90,7 @@ def _write_listing(job: "Job", stream: IO[str], corrected: bool, paged: bool) ->
     from hytran.legacy.cards.printer import rendered
     from hytran.model.result import drain
 
-    if paged and job.program.carriage_control:
+    if paged and job.has_carriage_control:
         return drain(job.listing(corrected), lambda text: stream.write(rendered(text)))
     return drain(job.listing(corrected), stream.write)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from hytran.model.network import Device, FrictionLaw, Network
 from hytran.model.network_settings import coefficient_units, setting_units, setting_zeros
-from hytran.reports.steady import table
+from hytran.support.tables import table
 
 
 def explain(network: Network) -> Iterator[str]:

@@ -75,7 +75,7 @@ def with_lengths(network: Network, chosen: Bools, length_m: Floats) -> Network:
     """Return the network with new lengths. An EPANET file gives leaks by length, so they change too."""
     links = network.links
     length_m = np.where(chosen, length_m, links.length_m)
-    if network.kind != "epanet":
+    if not network.conventions.leaks_by_length:
         return _with_links(network, length_m=length_m)
     growth = np.divide(length_m, links.length_m, out=np.ones(len(chosen)), where=chosen)
     return _with_links(

@@ -78,6 +78,29 @@ class Units(NamedTuple):
     pressure: Unit
 
 
+class Conventions(NamedTuple):
+    """What a network keeps of the program that its file was written for. The defaults are a network file's."""
+
+    head_tolerance_m: float = 1e-5  # a difference of head too small to change a link's status
+    closes_idle_check_valves: bool = False  # as EPANET's first trials do
+    relative_pressures: bool = False  # pressures are above that of the one fixed node, not the atmosphere's
+    roughness_in_thousandths: bool = False  # of the unit of length, and not in the unit of diameter
+    leaks_by_length: bool = False  # a pipe's leaks are given for each unit of its length
+    allows_negative_settings: bool = False  # of PBVs and PCVs
+    device_head_key: str = ""  # if given, a transient's `head_loss` is friction, and this holds the rest
+    extra_link_quantities: tuple[str, ...] = ()  # that such a result also has
+
+
+EPANET_HEAD_TOLERANCE_M = 0.0005 * 0.3048
+EPANET_CONVENTIONS = Conventions(
+    EPANET_HEAD_TOLERANCE_M,
+    closes_idle_check_valves=True,
+    roughness_in_thousandths=True,
+    leaks_by_length=True,
+    allows_negative_settings=True,
+)
+
+
 class Fluid(NamedTuple):
     density_kg_m3: float = 1000.0
     viscosity_pa_s: float = 0.001
@@ -215,6 +238,7 @@ class Network:
     nodes: Nodes
     links: Links
     fluid: Fluid = field(default_factory=Fluid)
+    conventions: Conventions = field(default_factory=Conventions)
     gravity_m_s2: float = STANDARD_GRAVITY_M_S2
     hazen_williams: HazenWilliams = field(default_factory=HazenWilliams)
     manning: Manning = field(default_factory=Manning)

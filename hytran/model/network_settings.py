@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hytran.model import edits
+from hytran.model.analysis_settings import ANALYSIS_SETTINGS
 from hytran.model.network import Device, FixedBy, FrictionLaw, Network, Units
 from hytran.model.setting_checks import faults_in, notes_on_settings
 from hytran.model.settings import (
-    TRANSIENT_SETTINGS,
     Option,
     Setting,
     apply_settings,
@@ -70,7 +70,7 @@ def configure(network: Network, settings: Sequence[Setting]) -> Network:
     for (name, scales, _), run in groupby(settings, _form):
         try:
             if name not in _OF_ELEMENTS:
-                others = [*_OF_ELEMENTS, *(() if network.is_gas else TRANSIENT_SETTINGS)]
+                others = [*_OF_ELEMENTS, *(() if network.is_gas else ANALYSIS_SETTINGS)]
                 network = apply_settings(network, list(run), _OF_THE_RUN, others)
                 continue
             network, chosen = _edited(network, name, list(run))
@@ -116,7 +116,9 @@ def setting_size(device: int, units: Units) -> float:
 def coefficient_units(network: Network) -> Floats:
     """The size in SI of each link's friction coefficient. An EPANET roughness is in thousandths of a length."""
     links, units = network.links, network.units
-    roughness = units.length.size / 1000 if network.kind == "epanet" else units.diameter.size
+    roughness = (
+        units.length.size / 1000 if network.conventions.roughness_in_thousandths else units.diameter.size
+    )
     resistance = units.length.size / (1.0 if network.is_gas else units.flow.size) ** links.exponent
     return np.select(
         [

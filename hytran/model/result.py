@@ -1,10 +1,13 @@
 """The result of a run, in one shape for every kind of deck."""
 
-from collections.abc import Callable, Generator, Mapping
+from collections.abc import Callable, Generator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from hytran.support.arrays import Floats
+
+if TYPE_CHECKING:
+    from hytran.model.network import Drawing
 
 Status = Literal["converged", "finished", "iteration_limit", "failed"]
 
@@ -22,6 +25,7 @@ class Verdict(NamedTuple):
 
     @property
     def ok(self) -> bool:
+        """Return whether the run has a solution."""
         return self.status in SUCCESSES
 
 
@@ -30,6 +34,7 @@ Listing = Generator[str, None, Verdict]
 
 
 def drain(listing: Listing, write: Callable[[str], object]) -> Verdict:
+    """Write out the whole of a listing, and return its verdict."""
     while True:
         try:
             text = next(listing)
@@ -37,6 +42,38 @@ def drain(listing: Listing, write: Callable[[str], object]) -> Verdict:
             verdict: Verdict = end.value
             return verdict
         write(text)
+
+
+class Layout(NamedTuple):
+    """What a map needs. The types are by id, and leave out plain junctions and pipes."""
+
+    node_types: Mapping[str, str]  # "reservoir" or "tank"
+    link_types: Mapping[str, str]  # "pump" or "valve"
+    drawing: "Drawing | None" = None
+
+
+class ResultEvent(NamedTuple):
+    """Something that happened to a node or a link during a run."""
+
+    time_s: float
+    table: Literal["nodes", "links"]
+    element: str
+    description: str
+
+
+class Diagnostics(NamedTuple):
+    """How a modern analysis got its result."""
+
+    method: str = ""  # the heading of the report
+    convergence: Sequence[tuple[float, float]] = ()  # each iteration's continuity and pressure-drop errors
+    worst_residuals: str = ""
+
+
+class ExtremeTimes(NamedTuple):
+    """When each node first had its highest and its lowest pressure, in s."""
+
+    highest_s: Floats
+    lowest_s: Floats
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -57,19 +94,23 @@ class Result:
     time: Floats
     nodes: Mapping[str, Any]
     links: Mapping[str, Any]
-    _printer: Callable[[bool], Listing] | None = field(default=None, kw_only=True)
+    events: tuple[ResultEvent, ...] = field(default=(), kw_only=True)
+    diagnostics: Diagnostics = field(default_factory=Diagnostics, kw_only=True)
+    extreme_times: ExtremeTimes | None = field(default=None, kw_only=True)
+    _layout: Callable[[], Layout] | None = field(default=None, kw_only=True)
+    _printer: "Callable[[Result, bool], Listing] | None" = field(default=None, kw_only=True)
 
     @property
     def ok(self) -> bool:
-        """Whether the status is "converged" or "finished"."""
+        """Return whether the status is "converged" or "finished"."""
         return Verdict(self.status, self.iterations).ok
 
     def listing(self, corrected: bool = False) -> str:
-        """The text that `hytran DECK` prints for the same run."""
+        """Return the text that `hytran DECK` prints for the same run."""
         if self._printer is None:
             raise ValueError("only a result from Case.run has a listing")
         parts: list[str] = []
-        drain(self._printer(corrected), parts.append)
+        drain(self._printer(self, corrected), parts.append)
         return "".join(parts)
 
     def __repr__(self) -> str:
@@ -77,10 +118,16 @@ class Result:
         return f"<Result of {self.kind}: {self.status}, {sizes}>"
 
 
+def layout_of(result: Result) -> Layout:
+    """Return the types and coordinates of the result's elements. Coordinates are read only now."""
+    return result._layout() if result._layout else Layout({}, {})
+
+
 def verdict_of(result: Result) -> Verdict:
+    """Return how the result's run ended."""
     return Verdict(result.status, result.iterations, result.notes, result.message)
 
 
 def quantities(table: Mapping[str, Any]) -> dict[str, Floats]:
-    """The arrays of a result's nodes or links, without the labels."""
+    """Return the arrays of a result's nodes or links, without the labels."""
     return {name: values for name, values in table.items() if name not in LABEL_KEYS}

@@ -27,7 +27,7 @@ def faults_in(network: Network) -> Iterator[str]:
             limit = f"above {greatest}, where it is full"
         yield f"node {nodes.ids[node]}: a head of {head} is outside the tank's levels: it is {limit}"
     unsigned = [Device.PUMP, Device.FCV, Device.TCV]
-    if network.kind != "epanet":
+    if not network.conventions.allows_negative_settings:
         unsigned += [Device.PCV, Device.PBV]
     negative = links.setting < 0
     shortest_m = links.length_m + np.fmin(links.added_length_m, links.reverse_added_length_m)

@@ -13,11 +13,6 @@ from hytran.support.text import PLAIN_PUNCTUATION, FilePath, Source, read_source
 from hytran.support.tomlfile import line_of_key, lines_of_entries, parse_toml
 
 RUN_FILE_ENDING = ".run.toml"
-# Every liquid deck takes these, besides its own.
-TRANSIENT_SETTINGS = (
-    *("duration", "start", "print_interval", "events", "wave_speed", "vapour_pressure"),
-    *("event_time", "ramp", "inertia_kg_m2"),
-)
 
 # As a setting's value, has its name and element checked and changes nothing.
 ANY_VALUE = ...

@@ -14,7 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 import hytran
-from hytran.api.case import case_from, inspect, prepare, settings_beside
+from hytran.api.case import inspect, prepare
+from hytran.api.loading import case_from, settings_beside
 from hytran.batch.convert import convert
 from hytran.batch.sweep.cases import cases_of
 from hytran.cli.main import run_command

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from hytran.api.case import case_from
+from hytran.api.loading import case_from
 from hytran.support.text import Source
 
 ROOT = Path(__file__).resolve().parents[2]

@@ -3,7 +3,7 @@
 import pytest
 
 import hytran
-from hytran.api.case import case_from
+from hytran.api.loading import case_from
 from hytran.support.text import Source
 from tests.helpers.support import DECKS, ROOT, final, punch, run_text
 
@@ -39,9 +39,9 @@ def test_blanks_for_zeros_need_no_kind():
 
 
 def test_a_good_deck_is_read_once(monkeypatch):
-    asked, program = [], hytran.api.kinds.Kind.program
+    asked, program = [], hytran.api.kinds.Kind.file_format
     monkeypatch.setattr(
-        hytran.api.kinds.Kind, "program", lambda kind: asked.append(kind.name) or program(kind)
+        hytran.api.kinds.Kind, "file_format", lambda kind: asked.append(kind.name) or program(kind)
     )
     for text in (COMP, LOOP, HYTRAN, deck("blank-for-zero")):
         notes_on(text)

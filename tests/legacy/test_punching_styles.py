@@ -10,8 +10,8 @@ import random
 import numpy as np
 import pytest
 
-from hytran.api.case import case_from
 from hytran.api.kinds import read_as_kind
+from hytran.api.loading import case_from
 from hytran.support.errors import DeckError
 from hytran.support.text import Source
 from tests.helpers.keypunch import MODELS, REAL_FORMS, Style, is_clean, punch_deck

@@ -7,7 +7,8 @@ from pathlib import Path
 from time import perf_counter
 from typing import Literal, NamedTuple
 
-from hytran.api.case import load, prepare
+from hytran.api.case import prepare
+from hytran.api.loading import load
 from hytran.batch.diff.compare import Row, compare
 from hytran.batch.diff.tally import Deviation, Tally
 from hytran.batch.pool import as_finished

@@ -5,7 +5,8 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from hytran.api.case import Case, input_files_of, load, with_settings
+from hytran.api.case import Case, input_files_of, with_settings
+from hytran.api.loading import load
 from hytran.batch.sweep import CLUSTER_WAIT_S
 from hytran.batch.sweep.cases import Vary, cases_of
 from hytran.batch.sweep.run import opened_sweep

@@ -85,7 +85,7 @@ def _of_network(network: Any, setting: Setting) -> dict[str, str]:
         Device.PCV: PERCENT,
     }
     height = units.diameter.name
-    if network.kind == "epanet":
+    if network.conventions.roughness_in_thousandths:
         height = "mm" if units.length.name == "m" else "millifeet"
     by_law: dict[int, str] = {FrictionLaw.ROUGHNESS: height, FrictionLaw.MOODY: height}
     return {

@@ -14,7 +14,7 @@ from hytran.formats.epanet.patterns import read_patterns, read_speed_patterns, r
 from hytran.formats.epanet.sections import File
 from hytran.formats.epanet.status import apply_status
 from hytran.model.curves import ConstantPower
-from hytran.model.network import Fluid, Links, Network, Operation, PressureDriven
+from hytran.model.network import EPANET_CONVENTIONS, Fluid, Links, Network, Operation, PressureDriven
 from hytran.model.network_settings import with_links_in_si
 from hytran.support.errors import Problem
 from hytran.support.limits import MAX_LINKS, check_links
@@ -52,6 +52,7 @@ def read(source: Source) -> tuple[Network, tuple[str, ...]]:
     network = Network(
         path=source.path,
         kind="epanet",
+        conventions=EPANET_CONVENTIONS,
         title=next((title for title in titles if title and not title.startswith(";")), ""),
         units=context.units,
         nodes=nodes,

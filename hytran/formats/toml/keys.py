@@ -4,19 +4,10 @@ from collections.abc import Mapping
 from itertools import pairwise
 from typing import Any
 
+from hytran.model.analysis_settings import ANALYSIS_SETTINGS
 from hytran.model.network import Device, FrictionLaw
 from hytran.model.network_settings import METHOD
-from hytran.model.settings import (
-    TRANSIENT_SETTINGS,
-    Converter,
-    between,
-    count,
-    not_negative,
-    number,
-    one_of,
-    positive,
-    switch,
-)
+from hytran.model.settings import Converter, between, count, not_negative, number, one_of, positive, switch
 from hytran.physics.units import (
     ABSOLUTE_PRESSURES,
     GAUGE_PRESSURES,
@@ -142,7 +133,7 @@ TOP: dict[str, Converter] = {
     "moody_laminar": switch,
     "emitter_exponent": between(0.05, 5),
     "emitter_backflow": switch,
-    **dict.fromkeys(TRANSIENT_SETTINGS, lambda value: value),  # checked as settings
+    **dict.fromkeys(ANALYSIS_SETTINGS, lambda value: value),  # checked as settings
     **dict.fromkeys(SETTINGS, _table),
     **dict.fromkeys(["nodes", "pipes", "pumps", "fans", "valves"], _tables),
 }

@@ -8,6 +8,7 @@ import numpy as np
 
 from hytran.formats.toml import keys, rules
 from hytran.formats.toml.entries import Checker, Entry
+from hytran.model.analysis_settings import ANALYSIS_SETTINGS
 from hytran.model.curves import ConstantPower, Cubic, Curve, PiecewiseLinear, PowerLaw
 from hytran.model.network import (
     Device,
@@ -24,7 +25,7 @@ from hytran.model.network import (
     Units,
 )
 from hytran.model.network_settings import with_links_in_si
-from hytran.model.settings import TRANSIENT_SETTINGS, settings_in
+from hytran.model.settings import settings_in
 from hytran.numerics.graph import reached_from
 from hytran.physics import units as sizes
 from hytran.physics.pipe import HazenWilliams, Manning
@@ -80,7 +81,7 @@ def read(source: Source) -> tuple[Network, tuple[str, ...]]:
         hazen_williams=HazenWilliams(**tables["hazen_williams"]),
         manning=Manning(**tables["manning"]),
         pressure_driven=pressure_driven,
-        settings=settings_in(source, {key: top[key] for key in top if key in TRANSIENT_SETTINGS}),
+        settings=settings_in(source, {key: top[key] for key in top if key in ANALYSIS_SETTINGS}),
         **{key: top[key] for key in _PLAIN_KEYS if key in top},
     )
     curves = {at: _curve(network, link) for at, link in enumerate(links) if link.keys() & keys.CURVE_KEYS}

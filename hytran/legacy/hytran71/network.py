@@ -6,7 +6,17 @@ import numpy as np
 
 from hytran.legacy.hytran71.deck import Deck, pump_table
 from hytran.model.curves import PiecewiseLinear
-from hytran.model.network import Device, Fluid, FrictionLaw, Network, Nodes, Unit, Units, links_with_defaults
+from hytran.model.network import (
+    Conventions,
+    Device,
+    Fluid,
+    FrictionLaw,
+    Network,
+    Nodes,
+    Unit,
+    Units,
+    links_with_defaults,
+)
 from hytran.physics.pipe import HazenWilliams
 from hytran.physics.units import FOOT_M, INCH_M, POUND_KG, SQUARE_INCHES_PER_FT2, VOLUME_FLOWS_M3_S
 
@@ -44,6 +54,9 @@ def to_network(deck: Deck) -> tuple[Network, tuple[str, ...]]:
     network = Network(
         path=deck.path,
         kind="hytran",
+        conventions=Conventions(
+            relative_pressures=True, device_head_key="pump_head", extra_link_quantities=("mass_flow",)
+        ),
         title=deck.title,
         units=Units(Unit("ft", FOOT_M), Unit("in", INCH_M), Unit("gpm", GPM_M3_S), Unit("psi", psi_m)),
         nodes=Nodes(

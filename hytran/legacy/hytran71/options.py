@@ -15,9 +15,9 @@ from hytran.legacy.hytran71.deck import (
     Deck,
     layout_faults,
 )
+from hytran.model.analysis_settings import ANALYSIS_SETTINGS
 from hytran.model.settings import (
     ANY_VALUE,
-    TRANSIENT_SETTINGS,
     Option,
     Setting,
     apply_settings,
@@ -82,7 +82,7 @@ def _with_settings(deck: Deck, name: str, settings: list[Setting]) -> Deck:
         steps = [setting for setting in settings if str(setting.value).lower() != "auto"]
         automatic = not steps or steps[-1] is not settings[-1]
         return replace(apply_settings(deck, steps, _OPTIONS), automatic_step=automatic)
-    changed = apply_settings(deck, settings, _OPTIONS, ("start_from", *TRANSIENT_SETTINGS))
+    changed = apply_settings(deck, settings, _OPTIONS, ("start_from", *ANALYSIS_SETTINGS))
     if name != "length":
         return changed
     # A pipe's fittings stay when its length changes. An XLP below XL keeps its proportion.

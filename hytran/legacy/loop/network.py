@@ -9,6 +9,7 @@ from hytran.legacy.loop.outcome import checked_run, unused_junction_notes
 from hytran.legacy.loop.parts import without_unused_junctions
 from hytran.model.curves import Cubic
 from hytran.model.network import (
+    Conventions,
     Device,
     Drawing,
     Fluid,
@@ -72,6 +73,7 @@ def to_network(deck: cards.Deck) -> tuple[Network, tuple[str, ...]]:
     network = Network(
         path=deck.path,
         kind="loop",
+        conventions=Conventions(device_head_key="device_head", extra_link_quantities=("diameter",)),
         title=deck.title,
         units=units,
         nodes=Nodes(

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from hytran.legacy.loop.deck import Deck
+from hytran.model.analysis_settings import ANALYSIS_SETTINGS
 from hytran.model.settings import (
-    TRANSIENT_SETTINGS,
     Option,
     Setting,
     apply_settings,
@@ -52,7 +52,7 @@ _OPTIONS = {
 
 def configure(deck: Deck, settings: Sequence[Setting]) -> Deck:
     """Return the deck with the settings applied in order. Raises DeckError for a bad one."""
-    deck = apply_settings(deck, settings, _OPTIONS, TRANSIENT_SETTINGS)
+    deck = apply_settings(deck, settings, _OPTIONS, ANALYSIS_SETTINGS)
     if deck.demand_factor == 0:
         note = "a demand factor of 0 means 1, as on the card; 'demand*=0' takes the demands away"
         deck = replace(deck, demand_factor=1.0, setting_notes=(note,))

@@ -3,15 +3,13 @@
 import logging
 import warnings
 from collections.abc import Sequence
-from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 
-from hytran.api.case import Job
-from hytran.model.result import Result
+from hytran.model.result import Result, layout_of
 from hytran.model.selection import Selection, parse_selection
 from hytran.reports.plots.histories import draw_histories, panels_for
 from hytran.reports.plots.maps import draw_map
@@ -35,9 +33,9 @@ _MOST_STEADY_TIMES = 4
 
 
 def draw(
-    result: Result, job: Job, mapped: str | None, histories: Sequence[str], stream: IO[bytes], form: str
+    result: Result, name: str, mapped: str | None, histories: Sequence[str], stream: IO[bytes], form: str
 ) -> None:
-    selections = [_checked(name, result, "--history") for name in histories]
+    selections = [_checked(text, result, "--history") for text in histories]
     colouring = _checked(mapped, result, "--map") if mapped else None
     if colouring and colouring.element:
         raise DeckError.at("--map", f"a map shows every element; write {colouring.quantity} alone")
@@ -54,10 +52,10 @@ def draw(
         figure = Figure(figsize=(_MAP_INCHES[0], sum(heights)))
         parts = figure.subfigures(len(heights), 1, squeeze=False, height_ratios=heights)[:, 0]
         if with_map:
-            draw_map(parts[0], result, job.drawing(), colouring)
+            draw_map(parts[0], result, layout_of(result).drawing, colouring)
         if panels:
             draw_histories(parts[-1], result, panels)
-        title = printable(result.title or Path(job.deck.path).name)[:100]
+        title = printable(result.title or name)[:100]
         when = f", at {result.time[-1]:g} s" * (with_map and result.status != "converged")
         figure.suptitle(title + when + f" ({result.status.replace('_', ' ')})" * (not result.ok), fontsize=12)
         figure.savefig(stream, format=form, dpi=130, metadata=_UNDATED[form])

@@ -44,7 +44,7 @@ def negative_pressure_notes(network: Network, head_m: Floats, time_s: Floats | N
     """
     pressure_m, unit = head_m - network.nodes.elevation_m, network.units.pressure
     negative = (pressure_m < -_NEGLIGIBLE_HEAD_M) & ~network.nodes.is_fixed
-    if network.kind == "hytran" or not negative.any():
+    if network.conventions.relative_pressures or not negative.any():
         return
     worst = int(np.where(negative, pressure_m, 0.0).argmin())
     when = "" if time_s is None else f" at {time_s[worst]:.4g} s"

@@ -1,11 +1,13 @@
 """A network's snapshots as a result, in the deck's own units."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
-from hytran.model.network import Network
-from hytran.model.result import Result, Verdict
+from hytran.model.events import LINK_ACTIONS, Event
+from hytran.model.network import Device, Network
+from hytran.model.result import Layout, Result, ResultEvent, Verdict
 from hytran.physics.pipe import area_m2
 from hytran.physics.units import FOOT_M, POUND_KG
 from hytran.solvers.hydraulics.snapshot import Snapshot
@@ -30,7 +32,32 @@ def result_of(network: Network, times_s: Floats, snapshots: Sequence[Snapshot], 
         nodes={"id": list(nodes.ids)} | {name: values for name, (values, _) in of_nodes.items()},
         links={"id": list(links.ids), "from": ids[links.starts].tolist(), "to": ids[links.ends].tolist()}
         | {name: values for name, (values, _) in of_links.items()},
+        _layout=partial(layout_of_network, network),
     )
+
+
+def layout_of_network(network: Network) -> Layout:
+    """Return the types and coordinates of a network's elements."""
+    nodes, links = network.nodes, network.links
+    return Layout(
+        {
+            nodes.ids[node]: "tank" if node in nodes.tanks else "reservoir"
+            for node in np.flatnonzero(nodes.is_fixed).tolist()
+        },
+        {
+            links.ids[link]: "pump" if links.device[link] == Device.PUMP else "valve"
+            for link in np.flatnonzero(links.device).tolist()
+        },
+        network.drawn(),
+    )
+
+
+def result_event(network: Network, event: Event) -> ResultEvent:
+    """Return one of a transient's events as its result names it."""
+    if event.action not in LINK_ACTIONS:
+        return ResultEvent(event.time_s, "nodes", network.nodes.ids[event.element], f"{event.action} changes")
+    description = "trips" if event.action == "trip" else f"{event.action} goes to {event.value:g}"
+    return ResultEvent(event.time_s, "links", network.links.ids[event.element], description)
 
 
 Quantities = dict[str, tuple[Floats, str]]

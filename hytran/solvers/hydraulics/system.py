@@ -42,7 +42,7 @@ class HydraulicSystem:
         self.demand: Floats = np.concatenate([fixed_demands(network), np.zeros(extra)])
         self.spread = float(np.ptp(self.fixed_potential[: self.node_count][nodes.is_fixed]))
         # A difference of potential too small to change a valve's state.
-        self.margin = EPANET_MARGIN_M if network.kind == "epanet" else 1e-5
+        self.margin = network.conventions.head_tolerance_m
 
         device = np.where(np.isnan(links.setting), Device.NONE, links.device)
         self.holds_end = self._extended(device == Device.PRV, False)

@@ -57,7 +57,7 @@ def notes_on(simulation: RigidColumnSimulation) -> tuple[str, ...]:
             f"{unit.from_si(pressure_head_m[worst]):.4g} at {lowest.time_s[worst]:.4g} s; "
             "the liquid column would part, which is not modelled"
             + " (this takes node 0 as open to the air; if it is not, set vapour_pressure)"
-            * (network.kind == "hytran")
+            * (network.conventions.relative_pressures)
         )
     return tuple(notes)
 

@@ -9,8 +9,9 @@ import numpy as np
 from hytran.model.events import Event, read_events
 from hytran.model.network import Network
 from hytran.model.settings import Option, Setting, apply_settings, not_negative, number, one_of, positive
+from hytran.model.time_zero import at_time_zero
 from hytran.support.arrays import Floats
-from hytran.support.errors import DeckError, MissingSettingsError
+from hytran.support.errors import DeckError, MissingSettingsError, Problem
 from hytran.support.limits import check_result_values
 
 _USUAL_INTERVALS = 100
@@ -72,6 +73,8 @@ _OPTIONS = {
 
 
 def plan_for(network: Network, settings: Sequence[Setting]) -> Plan:
+    """Return the plan that the settings give for the network at time 0. Raises DeckError for a bad one."""
+    network = at_time_zero(network)
     lists = [setting for setting in settings if setting.name.lower() == "events"]
     events = read_events(lists[-1], network) if lists else ()
     length, pressure = network.units.length, network.units.pressure
@@ -86,6 +89,8 @@ def plan_for(network: Network, settings: Sequence[Setting]) -> Plan:
     )
     values = apply_settings(defaults, [s for s in settings if s.name.lower() != "events"], _OPTIONS)
     if math.isnan(values.duration):
+        if not settings:
+            raise MissingSettingsError([Problem(network.path, "a transient needs duration = SECONDS")])
         raise MissingSettingsError([settings[0].problem("this is for a transient; add duration = SECONDS")])
     if values.start == "deck" and network.starting_flow is None:
         raise DeckError.at(network.path, "start=deck needs a HYTRAN deck's punched flows; use steady or rest")

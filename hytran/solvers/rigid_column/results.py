@@ -5,14 +5,16 @@ from dataclasses import replace
 import numpy as np
 
 from hytran.model.network import Device
-from hytran.model.result import Result, Verdict
+from hytran.model.result import Diagnostics, ExtremeTimes, Result, Verdict
 from hytran.physics.units import POUND_KG
-from hytran.solvers.hydraulics.results import result_of
+from hytran.solvers.hydraulics.results import result_event, result_of
 from hytran.solvers.hydraulics.snapshot import Snapshot
 from hytran.solvers.hydraulics.status_rules import CLOSED
 from hytran.solvers.rigid_column.notes import notes_on
 from hytran.solvers.rigid_column.record import Moment
 from hytran.solvers.rigid_column.simulation import RigidColumnSimulation
+
+_STARTS = {"steady": "the steady state", "rest": "rest", "deck": "the punched flows"}
 
 
 def result_of_simulation(simulation: RigidColumnSimulation) -> Result:
@@ -34,8 +36,18 @@ def result_of_simulation(simulation: RigidColumnSimulation) -> Result:
         units[name] = pressure.name
     if (network.links.device == Device.PUMP).any():
         links["speed"], units["speed"] = np.array([moment.speed for moment in moments]), ""
-    result = replace(result, nodes=nodes, links=links, units=units)
-    return _as_for_cards(simulation, result, moments) if network.kind in ("hytran", "loop") else result
+    result = replace(
+        result,
+        nodes=nodes,
+        links=links,
+        units=units,
+        events=tuple(result_event(network, event) for event in simulation.schedule.events),
+        diagnostics=Diagnostics(
+            f"Transient by the rigid-column method, from {_STARTS[simulation.plan.start]}"
+        ),
+        extreme_times=ExtremeTimes(record.highest.time_s, record.lowest.time_s) if record.times_s else None,
+    )
+    return _as_for_cards(simulation, result, moments) if network.conventions.device_head_key else result
 
 
 def _as_for_cards(simulation: RigidColumnSimulation, result: Result, moments: list[Moment]) -> Result:
@@ -50,12 +62,11 @@ def _as_for_cards(simulation: RigidColumnSimulation, result: Result, moments: li
     working = (network.links.device != Device.NONE) & (result.links["state"] != CLOSED)
     gain = np.where(working, friction + inertia - result.links["head_loss"], 0.0 * flow)
     added = {"head_loss": (friction, length.name)}
-    if network.kind == "hytran":
+    if "mass_flow" in network.conventions.extra_link_quantities:
         added["mass_flow"] = (flow * network.fluid.density_kg_m3 / POUND_KG, "lb/s")
-        added["pump_head"] = (gain, length.name)
-    else:
+    if "diameter" in network.conventions.extra_link_quantities:
         added["diameter"] = (np.tile(network.links.diameter_m / diameter.size, (len(flow), 1)), diameter.name)
-        added["device_head"] = (gain, length.name)
+    added[network.conventions.device_head_key] = (gain, length.name)
     return replace(
         result,
         links={**result.links, **{name: values for name, (values, _) in added.items()}},

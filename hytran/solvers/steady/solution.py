@@ -88,7 +88,7 @@ def _solve_without_impossible_losses(
         system.closed[: system.link_count] |= too_narrow
         solver = Solver(system)
         state = solver.solve()
-        if network.kind == "epanet" and state.status == "converged":
+        if network.conventions.closes_idle_check_valves and state.status == "converged":
             state = with_idle_check_valves_closed(solver, state)
         history += state.history
         found = too_narrow_links(system, state)

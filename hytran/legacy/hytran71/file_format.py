@@ -10,7 +10,8 @@ from hytran.legacy.hytran71.deck import Deck
 from hytran.legacy.hytran71.listing import listing
 from hytran.legacy.hytran71.options import configure
 from hytran.legacy.hytran71.results import solve
-from hytran.model.program import Program, imported_on_use
+from hytran.model.file_format import FileFormat, LegacyProgram, imported_on_use
+from hytran.model.result import Layout
 from hytran.support.errors import format_counts
 from hytran.support.text import Source
 
@@ -27,14 +28,16 @@ def _describe(deck: Deck) -> list[str]:
     ]
 
 
-PROGRAM = Program(
+def _layout(deck: Deck) -> Layout:
+    return Layout({"0": "reservoir"}, {deck.branch_ids[branch]: "pump" for branch in deck.pumps()})
+
+
+FORMAT = FileFormat(
     partial(read_with_notes, reader.read),
     configure,
-    solve,
-    listing,
     _describe,
     _explain,
     to_network=imported_on_use("hytran.legacy.hytran71.network", "to_network"),
     write=imported_on_use("hytran.legacy.hytran71.writer", "write"),
-    carriage_control=True,
+    program=LegacyProgram(solve, listing, _layout, carriage_control=True),
 )

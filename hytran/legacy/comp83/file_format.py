@@ -11,7 +11,8 @@ from hytran.legacy.comp83.listing import listing
 from hytran.legacy.comp83.notes import gas_notes
 from hytran.legacy.comp83.options import configure
 from hytran.legacy.comp83.results import solve
-from hytran.model.program import Program
+from hytran.model.file_format import FileFormat, LegacyProgram
+from hytran.model.result import Layout
 from hytran.support.errors import format_counts
 from hytran.support.text import Source
 
@@ -25,4 +26,15 @@ def _describe(deck: Deck) -> list[str]:
     return [format_counts(tank=tanks, section=sections, pipe=pipes, device=devices), *gas_notes(deck)]
 
 
-PROGRAM = Program(partial(read_with_notes, reader.read), configure, solve, listing, _describe, _explain)
+def _layout(deck: Deck) -> Layout:
+    has_device = [str(section) for section, ids in deck.sections.items() if set(ids) & set(deck.device_ids)]
+    return Layout(dict.fromkeys(deck.tank_ids, "tank"), dict.fromkeys(has_device, "valve"))
+
+
+FORMAT = FileFormat(
+    partial(read_with_notes, reader.read),
+    configure,
+    _describe,
+    _explain,
+    program=LegacyProgram(solve, listing, _layout),
+)

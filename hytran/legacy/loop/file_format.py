@@ -15,7 +15,8 @@ from hytran.legacy.loop.listing import listing
 from hytran.legacy.loop.options import configure
 from hytran.legacy.loop.outcome import unused_junction_notes
 from hytran.legacy.loop.results import solve
-from hytran.model.program import Program, imported_on_use
+from hytran.model.file_format import FileFormat, LegacyProgram, imported_on_use
+from hytran.model.result import Layout
 from hytran.support.errors import format_counts
 from hytran.support.text import Source
 
@@ -43,13 +44,21 @@ def _describe(deck: Deck) -> list[str]:
     return [size, *unused_junction_notes(deck), *outgrown(sizes)]
 
 
-PROGRAM = Program(
+def _layout(deck: Deck) -> Layout:
+    sources = np.flatnonzero(~np.isnan(deck.fixed_heads)).tolist()
+    devices = zip(deck.device_lines.tolist(), deck.is_prv.tolist(), strict=True)
+    return Layout(
+        {deck.junction_ids[junction]: "reservoir" for junction in sources},
+        {deck.line_ids[line]: "valve" if is_prv else "pump" for line, is_prv in devices},
+    )
+
+
+FORMAT = FileFormat(
     partial(read_with_notes, reader.read),
     configure,
-    solve,
-    listing,
     _describe,
     _explain,
     to_network=imported_on_use("hytran.legacy.loop.network", "to_network"),
     write=imported_on_use("hytran.legacy.loop.writer", "write"),
+    program=LegacyProgram(solve, listing, _layout),
 )
