@@ -101,9 +101,9 @@ def read_as_kind(source: Source, name: str | None) -> tuple[Kind, Any, tuple[str
         except DeckError as error:
             if likeness >= 1 and not kind.has_cards:
                 raise
-            sound_share = error.sound_share if isinstance(error, CardError) else 0.0
-            if max(likeness, sound_share) >= _LEAST_LIKENESS:
-                failures.append((likeness + sound_share, kind, error))
+            valid_fraction = error.valid_fraction if isinstance(error, CardError) else 0.0
+            if max(likeness, valid_fraction) >= _LEAST_LIKENESS:
+                failures.append((likeness + valid_fraction, kind, error))
     if not failures:
         raise _unknown_kind(source)
     _, kind, nearest = max(failures, key=lambda failure: failure[0])

@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from hytran.numerics.cubic import cubic_local_minimum
 from hytran.numerics.tables import interpolate
 
 # No pump makes this head, so a constant-power pump that would have to is stalled.
@@ -58,11 +59,7 @@ class Cubic(NamedTuple):
         return self.a0 + q * (self.a1 + q * (self.a2 + q * self.a3)), slope * (q == flow)
 
     def lowest_flow(self) -> float:
-        discriminant = self.a2**2 - 3 * self.a1 * self.a3
-        if discriminant <= 0 or (self.a3 == 0 and self.a2 <= 0):
-            return math.inf
-        flow = (math.sqrt(discriminant) - self.a2) / (3 * self.a3) if self.a3 else -self.a1 / (2 * self.a2)
-        return flow if flow > 0 else math.inf
+        return cubic_local_minimum(self.a1, self.a2, self.a3)
 
     def design_flow(self) -> float:
         terms = enumerate(self[1:], 1)

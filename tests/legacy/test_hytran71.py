@@ -163,7 +163,7 @@ def test_unstable_step_stops_early_and_names_one_that_works(cli, step):
     assert status == 3
     assert "NaN" not in listing
     assert hytran.run(CITY, {"DELTAT": step}).iterations < 200
-    remedy = re.search(r"branch \d+ .*would do \((.*)\)", err)[1]
+    remedy = re.search(r"branch \d+ .*converges \((.*)\)", err)[1]
     assert cli(CITY, *remedy.split()).status == 0
 
 

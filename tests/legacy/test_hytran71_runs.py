@@ -22,7 +22,7 @@ def test_without_the_stability_check_the_run_goes_on_to_its_limit(cli):
     assert status == 3
     assert listing.startswith(stopped.out)
     assert listing.count("OUTPUT VARIABLES") == 8  # 2000 steps of 0.9 s, printed every 225 s
-    assert re.search("unstable .* ran on to the limit of 2000 steps; a step of 0.4 s would do", err)
+    assert re.search("unstable .* ran on to the limit of 2000 steps; a step of 0.4 s converges", err)
 
 
 @pytest.mark.parametrize("form", ["listing", "json", "csv"])

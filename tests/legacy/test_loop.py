@@ -148,7 +148,7 @@ def test_two_prvs_feed_one_zone(second_set_point):
     assert result.links["flow"][0, :2] == pytest.approx([50, 50], abs=0.3)
 
 
-def test_boosters_share_shut_and_idle():
+def test_boosters_share_close_and_idle():
     junctions = [(n, 0, 0) for n in range(1, 5)]
     lines = [(1, 2, *PIPE), (1, 2, *PIPE), (2, 3, *PIPE), (1, 4, *PIPE)]
     deck = loop_deck(junctions, lines, [(1, 100), (3, 150)], [(n, 1, 100, 0, -1e-4) for n in (1, 2, 4)])
@@ -156,7 +156,7 @@ def test_boosters_share_shut_and_idle():
     assert equal.links["flow"][0, 0] == pytest.approx(equal.links["flow"][0, 1])
     assert (equal.links["flow"][0, 3], equal.nodes["head"][0, 3]) == (0, 200)
     assert weakened.links["flow"][0, 1] == 0
-    assert re.search("line 2: the booster is shut.*line 4: the booster is idle", " ".join(weakened.notes))
+    assert re.search("line 2: the booster is closed.*line 4: the booster is idle", " ".join(weakened.notes))
 
 
 def test_a_cubic_that_turns_upward_does_not_run_away():
@@ -178,7 +178,7 @@ def test_twenty_thousand_lines():
     assert heads == pytest.approx(heads.T, abs=1e-4)
 
 
-@pytest.mark.parametrize(("quantity", "fault"), [("flow", "continuity"), ("head", "miss its loss")])
+@pytest.mark.parametrize(("quantity", "fault"), [("flow", "continuity"), ("head", "differs from its loss")])
 def test_the_final_check_catches_a_spoilt_result(quantity, fault):
     run = run_deck(reader.read(Source("deck", WALK))[0])
     figures = figures_of(run)

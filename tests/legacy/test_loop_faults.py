@@ -79,7 +79,7 @@ def test_other_commands_take_an_untouched_junction(cli, write):
     ("demand", "more_lines", "devices", "phrase"),
     [
         (20, [], [], "no line leads there"),
-        (20, [(3, 2, *PIPE)], [(2, 1, 30)], "line 2, whose booster must shut"),
+        (20, [(3, 2, *PIPE)], [(2, 1, 30)], "line 2, whose booster must close"),
         (-20, [(2, 3, *PIPE)], [(2, 1, 30)], "the inflow at junction 3"),
         (20, [(2, 3, 1000, 0.0001, 120)], [], "line 2 would lose"),
         (20, [(2, 3, 1000, 0.0001, 120), (1, 3, 500, 0.0001, 120)], [], "which no pipe can"),
@@ -91,7 +91,7 @@ def test_the_rest_is_solved_when_one_demand_cannot_be_met(cli, write, demand, mo
     head_ft = 100 - loss_ft(500, *PIPE)
     status, listing, err = cli(deck)
     assert status == 3
-    assert re.search("at junction 3 is stranded.*the rest of the network is solved", err)
+    assert re.search("at junction 3 cannot be delivered.*the rest of the network is solved", err)
     assert phrase in err
     assert "JUNCTIONS WITH NO SUPPLY\n       3\n" in listing
     assert f"{head_ft:.2f}" in listing
@@ -102,7 +102,7 @@ def test_the_rest_is_solved_when_one_demand_cannot_be_met(cli, write, demand, mo
     assert data["links"]["flow"] == [[500] + [0] * len(more_lines)]
 
 
-def test_an_inflow_beside_a_stranded_demand_is_kept():
+def test_an_inflow_beside_an_unmet_demand_is_kept():
     junctions, lines = [(1, 0, 0), (2, 0, -10), (3, 0, 50)], [(2, 1, *PIPE), (3, 2, *PIPE)]
     for order in (1, -1):
         result = run_text(loop_deck(junctions, lines, [(1, 100)], [(1, 1, 30), (2, 1, 30)][::order]))
@@ -110,7 +110,7 @@ def test_an_inflow_beside_a_stranded_demand_is_kept():
         assert result.links["flow"][0].tolist() == [10, 0]
 
 
-def test_a_stranded_demand_under_the_tolerance_is_a_failure():
+def test_an_unmet_demand_under_the_tolerance_is_a_failure():
     deck = loop_deck([(1, 0, 0), (2, 0, 3)], [(2, 1, *PIPE)], [(1, 100)], [(1, 1, 30)], tolerance=5)
     assert "backwards in line 1" in run_text(deck).message
 

@@ -1,4 +1,4 @@
-"""Running a program's parser over a file in each way that its cards can be taken."""
+"""Running a program's parser on each possible interpretation of a file's blank lines and separators."""
 
 from collections.abc import Callable, Iterable
 
@@ -16,24 +16,28 @@ GapFinder = Callable[[list[Card]], Iterable[dict[int, str]]]
 def read_deck(
     source: Source, dialect: Dialect, parse: Callable[[CardReader], Deck], possible_gaps: GapFinder
 ) -> tuple[Deck, CardReader]:
-    """Return what `parse` makes of the file, trying each meaning of any blank lines at its start."""
+    """Return the deck that `parse` reads from the file, and the reader that it used.
+
+    Each interpretation of leading blank lines is tried. If none parses, the DeckError names the missing
+    blank cards if adding them would help, and is otherwise that of the attempt that read furthest.
+    """
     failures: list[tuple[int, DeckError]] = []
-    all_framings = framings(cards_of(source))
-    for cards in all_framings:
+    interpretations = framings(cards_of(source))
+    for cards in interpretations:
         outcome, reader = _attempt(source.path, cards, dialect, parse)
         if not isinstance(outcome, DeckError):
-            if cards is not all_framings[0]:
+            if cards is not interpretations[0]:
                 _note_numeric_title(cards[0], reader)
             return outcome, reader
         failures.append((reader.position - len(cards) - len(reader.problems), outcome))
-    for cards in all_framings:
+    for cards in interpretations:
         for gaps in possible_gaps(cards):
             _check_gaps(source.path, cards, gaps, dialect, parse)
     raise max(failures, key=lambda failure: failure[0])[1]
 
 
 def _note_numeric_title(first: Card, reader: CardReader) -> None:
-    """The blank that was skipped may have been the title, and this card one too many."""
+    """Add a note if a card of numbers became the title, since the skipped blank may have been the title."""
     words = words_of(first)
     if words and looks_numeric(words) and reader.readings[0].fields[0].type == "A":
         reader.remarks.add(
@@ -44,7 +48,11 @@ def _note_numeric_title(first: Card, reader: CardReader) -> None:
 def _attempt(
     path: str, cards: list[Card], dialect: Dialect, parse: Callable[[CardReader], Deck], separator: str = ""
 ) -> tuple[Deck | DeckError, CardReader]:
-    """Parse the cards, and again if some were retyped, since those settle how others read."""
+    """Return the deck or its error, and the reader.
+
+    If a card has separators between its values, the deck is parsed again, so that ambiguous cards are read
+    with the same separator.
+    """
     reader = CardReader(path, cards, dialect, separator)
     try:
         outcome: Deck | DeckError = parse(reader)
@@ -70,4 +78,4 @@ def _check_gaps(
         Problem(path, f"a blank card is missing before line {card.line}, {purpose}", card.line, card.text)
         for card, purpose in ((cards[index], gaps[index]) for index in sorted(gaps))
     ]
-    raise CardError(problems, sound_share=1.0)
+    raise CardError(problems, valid_fraction=1.0)

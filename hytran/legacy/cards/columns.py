@@ -15,7 +15,10 @@ _TEXT = re.compile(r'[^\s,"](?:.*[^\s,"])?')
 
 
 class Cut(NamedTuple):
-    """A card and its fields' places. `separator` is empty where Fortran's own rules found them."""
+    """A card's text, and the 0-based start and end of each field in it.
+
+    `separator` is empty if the fields were found by Fortran's own rules.
+    """
 
     text: str
     spans: Spans
@@ -23,16 +26,19 @@ class Cut(NamedTuple):
 
 
 class UnplacedValuesError(Exception):
-    """Retyped values that cannot be dealt to the card's fields. The message says why."""
+    """Separated values that cannot be assigned to the card's fields. The message says why."""
 
 
 class _Fit(IntEnum):
-    ODD = 0  # no number, or blanks inside one
-    LOOSE = 1  # a number that stops short of the field's last column
-    EXACT = 2
+    """How well a fixed-column field holds a number."""
+
+    INVALID = 0  # no number, or blanks inside one
+    NOT_RIGHT_ALIGNED = 1  # a number that stops short of the field's last column
+    RIGHT_ALIGNED = 2
 
 
 def has_decimal_comma(cell: str) -> bool:
+    """Return whether the field holds one number with a comma for its decimal point."""
     return "," in cell and _DECIMAL_COMMA.fullmatch(cell) is not None
 
 
@@ -48,24 +54,24 @@ def unread_spans(cut: Cut) -> Spans:
 
 
 def cut_card(text: str, fields: Sequence[Field], deck_separator: str) -> Cut:
-    """Cut a card by its columns unless it was evidently retyped.
+    """Return the card split into fields: by column, unless it was evidently retyped with separators.
 
-    `deck_separator` is what other cards of the deck were retyped with, if any were. It settles cards
-    that would read either way.
+    `deck_separator` is the separator found on other cards of the deck, if any. It decides a card that
+    could be read either way. Raises UnplacedValuesError if the card remains ambiguous.
     """
     punched = Cut(text.expandtabs(8), tuple(field.span for field in fields))
     fits = _fits(punched.text, fields)
-    worst = min(fits, default=_Fit.EXACT)
+    worst = min(fits, default=_Fit.RIGHT_ALIGNED)
     separator = retyped.separator_of(text)
     lone_value = len(text.split()) == 1 and separator == " "
     if deck_separator and "  " not in text and (separator == deck_separator or lone_value):
         separator, evidently_retyped = deck_separator, True
     elif _value_missed_its_field(punched, fields):
         evidently_retyped = True
-    elif worst is _Fit.EXACT or (worst is _Fit.ODD and _mostly_in_columns(fits)):
+    elif worst is _Fit.RIGHT_ALIGNED or (worst is _Fit.INVALID and _mostly_in_columns(fits)):
         return punched
     else:
-        evidently_retyped = worst is _Fit.ODD
+        evidently_retyped = worst is _Fit.INVALID
 
     ways = retyped.placements(text, fields, separator) if text.strip() else []
     if not ways:
@@ -90,10 +96,10 @@ def cut_card(text: str, fields: Sequence[Field], deck_separator: str) -> Cut:
 
 
 def cut_comma_ended(text: str, fields: Sequence[Field]) -> tuple[Cut, bool]:
-    """Cut a card on which a comma ends a field, and say whether Fortran would have shifted its values.
+    """Return a card split as VAX Fortran does, and whether that rule had to be overridden.
 
-    Fortran does not take a comma that follows a full field as that field's end, and so would read a
-    zero there. Such a card is cut at its commas.
+    A comma ends a field early. But Fortran reads a comma that follows a full field as an empty field,
+    which shifts the later values, so such a card is split at its commas instead.
     """
     strict = tuple(comma_ended_spans(text, [field.width for field in fields]))
     parts = retyped.delimited_spans(text, ",")[: len(fields)]
@@ -106,7 +112,7 @@ def cut_comma_ended(text: str, fields: Sequence[Field]) -> tuple[Cut, bool]:
 
 
 def _fits(text: str, fields: Sequence[Field]) -> list[_Fit]:
-    """How well each numeric field that is not blank holds a number."""
+    """Return how well each numeric field that is not blank holds a number."""
     fits = []
     # Integers that end in their columns show that the card was punched by column, though values touch.
     integer_ends = [text[field.span[1] - 1 : field.span[1]] for field in fields if field.type == "I"]
@@ -118,17 +124,17 @@ def _fits(text: str, fields: Sequence[Field]) -> list[_Fit]:
         if field.type == "A" or not word:
             continue
         if not (retyped.is_number(word) or has_decimal_comma(word)):
-            fits.append(_Fit.ODD)
+            fits.append(_Fit.INVALID)
         elif len(cell) == field.width and cell[-1] != " ":
-            fits.append(_Fit.EXACT)
+            fits.append(_Fit.RIGHT_ALIGNED)
         else:
             runs_on = not may_touch and start > 0 and cell[0] != " " and _continues_a_number(text, start)
-            fits.append(_Fit.ODD if runs_on else _Fit.LOOSE)
+            fits.append(_Fit.INVALID if runs_on else _Fit.NOT_RIGHT_ALIGNED)
     return fits
 
 
 def _value_missed_its_field(punched: Cut, fields: Sequence[Field]) -> bool:
-    """Whether a number lies in unused columns, and runs on into the next field or leaves it blank."""
+    """Return whether a number lies in unused columns, and runs into the next field or leaves it blank."""
     for start, end in unread_spans(punched):
         following = next((field for field in fields if field.span[0] >= end), None)
         if following and retyped.is_number(punched.text[start:].split()[0]):
@@ -151,7 +157,7 @@ def _continues_a_number(text: str, start: int) -> bool:
 
 
 def _mostly_in_columns(fits: list[_Fit]) -> bool:
-    return 2 * fits.count(_Fit.EXACT) > len(fits)
+    return 2 * fits.count(_Fit.RIGHT_ALIGNED) > len(fits)
 
 
 def _is_legal_fortran(cut: Cut) -> bool:

@@ -7,7 +7,10 @@ from hytran.support.errors import join_with_and, printable
 
 
 def explain_cards(reader: CardReader, units: Mapping[str, str] | None = None) -> Iterator[str]:
-    """`units` gives the deck's own unit for fields that name only a dimension, such as "length"."""
+    """Yield a line for each card, and a line for each of its fields with the name, value and unit.
+
+    `units` gives the deck's own unit for fields that name only a dimension, such as "length".
+    """
     for reading in reader.readings:
         yield f"line {reading.line}: {printable(reading.cut.text)}".rstrip()
         for index, (field, value) in enumerate(zip(reading.fields, reading.values, strict=True)):
@@ -17,8 +20,11 @@ def explain_cards(reader: CardReader, units: Mapping[str, str] | None = None) ->
 
 
 def outgrown(sizes: Mapping[str, tuple[int, int]]) -> list[str]:
-    """A remark if any size, paired with the original program's limit, is beyond that limit."""
+    """Return a note if the deck exceeds the original program's arrays, or else an empty list.
+
+    `sizes` maps each kind of element to its count in the deck and the original's limit.
+    """
     over = [f"{size} {noun} (it held {limit})" for noun, (size, limit) in sizes.items() if size > limit]
-    return [f"this deck would have exceeded the original program's arrays: {join_with_and(over)}"] * bool(
-        over
-    )
+    if not over:
+        return []
+    return [f"this deck would have exceeded the original program's arrays: {join_with_and(over)}"]

@@ -1,4 +1,4 @@
-"""The error for a file that a program's reader does not get through."""
+"""The errors for a file that a program's reader cannot parse."""
 
 from collections.abc import Iterable
 
@@ -6,12 +6,12 @@ from hytran.support.errors import DeckError, Problem
 
 
 class CardError(DeckError):
-    """Faults in a deck. `sound_share`, from 0 to 1, is how much of it read well as this kind of deck."""
+    """Faults in a deck. `valid_fraction`, from 0 to 1, is how much of it was read without a fault."""
 
-    def __init__(self, problems: Iterable[Problem], sound_share: float = 0.0) -> None:
+    def __init__(self, problems: Iterable[Problem], valid_fraction: float = 0.0) -> None:
         super().__init__(problems)
-        self.sound_share = sound_share
+        self.valid_fraction = valid_fraction
 
 
 class TooManyCardsError(CardError):
-    """A count that promises more links than the limit allows."""
+    """A count card that declares more links than the limit allows."""

@@ -1,4 +1,4 @@
-"""Fortran's rules for reading E, F and I fields, and for cutting a record into fields."""
+"""Fortran's rules for reading E, F and I fields, and for splitting a record into fields."""
 
 import re
 from collections.abc import Sequence
@@ -28,11 +28,20 @@ class Field(NamedTuple):
 
     @property
     def span(self) -> tuple[int, int]:
+        """The field's 0-based start and end, for slicing a card."""
         return self.column - 1, self.column - 1 + self.width
 
 
 def read_real(text: str, decimals: int, blanks_are_zeros: bool) -> float:
-    """The value of an E or F field. Raises ValueError if a compiler would refuse it."""
+    """Return the value of an E or F field. Raises ValueError if Fortran would refuse it.
+
+    With no decimal point, the last `decimals` digits are the fraction.
+
+    >>> read_real("   35", 3, blanks_are_zeros=True)
+    0.035
+    >>> read_real("1.5+2", 3, blanks_are_zeros=True)
+    150.0
+    """
     packed = _packed(text, blanks_are_zeros)
     if packed == "-":
         return 0.0
@@ -51,6 +60,11 @@ def read_real(text: str, decimals: int, blanks_are_zeros: bool) -> float:
 
 
 def read_integer(text: str, blanks_are_zeros: bool) -> int:
+    """Return the value of an I field. Raises ValueError if Fortran would refuse it.
+
+    >>> read_integer("  4 ", blanks_are_zeros=True), read_integer("  4 ", blanks_are_zeros=False)
+    (40, 4)
+    """
     packed = _packed(text, blanks_are_zeros) or "0"
     if not _INTEGER.fullmatch(packed):
         raise ValueError(text)
@@ -58,9 +72,10 @@ def read_integer(text: str, blanks_are_zeros: bool) -> int:
 
 
 def plain_values(text: str, fields: Sequence[Field]) -> list[Any] | None:
-    """The values of a card on which no rule comes into play, as on most; otherwise None.
+    """Return the values of a card that needs no special rule, or else None.
 
-    Each number ends in its field's last column, and has a point unless it is an integer.
+    This is the fast path that most cards take. Each number must end in its field's last column, and have a
+    decimal point unless it is an integer.
     """
     if not (text.isascii() and text.isprintable()) or "," in text:
         return None
@@ -88,7 +103,11 @@ def _packed(text: str, blanks_are_zeros: bool) -> str:
 
 
 def comma_ended_spans(record: str, widths: Sequence[int]) -> list[tuple[int, int]]:
-    """Where adjoining fields lie when a comma may end one early, as on the VAX."""
+    """Return the start and end of adjoining fields when a comma may end one early, as on the VAX.
+
+    >>> comma_ended_spans("1.5,20.", [10, 10])
+    [(0, 3), (4, 14)]
+    """
     spans, start = [], 0
     for width in widths:
         comma = record.find(",", start, start + width)

@@ -1,4 +1,4 @@
-"""Words for why a field cannot be read, or reads as something other than it looks."""
+"""Messages that explain why a field cannot be read, or why its value differs from how it looks."""
 
 import math
 import re
@@ -21,7 +21,7 @@ def as_written(cell: str) -> float:
 
 
 def has_bare_exponent(cell: str) -> bool:
-    """Whether an exponent has no letter, as in 1.5-2, which may as well be the start of the next value."""
+    """Return whether an exponent has no letter, as in 1.5-2, which might instead be two values."""
     return _BARE_EXPONENT.search(cell) is not None
 
 

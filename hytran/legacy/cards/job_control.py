@@ -35,7 +35,7 @@ _FORTRAN_STATEMENT = re.compile(
     re.IGNORECASE,
 )
 _STARTS_WITH_NUMBER = re.compile(r"\s*[-+.,\d]")
-# A quick search that spares a plain deck the rules above. It matches at least all that they do.
+# A fast first test, so that a plain deck skips the rules above. It matches everything that they match.
 _SIGN_OF_A_JOB = re.compile(
     r"\n(?:[ \t]*(?![ \t])[-*/~#.(<\[]* ?(?:(?:6[-/])?7[-/]8|W?EO[RFI]|END)"
     r"| ?[$@/*]|LGO|FTN|[ \d]{5}[ 0\t] *END|\d+\t *END)",
@@ -44,18 +44,18 @@ _SIGN_OF_A_JOB = re.compile(
 
 
 class Blocks(NamedTuple):
-    """A file's runs of cards, less its job control and FORTRAN source."""
+    """A file's blocks of consecutive cards, without its job control and FORTRAN source."""
 
     data: list[list[Card]]
-    """The runs that hold decks."""
+    """The blocks that hold decks."""
     default: int
-    """The index in `data` of the run to read when the user picks none."""
+    """The index in `data` of the block to read when the user picks none."""
     unread: list[list[Card]]
-    """The runs that are too short for a deck, or are mostly words."""
+    """The blocks that are too short for a deck, or are mostly words."""
 
 
 def cards_of(source: Source) -> list[Card]:
-    """Return the file's cards. Of a job, return those of the default run of data."""
+    """Return the file's cards. If the file is a job, return those of its default block of data."""
     blocks = blocks_of(source)
     return blocks.data[blocks.default] if blocks.data else []
 
@@ -66,7 +66,7 @@ def may_be_job(source: Source) -> bool:
 
 
 def blocks_of(source: Source) -> Blocks:
-    """Return the runs of cards between the file's control cards, sorted by what they hold."""
+    """Return the blocks of cards between the file's control cards, classified by what they hold."""
     lines = source.lines()
     skipped = next((index for index, text in enumerate(lines) if text != _PLACEHOLDER[:-1]), len(lines))
     cards = [Card(number, text.rstrip(" ")) for number, text in enumerate(lines[skipped:], skipped + 1)]
@@ -149,14 +149,14 @@ def _after_fortran(run: list[Card]) -> list[Card]:
 
 
 def _is_directives(run: list[Card]) -> bool:
-    """Return whether the run holds only CDC control statements or orders to a linker."""
+    """Return whether the run holds only CDC control statements or linker directives."""
     return all(
         _CDC_STATEMENT.match(card.text) or _LINKER_DIRECTIVE.match(card.text) for card in run if card.text
     )
 
 
 def may_hold_a_deck(run: list[Card]) -> bool:
-    """Return whether there are cards enough for a deck, and most of them open with a number."""
+    """Return whether there are enough cards for a deck, and most of them start with a number."""
     punched = [card for card in run if card.text.strip()]
     numeric = sum(bool(_STARTS_WITH_NUMBER.match(card.text)) for card in punched)
     return len(run) >= _FEWEST_CARDS_IN_A_DECK and 2 * numeric > len(punched)

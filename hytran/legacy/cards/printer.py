@@ -10,7 +10,11 @@ _MOVEMENTS = {"1": "\f", "0": "\n", "-": "\n\n"}
 
 
 def e_field(value: float, width: int, decimals: int) -> str:
-    """Ew.d, as in ` 0.1234567E+03`. A three-digit exponent takes the place of the E."""
+    """Return the value in Ew.d format. A three-digit exponent takes the place of the E.
+
+    >>> e_field(123.4567, 14, 7)
+    ' 0.1234567E+03'
+    """
     if not math.isfinite(value):
         return _not_finite(value, width)
     mantissa, _, power = f"{abs(value):.{decimals - 1}e}".partition("e")
@@ -20,7 +24,7 @@ def e_field(value: float, width: int, decimals: int) -> str:
 
 
 def e_fields(values: list[float], width: int, decimals: int) -> list[str]:
-    """The same for many values, and quicker where the field has just room for a sign and a leading zero."""
+    """Return `e_field` of each value. This is faster when the width is `decimals` + 7, as in E14.7."""
     powers = _POWERS if width == decimals + 7 and decimals > 1 else {}
     texts, end = ((f"% .{decimals - 1}e\n" * len(values)) % tuple(values)).split("\n"), decimals + 2
     return [
@@ -32,16 +36,23 @@ def e_fields(values: list[float], width: int, decimals: int) -> list[str]:
 
 
 def f_field(value: float, width: int, decimals: int) -> str:
+    """Return the value in Fw.d format, or asterisks if it does not fit.
+
+    >>> f_field(3.14159, 6, 2), f_field(1234.5, 6, 2)
+    ('  3.14', '******')
+    """
     if not math.isfinite(value):
         return _not_finite(value, width)
     return _fitted(f"{value:z#.{decimals}f}", width)
 
 
 def i_field(value: int, width: int) -> str:
+    """Return the value in Iw format, or asterisks if it does not fit."""
     return _fitted(str(value), width)
 
 
 def a_field(text: str, width: int) -> str:
+    """Return the text in Aw format: truncated, or padded on the right."""
     return text[:width].ljust(width)
 
 
@@ -61,12 +72,18 @@ def _not_finite(value: float, width: int) -> str:
 
 
 def rendered(text: str) -> str:
-    """Whole lines with their column-1 carriage control carried out: 1 is a form feed, 0 a blank line."""
+    """Return the lines with column 1's carriage control applied: 1 is a form feed, and 0 a blank line."""
     return "".join(f"{_MOVEMENTS.get(line[:1], '')}{line[1:]}\n" for line in text.split("\n")[:-1])
 
 
 def punched_real(value: float, width: int) -> str:
-    """The value as closely as a field can hold it, with a point and at the right, so that no rule alters it."""
+    """Return the most accurate text for the value that fits `width` columns.
+
+    It is right-aligned and has a decimal point, so no Fortran input rule can alter it.
+
+    >>> punched_real(2 / 3, 6), punched_real(120.0, 6)
+    ('.66667', '  120.')
+    """
     if not math.isfinite(value):
         return "*" * width
     candidates = []
@@ -79,7 +96,8 @@ def punched_real(value: float, width: int) -> str:
                 if len(text) > width and text.lstrip("-").startswith("0.")
                 else text
             )
-            candidates += [short] * (len(short) <= width)
+            if len(short) <= width:
+                candidates.append(short)
     best = min(
         candidates,
         key=lambda text: (round(abs(float(text) - value) / (abs(value) or 1), 11), "E" in text, len(text)),

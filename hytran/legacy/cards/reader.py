@@ -26,11 +26,11 @@ Deck = TypeVar("Deck")
 Label = Callable[[int], str]
 
 _MOST_PROBLEMS = 1000
-_NOTHING = " \xa0,.0"
+_BLANK_OR_ZERO = " \xa0,.0"
 
 
 class Dialect(NamedTuple):
-    """How one program's compiler and card stock behaved."""
+    """The input rules of one program's compiler, and whether its cards carry sequence numbers."""
 
     blanks_are_zeros: bool
     comma_ends_field: bool
@@ -51,12 +51,13 @@ class Reading(NamedTuple):
     label: Label
 
     def place(self, index: int) -> str:
+        """Return where a field lies, for a message: "columns 11-20", or "field 2" if it was left out."""
         start, end = self.cut.spans[index]
         return f"columns {start + 1}-{end}" if end > start else f"field {index + 1}"
 
 
 class CardReader:
-    """Hands out a deck's cards in order, gathering every fault and every surprising value."""
+    """Reads a deck's cards in order, collecting all faults and a note for each surprising value."""
 
     def __init__(self, path: str, cards: list[Card], dialect: Dialect, separator: str = "") -> None:
         self.path = path
@@ -72,17 +73,18 @@ class CardReader:
         self._separator = separator
 
     def at_end(self) -> bool:
+        """Return whether every card has been read."""
         return self.position >= len(self._cards)
 
     def at_blank(self, width: int = SEQUENCE_START) -> bool:
-        """Whether the next card's first `width` columns are blank, or zeros, which Fortran reads alike.
+        """Return whether the next card's first `width` columns hold only blanks or zeros.
 
-        The end of the file stands for a missing final blank.
+        Fortran reads both as zero. The end of the file counts as a blank card.
         """
-        return self.at_end() or not self.peek().expandtabs(8)[:width].strip(_NOTHING)
+        return self.at_end() or not self.peek().expandtabs(8)[:width].strip(_BLANK_OR_ZERO)
 
     def peek(self) -> str:
-        """Return the next card's text, less its sequence number, and stay before it."""
+        """Return the next card's text without its sequence number, and do not advance."""
         return self._body(self._cards[self.position])
 
     def next_line(self) -> int:
@@ -96,6 +98,7 @@ class CardReader:
         self.position += 1
 
     def read_title(self, width: int) -> str:
+        """Read the next card as a title of up to `width` columns, and return it."""
         card = self._next("the title")
         text = card.text.expandtabs(8)
         if self._dialect.sequence_numbers and not self.at_end():
@@ -111,7 +114,10 @@ class CardReader:
         return title
 
     def read(self, fields: Sequence[Field], what: str, label: Label | None = None) -> Reading:
-        """Read the next card, which holds `what`. `label` names a field by its index, for messages."""
+        """Read and return the next card.
+
+        For messages, `what` describes the card and `label` names a field by its index.
+        """
         card = self._next(what)
         label = label or (lambda index: fields[index].name)
         body = self._body(card)[:1000]
@@ -148,38 +154,42 @@ class CardReader:
                 self.fault(reading, index, str(error))
 
     def fault(self, reading: Reading, index: int, message: str) -> None:
+        """Record a fault in one field of a card."""
         start, end = reading.cut.spans[index]
         message = f"{reading.place(index)} ({reading.label(index)}): {message}"
         self._add(Problem(self.path, message, reading.line, reading.cut.text, (start, end) if end else None))
 
     def report(self, message: str, card: Card | Reading) -> None:
+        """Record a fault in a card as a whole."""
         self._add(
             Problem(self.path, message, card.line, card.text if isinstance(card, Card) else card.cut.text)
         )
 
     def check(self) -> None:
+        """Raise CardError if any fault has been recorded."""
         if self.problems:
             self.stop()
 
     def stop(self, error: type[CardError] = CardError) -> NoReturn:
-        """Give up with the faults found, and the Fortran rules that may explain them."""
+        """Raise `error` with the faults found, and notes on the Fortran rules that may explain them."""
         problems = sorted(self.problems, key=lambda problem: problem.line or 0)
         lines = {problem.line for problem in problems} | self.count_lines
         notes = [Problem("", f"note: {note}") for note in self.remarks.notes(lines)]
-        raise error([*problems, *notes], self._sound_share())
+        raise error([*problems, *notes], self._valid_fraction())
 
     def note_leftovers(self) -> None:
+        """Add a note if any card that is not blank follows the end of the deck."""
         left = [card for card in self._cards[self.position :] if self._body(card).strip()]
         if left:
             self.remarks.add(
                 "the deck has ended, so these are not read", left[0].line, f"{len(left)} more cards"
             )
 
-    def _sound_share(self) -> float:
-        """Return the share, from 0 to 1, of the deck's cards of numbers that were read with no fault."""
+    def _valid_fraction(self) -> float:
+        """Return the fraction of the deck's cards that are numeric and were read without a fault."""
         faulty = {problem.line for problem in self.problems}
-        sound = [card for card in self.readings if card.line not in faulty and card.fields[0].type != "A"]
-        return len(sound) / max(len(self._cards), 1)
+        valid = [card for card in self.readings if card.line not in faulty and card.fields[0].type != "A"]
+        return len(valid) / max(len(self._cards), 1)
 
     def _note_unread(self, cut: Cut, line: int) -> None:
         for start, end in unread_spans(cut):
@@ -257,13 +267,13 @@ class CardReader:
 
 @lru_cache(maxsize=64)
 def _spans_of(fields: tuple[Field, ...]) -> tuple[Spans, bool]:
-    """The fields' columns, and whether any columns between them are unused."""
+    """Return the fields' columns, and whether any columns between them are unused."""
     spans = tuple(field.span for field in fields)
     return spans, sum(field.width for field in fields) < spans[-1][1]
 
 
 def _plain_numbers(text: str, fields: Sequence[Field]) -> str:
-    """Typographic signs and blanks made plain, except for dashes among the words of a text field."""
+    """Return the text with ASCII minus signs and blanks. Dashes between words of a text field are kept."""
     plain = text.translate(PLAIN_PUNCTUATION)
     if all(field.type != "A" for field in fields):
         return plain
@@ -276,6 +286,6 @@ def _plain_numbers(text: str, fields: Sequence[Field]) -> str:
 def read_with_notes(
     read: Callable[[Source], tuple[Deck, CardReader]], source: Source
 ) -> tuple[Deck, tuple[str, ...]]:
-    """What a program's `read` returns, with the notes on its cards in place of the reader."""
+    """Return the deck that `read` finds in the source, and the notes on its cards."""
     deck, reader = read(source)
     return deck, reader.remarks.notes()

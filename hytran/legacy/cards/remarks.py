@@ -1,4 +1,4 @@
-"""Notes on cards that mean something other than they look, grouped into a line for each rule."""
+"""Notes on values that Fortran reads differently from how they look, with one note for each rule."""
 
 from collections.abc import Container
 
@@ -8,14 +8,14 @@ UNREAD_TEXT = "text outside a card's fields is not read"
 
 
 class Remarks:
-    """The uses of each rule in one file."""
+    """Records the lines of one file on which each input rule applied."""
 
     def __init__(self, path: str) -> None:
         self._path = path
         self._by_rule: dict[str, list[tuple[int, str]]] = {}
 
     def add(self, rule: str, line: int, example: str = "") -> None:
-        """Record that `rule` came into play on a line of the file."""
+        """Record that `rule` applied to a line of the file."""
         self._by_rule.setdefault(rule, []).append((line, example))
 
     def notes(self, preferred_lines: Container[int | None] = ()) -> tuple[str, ...]:

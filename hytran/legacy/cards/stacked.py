@@ -1,4 +1,4 @@
-"""Cutting a run of cards into the decks that are stacked in it, with no job control between them."""
+"""Splitting a block of cards into the decks that follow one another in it, with no job control between."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -11,7 +11,7 @@ _FAULTS_TRIED_AS_STARTS = 3
 
 
 class Stack(NamedTuple):
-    """Finds the ends of decks by reading them."""
+    """Finds where each deck ends by parsing it."""
 
     read: Callable[[list[Card]], CardReader]
     """Reads the deck that the cards open with, or raises DeckError."""
@@ -52,7 +52,10 @@ class Stack(NamedTuple):
         ]
 
     def _starts_after_unclosed_deck(self, cards: list[Card], error: DeckError) -> list[int] | None:
-        """A loop deck that lacks its closing blank cards runs on into the next deck, and fails there."""
+        """Return the next deck's start if the first deck only lacks its closing blank cards, or else None.
+
+        Such a loop deck runs into the next deck and fails there, so the first faults are tried as starts.
+        """
         faults = sorted({problem.line - cards[0].line for problem in error.problems if problem.line})
         starts = []
         for fault in faults[:_FAULTS_TRIED_AS_STARTS]:

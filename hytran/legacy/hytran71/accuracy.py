@@ -1,4 +1,4 @@
-"""Telling whether a stable step is still too coarse for the transient that a deck prints."""
+"""Estimating whether a stable time step is too coarse for the transient that a deck prints."""
 
 import math
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ _ALLOWED_ERROR = 0.01
 
 
 def coarse_step_note(equations: Equations, printed_steps: Sequence[int]) -> str | None:
-    """Return a note if a printed flow is out by over 1 % of the largest flow, else None.
+    """Return a note if a printed flow is in error by over 1 % of the largest flow, else None.
 
     `printed_steps` gives the number of steps taken before each early page. The error is Richardson's
     estimate for a first-order method: twice the difference that halving the step makes.
@@ -40,7 +40,7 @@ def coarse_step_note(equations: Equations, printed_steps: Sequence[int]) -> str 
     finer_s = float(f"{step_s * _ALLOWED_ERROR / error / 2:.1g}")
     return (
         f"the step of {step_s:g} s is too coarse for the transient: at time {worst_time_s:g} s the flow in "
-        f"branch {worst_branch} is out by about {100 * error:.1f} % of the largest flow; "
+        f"branch {worst_branch} is in error by about {100 * error:.1f} % of the largest flow; "
         f"--set DELTAT={finer_s:g}, with a larger COUNT, should keep that under 1 %. "
         "The steady flows do not depend on the step"
     )

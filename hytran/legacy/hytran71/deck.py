@@ -61,30 +61,39 @@ class Deck:
 
     @property
     def starts(self) -> Ints:
+        """The node at the start of each branch (CONP)."""
         return self.from_node.astype(np.intp)
 
     @property
     def ends(self) -> Ints:
+        """The node at the end of each branch (CONN)."""
         return self.to_node.astype(np.intp)
 
     @property
     def debugging(self) -> bool:
+        """Whether FLAG1 asks for the debugging pages."""
         return self.debug_flag == 1
 
     @property
     def title(self) -> str:
+        """A title made from the run number, since the deck has no title card."""
         return f"HYTRAN run {self.run_number:g}"
 
     @property
     def lb_s_per_gpm(self) -> float:
+        """The mass flow (lb/s) of 1 gpm. A gallon is 231 in³, and 103,680 is 1,728 in³/ft³ * 60 s/min."""
         return 231.0 * self.density_lb_ft3 / 103680.0
 
     def pumps(self) -> dict[int, int]:
-        """The pump on each branch that has one, both counted from 0. Of two, the later counts."""
+        """Return a map from branch to pump, both counted from 0. Of two pumps on a branch, the later is
+        used.
+        """
         return {int(branch) - 1: pump for pump, branch in enumerate(self.pump_branch)}
 
 
 class Variable(NamedTuple):
+    """A card value: its name in the manual, its field of `Deck`, its unit and its range check."""
+
     name: str
     field: str
     unit: str
@@ -136,7 +145,10 @@ PUMP_TABLES = (
 
 
 def pump_table(flows_gpm: Floats, heads_ft: Floats) -> tuple[list[float], list[float]]:
-    """A pump's points by rising flow, less any that were left blank at the end."""
+    """Return a pump's flows and heads in order of rising flow, in the units given.
+
+    Blank or repeated points at the end of the table are dropped.
+    """
     points = list(zip(flows_gpm.tolist(), heads_ft.tolist(), strict=True))
     while len(points) > 2 and (points[-1] == (0, 0) or points[-1] == points[-2]):
         points.pop()
@@ -146,7 +158,7 @@ def pump_table(flows_gpm: Floats, heads_ft: Floats) -> tuple[list[float], list[f
 
 
 def layout_faults(deck: Deck) -> Iterator[tuple[str, int, str]]:
-    """What is wrong with how the parts are joined: the variable, the element and the fault."""
+    """Yield each fault in the connections or pump tables, as (variable, 0-based index, message)."""
     last_node, last_branch = len(deck.node_ids), len(deck.branch_ids)
     joined = True
     for name, values, noun, first, last in (

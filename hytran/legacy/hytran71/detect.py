@@ -9,11 +9,12 @@ _VALUE_COUNTS = (range(2), range(2, 4), range(2, 6), range(3, 6), range(2), rang
 
 
 def likeness(source: Source) -> float:
+    """Return how closely the file's opening cards resemble a HYTRAN deck's, from 0 to 1."""
     best = 0.0
     for cards in framings(cards_of(source)):
         opening = [words_of(card) for card in cards[: len(_VALUE_COUNTS)]]
         fitting = [
-            looks_numeric(words) * (1.0 if len(words) in counts else 0.55)
+            (1.0 if len(words) in counts else 0.55) if looks_numeric(words) else 0.0
             for words, counts in zip(opening, _VALUE_COUNTS, strict=False)
         ]
         best = max(best, sum(fitting) / max(len(fitting), 2))

@@ -1,4 +1,4 @@
-"""The thesis's matrix equations for one time step (Catanzaro 1971, eqs. 1 to 9 and 14).
+"""The matrix equations for one time step. Equation numbers are those of Catanzaro (1971).
 
 | here              | 1971  | here             | 1971   |
 |-------------------|-------|------------------|--------|
@@ -36,7 +36,7 @@ class Step(NamedTuple):
 
 
 class Equations:
-    """A deck in feet, pounds and seconds, with its matrix factored once."""
+    """A deck's rigid-column equations in feet, pounds and seconds, with their matrix factored once."""
 
     def __init__(self, deck: Deck, corrected: bool) -> None:
         self.deck = deck
@@ -46,7 +46,7 @@ class Equations:
         self.starting_flow_lb_s = deck.starting_flow_gpm * deck.lb_s_per_gpm
         self.connection = _connection(deck, corrected)
         self.fall_ft = self.connection.times(deck.elevation_ft)
-        # Acceleration per foot of unbalanced head. Leaving the step out lets it vary with one factoring.
+        # Acceleration (lb/s²) per foot of unbalanced head. It omits the step, so one factoring serves any step.
         self.rate = self.area_ft2 * deck.gravity_ft_s2 * deck.density_lb_ft3 / deck.length_ft
         self._punched_gamma = self.rate * deck.step_s
         self.pump_tables = {
@@ -68,15 +68,19 @@ class Equations:
         self._system.factor(self.rate, reused=True)
 
     def _hazen_williams_per_ft(self) -> Floats:
-        """h/L = 3.02 (V/C)^1.85 / D^1.165, in feet and seconds, for water in turbulent flow (eq. 4a)."""
+        """Return r in h/L = r m^1.85, for a mass flow m in lb/s.
+
+        From h/L = 3.02 (V/C)^1.85 / D^1.165 (eq. 4a), in feet and seconds, for water in turbulent flow.
+        """
         flow_per_velocity = self.deck.density_lb_ft3 * self.area_ft2
         return 3.02 / ((self.deck.hazen_williams_c * flow_per_velocity) ** 1.85 * self.diameter_ft**1.165)
 
     def reynolds(self, flow_lb_s: Floats) -> Floats:
+        """Return each branch's Reynolds number, |m| D / (a μ), with the area a taken from π = 3.1416."""
         return self._reynolds_per_flow * np.abs(flow_lb_s)
 
     def loss_per_flow(self, flow_lb_s: Floats) -> Floats:
-        """Friction loss in feet over flow in lb/s (eqs. 4 and 4a)."""
+        """Return each branch's friction loss (ft) divided by its flow (lb/s) (eqs. 4 and 4a)."""
         size = np.maximum(np.abs(flow_lb_s), _LEAST_FLOW_LB_S)
         resistance = self._resistance
         if self._reverse_resistance is not None:
@@ -91,7 +95,10 @@ class Equations:
         return moody_factor(reynolds, self._relative_roughness)
 
     def friction_factor(self, flow_lb_s: Floats) -> Floats:
-        """Darcy's f, or under Hazen-Williams the f of equal loss. Zero where nothing flows."""
+        """Return each branch's Darcy friction factor, or 0 where nothing flows.
+
+        With Hazen-Williams friction, this is the factor that gives the same loss.
+        """
         size = np.maximum(np.abs(flow_lb_s), _LEAST_FLOW_LB_S)
         if self.deck.friction == "moody":
             factor = self._moody_factor(self._reynolds_per_flow * size)
@@ -100,13 +107,17 @@ class Equations:
         return np.where(flow_lb_s == 0, 0.0, factor)
 
     def pump_head_ft(self, flow_lb_s: Floats) -> Floats:
+        """Return each branch's pump head (ft), interpolated linearly in its table, or 0 if it has no pump."""
         heads = np.zeros(len(flow_lb_s))
         for branch, table in self.pump_tables.items():
             heads[branch] = interpolate(*table, flow_lb_s[branch])[0]
         return heads
 
     def shortest_time_constant_s(self, flow_lb_s: Floats) -> float:
-        """The least of eq. 14's pi D^3 rho L / (4 f L' m). A pump's slope is counted with the friction's."""
+        """Return the shortest time constant (s) of any branch: pi D³ rho L / (4 f L' m) (eq. 14).
+
+        L' is the equivalent length. The slope of a pump's curve is added to that of the friction loss.
+        """
         slope = 2.0 * self.loss_per_flow(flow_lb_s)
         for branch, table in self.pump_tables.items():
             slope[branch] += abs(interpolate(*table, flow_lb_s[branch])[1])
@@ -114,11 +125,14 @@ class Equations:
         return 1.0 / fastest if fastest > 0 else math.inf
 
     def demand_head_ft(self, step_s: float) -> Floats:
-        """The demands' term in eq. 8 (RM)."""
+        """Return the demands' term in the pressure head (ft) of each node (RM in eq. 8)."""
         return self._system.solve(self.demand_lb_s) / step_s
 
     def advance(self, flow_lb_s: Floats, step_s: float) -> Step:
-        """Eq. 8 for the pressures that keep continuity, then eq. 6 for the new flows."""
+        """Return one explicit Euler step from the given flows.
+
+        Eq. 8 gives the pressure heads that satisfy continuity, and eq. 6 then gives the new flows.
+        """
         friction_ft = self.loss_per_flow(flow_lb_s) * flow_lb_s
         resisting_ft = friction_ft - self.fall_ft
         if self.pump_tables:
@@ -130,22 +144,25 @@ class Equations:
         return Step(step_s, flow_lb_s, friction_ft, pressure_head_ft, new_flow_lb_s)
 
 
-def branches_misfiled(deck: Deck) -> list[int]:
-    """The branches after the first, counted from 0, that touch node 0."""
+def corrupting_branches(deck: Deck) -> list[int]:
+    """Return the 0-based branches whose entry for node 0 the 1971 program stored in the wrong row.
+
+    These are all branches that touch node 0, except the first branch of the deck.
+    """
     return [branch for branch in np.flatnonzero((deck.starts == 0) | (deck.ends == 0)).tolist() if branch]
 
 
 def _connection(deck: Deck, corrected: bool) -> SparseMatrix:
     node_count = len(deck.node_ids)
     matrix = SparseMatrix.incidence(node_count, deck.starts - 1, deck.ends - 1)
-    misfiled = np.array([] if corrected else branches_misfiled(deck), dtype=np.intp)
-    if not misfiled.size:
+    corrupting = np.array([] if corrected else corrupting_branches(deck), dtype=np.intp)
+    if not corrupting.size:
         return matrix
-    # The 1971 code filed node 0 one place before the branch's row: in the last column of the row above.
-    kept = ~(np.isin(matrix.rows, misfiled - 1) & (matrix.columns == node_count - 1))
+    # The 1971 code stored node 0 one place before the branch's row: in the last column of the row above.
+    kept = ~(np.isin(matrix.rows, corrupting - 1) & (matrix.columns == node_count - 1))
     return SparseMatrix(
         matrix.shape,
-        np.concatenate([matrix.rows[kept], misfiled - 1]),
-        np.concatenate([matrix.columns[kept], np.full(len(misfiled), node_count - 1)]),
-        np.concatenate([matrix.values[kept], np.where(deck.starts[misfiled] == 0, 1.0, -1.0)]),
+        np.concatenate([matrix.rows[kept], corrupting - 1]),
+        np.concatenate([matrix.columns[kept], np.full(len(corrupting), node_count - 1)]),
+        np.concatenate([matrix.values[kept], np.where(deck.starts[corrupting] == 0, 1.0, -1.0)]),
     )

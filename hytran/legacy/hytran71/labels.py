@@ -11,6 +11,8 @@ _OF_NODES = ("RM", "RRR")
 
 
 class Labels(Labeller):
+    """Identifies the quantity, element and time of each number in a HYTRAN listing."""
+
     marks = ("HYTRAN PROGRAM", "OUTPUT VARIABLES AT TIME", "EM(J),", "FF(J),")
 
     def __init__(self) -> None:
@@ -19,6 +21,7 @@ class Labels(Labeller):
         self._row = 0
 
     def see(self, line: str) -> None:
+        """Track the current heading, matrix row and time."""
         text = line.strip()
         if not text[:1].isalpha():
             self._row += text.startswith("1 ")
@@ -30,6 +33,7 @@ class Labels(Labeller):
             self._time = None
 
     def label(self, line: str, numbers: Sequence[str], index: int) -> Label:
+        """Return the label of `numbers[index]`, one of the numbers on the line."""
         heading = self._heading
         if "TIME=" in heading or line.strip() == heading:
             return Label("TIME" if "TIME=" in heading else "heading")

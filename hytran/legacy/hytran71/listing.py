@@ -6,8 +6,8 @@ import numpy as np
 
 from hytran.legacy.hytran71 import pages
 from hytran.legacy.hytran71.deck import Deck
-from hytran.legacy.hytran71.equations import branches_misfiled
-from hytran.legacy.hytran71.quirks import differ, misfiled_note, quirk_notes
+from hytran.legacy.hytran71.equations import corrupting_branches
+from hytran.legacy.hytran71.quirks import corrupt_matrix_note, differ, quirk_notes
 from hytran.legacy.hytran71.results import SINGULAR, checked_verdict
 from hytran.legacy.hytran71.solver import Hytran71Simulation, Page
 from hytran.model.result import Listing, Verdict
@@ -18,6 +18,7 @@ from hytran.support.limits import MAX_PRINTED_MATRIX_NODES
 
 
 def listing(deck: Deck, corrected: bool) -> Listing:
+    """Yield the listing's text, and return the run's verdict. `corrected` removes the 1971 defects."""
     if deck.debugging and len(deck.node_ids) > MAX_PRINTED_MATRIX_NODES:
         raise DeckError.at(
             deck.path,
@@ -31,7 +32,10 @@ def listing(deck: Deck, corrected: bool) -> Listing:
             yield from pages.setup_debug(simulation.equations, deck.step_s, corrected)
     except (SingularMatrixError, np.linalg.LinAlgError):
         return Verdict(
-            "failed", 0, (), misfiled_note(deck) if branches_misfiled(deck) and not corrected else SINGULAR
+            "failed",
+            0,
+            (),
+            corrupt_matrix_note(deck) if corrupting_branches(deck) and not corrected else SINGULAR,
         )
 
     printed, flows_moved = None, False
@@ -57,12 +61,15 @@ def listing(deck: Deck, corrected: bool) -> Listing:
 
     if corrected:
         return checked_verdict(simulation)
-    verdict = simulation.verdict() if branches_misfiled(deck) else checked_verdict(simulation)
+    verdict = simulation.verdict() if corrupting_branches(deck) else checked_verdict(simulation)
     return verdict._replace(notes=(*verdict.notes, *quirk_notes(simulation, printed, flows_moved)))
 
 
 def _results_of_1971(deck: Deck, page: Page, last_timed: Page) -> Iterator[str]:
-    """The program worked out gpm and pressures only for its timed pages, and left the density out."""
+    """Yield a page of results with the 1971 defects.
+
+    The program updated gpm and pressures only at print times, and omitted the density from the pressures.
+    """
     return pages.results(
         page.time_s,
         last_timed.step.new_flow_lb_s / deck.lb_s_per_gpm,

@@ -56,7 +56,7 @@ def configure(deck: Deck, settings: Sequence[Setting]) -> Deck:
             start = read_final_flows(setting, deck)
             deck = replace(deck, starting_flow_gpm=start.flow_gpm)
     if deck.automatic_step and "count" not in names:
-        # The manual makes COUNT the longest time over DELTAT, and it is the time that should hold.
+        # The manual defines COUNT as the duration over DELTAT, so keep the duration when the step varies.
         deck = replace(deck, least_duration_s=punched_duration_s)
     faults = list(_friction_faults(deck, names))
     if names & {"conp", "conn", "pb"}:
@@ -69,6 +69,7 @@ def configure(deck: Deck, settings: Sequence[Setting]) -> Deck:
 
 
 def _fraction_notes(deck: Deck, names: set[str]) -> Iterator[str]:
+    """Yield a note for each count or element number that a setting gave a fraction."""
     for name in ("COUNT", "CONP", "CONN", "PB"):
         if name.lower() in names:
             values = np.atleast_1d(getattr(deck, _OPTIONS[name].field))

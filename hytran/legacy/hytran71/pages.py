@@ -24,10 +24,12 @@ _REAL_FORMAT = (14, 7)
 
 
 def real(value: float) -> str:
+    """Return the value in E14.7 format, which the listing uses for every real."""
     return e_field(value, *_REAL_FORMAT)
 
 
 def input_echo(deck: Deck, corrected: bool) -> Iterator[str]:
+    """Yield the INPUT DATA page, which repeats the deck's values in the cards' units."""
     yield _title("INPUT DATA" + " " * 23 + "HYTRAN PROGRAM") + "\n"
     for card in SCALAR_CARDS:
         indent = 12 if card[0].name == "EIRUN" else 14
@@ -36,7 +38,7 @@ def input_echo(deck: Deck, corrected: bool) -> Iterator[str]:
     for index, variables in (
         ("J", BRANCH_ARRAYS),
         ("I", NODE_ARRAYS),
-        ("N", [PUMP_BRANCHES] * bool(deck.pump_ids)),
+        ("N", [PUMP_BRANCHES] if deck.pump_ids else []),
     ):
         for variable in variables:
             yield _array(f"{variable.name}({index})", getattr(deck, variable.field))
@@ -46,6 +48,7 @@ def input_echo(deck: Deck, corrected: bool) -> Iterator[str]:
 
 
 def setup_debug(equations: Equations, step_s: float, corrected: bool) -> Iterator[str]:
+    """Yield the first debugging page: the data in feet and lb/s, and the constant matrices."""
     deck = equations.deck
     sizes = (len(deck.node_ids), len(deck.branch_ids), len(deck.pump_ids))
     yield _title(" DEBUGGING PRINTOUT") + "\n"
@@ -73,6 +76,7 @@ def setup_debug(equations: Equations, step_s: float, corrected: bool) -> Iterato
 
 
 def step_debug(equations: Equations, page: Page, corrected: bool) -> Iterator[str]:
+    """Yield the debugging page of one time step."""
     step = page.step
     pump_head_ft = equations.pump_head_ft(step.flow_lb_s)
     resisting_ft = step.friction_ft - equations.fall_ft
@@ -92,6 +96,7 @@ def step_debug(equations: Equations, page: Page, corrected: bool) -> Iterator[st
 def results(
     time_s: float, flow_gpm: Floats, flow_lb_s: Floats, pressure: Floats, friction_ft: Floats
 ) -> Iterator[str]:
+    """Yield an OUTPUT VARIABLES page. `pressure` is printed as given, under the heading P(I),PSI."""
     yield _title(f"OUTPUT VARIABLES AT TIME={real(time_s)}") + "\n"
     yield _array("EM(J),GPM", flow_gpm)
     yield _array("EM(J),LBS/SEC", flow_lb_s)
@@ -100,6 +105,7 @@ def results(
 
 
 def closing(acceleration: Floats, steps: int, corrected: bool) -> Iterator[str]:
+    """Yield the FINAL STEADY STATE page: each branch's acceleration (lb/s²), and the number of steps."""
     first = 1 if corrected else 2
     yield _title("FINAL STEADY STATE PARAMETERS")
     yield _array("RELATIVE ERROR", acceleration[first - 1 :], first)

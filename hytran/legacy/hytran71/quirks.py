@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hytran.legacy.hytran71.deck import Deck
-from hytran.legacy.hytran71.equations import branches_misfiled
+from hytran.legacy.hytran71.equations import corrupting_branches
 from hytran.legacy.hytran71.solver import Hytran71Simulation, Page
 from hytran.support.arrays import Floats
 from hytran.support.errors import format_ids
@@ -14,8 +14,9 @@ _PRINTED_PRECISION = 1e-7
 _ROUND_OFF = 1e-8
 
 
-def misfiled_note(deck: Deck) -> str:
-    branches = format_ids("branch", [branch + 1 for branch in branches_misfiled(deck)])
+def corrupt_matrix_note(deck: Deck) -> str:
+    """Return the note for a deck in which node 0 corrupts the 1971 connection matrix."""
+    branches = format_ids("branch", [branch + 1 for branch in corrupting_branches(deck)])
     return (
         f"node 0 on {branches} corrupts the connection matrix, as in 1971: the flows and pressures "
         "are wrong; use --corrected"
@@ -23,7 +24,11 @@ def misfiled_note(deck: Deck) -> str:
 
 
 def quirk_notes(simulation: Hytran71Simulation, printed: Page | None, flows_moved: bool) -> Iterator[str]:
-    """`printed` is the last timed page. `flows_moved` says that on some page old and new flows differed."""
+    """Yield a note for each 1971 defect that changed a figure in this run's listing.
+
+    `printed` is the last page that fell on a print time. `flows_moved` is true if the flows before and
+    after a step differed on any page.
+    """
     deck, last = simulation.deck, simulation.last.step
     if printed is None:
         return
@@ -46,12 +51,12 @@ def quirk_notes(simulation: Hytran71Simulation, printed: Page | None, flows_move
             f"branch 1 keeps its starting flow of {old:.6g} gpm, as in 1971, though it carries {new:.6g}: "
             "its loss is wrong and the pressures are shifted"
         )
-    if branches_misfiled(deck):
-        yield misfiled_note(deck)
+    if corrupting_branches(deck):
+        yield corrupt_matrix_note(deck)
     if flows_moved:
         yield "a page's flows belong to one step after its time, as in 1971; its losses belong to that time"
-    if simulation.slipped_print_s is not None:
-        yield f"the print at {simulation.slipped_print_s:g} s is a step late, as in 1971: TIME is a running sum"
+    if simulation.late_print_s is not None:
+        yield f"the print at {simulation.late_print_s:g} s is a step late, as in 1971: TIME is a running sum"
     if simulation.status == "converged" and simulation.last_was_printed:
         yield "the last page is printed twice, as in 1971: the run converged on a print step"
     if simulation.status == "converged" and simulation.steps > 9999:
@@ -61,5 +66,5 @@ def quirk_notes(simulation: Hytran71Simulation, printed: Page | None, flows_move
 
 
 def differ(first: Floats, second: Floats) -> bool:
-    """Whether two arrays differ by as much as the listing would show."""
+    """Return whether two arrays differ by enough for the listing to show it."""
     return bool((np.abs(first - second) > _PRINTED_PRECISION * np.abs(second) + _ROUND_OFF).any())

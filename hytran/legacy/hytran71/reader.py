@@ -41,7 +41,7 @@ Places = dict[str, list[Reading]]
 def read(source: Source) -> tuple[Deck, CardReader]:
     """Return the deck, and the reader that holds its cards as read and the notes on them."""
     if len(source.text) > FIELD_WIDTH * MAX_LINKS:
-        # The opening cards give the size, so a deck that is too large need not be cut up.
+        # The opening cards give the size, so a deck that is too large is refused before it is parsed.
         try:
             read_deck(
                 source._replace(text=source.text[:_OPENING_CHARACTERS]), FORTRAN_IV, _parse, _possible_gaps
@@ -53,7 +53,7 @@ def read(source: Source) -> tuple[Deck, CardReader]:
 
 
 def _possible_gaps(cards: list[Card]) -> Iterator[dict[int, str]]:
-    """The cards that are often left blank, and so easily lost."""
+    """Yield the places of FLAG1 and EIRUN, whose cards are often blank and so easily lost."""
     yield {len(SCALAR_CARDS) - 1: "for FLAG1"}
     yield {0: "for EIRUN"}
 
@@ -83,7 +83,7 @@ def _parse(reader: CardReader) -> Deck:
         values[variable.field] = _read_array(reader, variable, nodes, "node", places)
     values[PUMP_BRANCHES.field] = _read_array(reader, PUMP_BRANCHES, pumps, "pump", places)
     if not pumps:
-        reader.skip()  # the PB card, which the program read and the manual lets go
+        reader.skip()  # the PB card, which the program always read but the manual calls optional
     for variable in PUMP_TABLES:
         tables = [
             _read_array(reader, variable, PUMP_TABLE_POINTS, f"pump {pump + 1}, point", places)
@@ -119,7 +119,7 @@ def _read_array(reader: CardReader, variable: Variable, size: int, noun: str, pl
             return f"{variable.name} of {noun} {first + index + 1}"
 
         reading = reader.read(_fields((variable,) * on_card), label(0), label)
-        if not _are_sound(reading.values, variable):
+        if not _are_valid(reading.values, variable):
             for index in range(on_card):
                 _check(reader, reading, index, variable)
         places.setdefault(variable.name, []).append(reading)
@@ -127,8 +127,8 @@ def _read_array(reader: CardReader, variable: Variable, size: int, noun: str, pl
     return np.array(values)
 
 
-def _are_sound(values: list[float], variable: Variable) -> bool:
-    """Each variable's range is an interval, so a card's extremes speak for it."""
+def _are_valid(values: list[float], variable: Variable) -> bool:
+    """Return whether all values are valid. Each range is an interval, so only the extremes are checked."""
     try:
         for extreme in (min(values), max(values)):
             variable.check(extreme)

@@ -31,6 +31,7 @@ _UNITS = {
 
 
 def solve(deck: Deck) -> Result:
+    """Return the deck's results at each print time and at the end, in ft, psi and gpm."""
     _check_size(deck)
     try:
         simulation = Hytran71Simulation(deck, corrected=True)
@@ -44,12 +45,12 @@ def solve(deck: Deck) -> Result:
 
 
 def checked_verdict(simulation: Hytran71Simulation) -> Verdict:
-    """The verdict on a corrected run, once its last flows are checked against the deck's own layout."""
+    """Return a run's verdict, after checking its last flows for continuity and for impossible losses."""
     deck, verdict = simulation.deck, simulation.verdict()
     start = _unbalanced_nodes(deck, simulation.equations.starting_flow_lb_s)
     if start:
         note = (
-            f"the starting flows break continuity at {format_ids('node', start)}; the first step mends that, "
+            f"the starting flows break continuity at {format_ids('node', start)}; the first step restores it, "
             "and the pressures at time 0 include its impulse"
         )
         verdict = verdict._replace(notes=(note, *verdict.notes))
@@ -74,6 +75,7 @@ def checked_verdict(simulation: Hytran71Simulation) -> Verdict:
 
 
 def _unbalanced_nodes(deck: Deck, flow_lb_s: Floats) -> list[int]:
+    """Return the numbers of the nodes at which the flows do not satisfy continuity."""
     flow_gpm = flow_lb_s / deck.lb_s_per_gpm
     excess = net_inflow(len(deck.node_ids) + 1, deck.starts, deck.ends, flow_gpm)[1:] - deck.demand_gpm
     allowed = _CONTINUITY_TOLERANCE * max(np.abs(flow_gpm).max(), 1.0)

@@ -1,4 +1,4 @@
-"""Marching a HYTRAN deck through time, as the 1971 program did or as it should have."""
+"""Integrating a HYTRAN deck through time, with or without the defects of the 1971 program."""
 
 import math
 from collections.abc import Iterator
@@ -9,8 +9,8 @@ import numpy as np
 
 from hytran.legacy.hytran71.accuracy import MAX_CHECKED_STEPS, coarse_step_note
 from hytran.legacy.hytran71.deck import Deck
-from hytran.legacy.hytran71.equations import Equations, Step, branches_misfiled
-from hytran.legacy.hytran71.stability import StabilityWatch
+from hytran.legacy.hytran71.equations import Equations, Step, corrupting_branches
+from hytran.legacy.hytran71.stability import StabilityMonitor
 from hytran.model.result import Status, Verdict
 from hytran.support.arrays import Floats
 from hytran.support.errors import format_ids
@@ -22,12 +22,14 @@ _TRIAL_STEPS = 2000
 
 
 class Page(NamedTuple):
+    """A time step that the listing prints, and the time at its start."""
+
     time_s: float
     step: Step
 
 
 class Hytran71Simulation:
-    """One run. Go through `pages()`, then read how it ended from `verdict()`."""
+    """One run of a deck. Iterate over `pages()` to run it; `verdict()` then says how it ended."""
 
     status: Status
     steps: int
@@ -38,16 +40,16 @@ class Hytran71Simulation:
         self.deck = deck
         self.corrected = corrected
         self.equations = Equations(deck, corrected)
-        self.slipped_print_s: float | None = None
+        self.late_print_s: float | None = None
         self._beyond_table: dict[int, float] = {}
         self._first_unstable: Page | None = None
         self._early_printed_steps: list[int] = []
 
     def pages(self) -> Iterator[Page]:
-        """The steps on which a print falls due."""
+        """Run the simulation, and yield each step that falls on a print time."""
         deck, equations, corrected = self.deck, self.equations, self.corrected
         flow = equations.starting_flow_lb_s
-        watch = StabilityWatch(float(np.abs(flow).max() + np.abs(equations.demand_lb_s).sum()))
+        monitor = StabilityMonitor(float(np.abs(flow).max() + np.abs(equations.demand_lb_s).sum()))
         time_s = next_print_s = 0.0
         margin_s = _TIME_ROUND_OFF * deck.step_s
         self.steps = 0
@@ -60,13 +62,13 @@ class Hytran71Simulation:
                 new_flow[0] = flow[0]  # the 1971 loops over the old flows began at branch 2
             change = new_flow - flow
             largest = abs(change.item(np.abs(change).argmax()))  # quicker than max()
-            if self._first_unstable is None and watch.is_unstable(change, largest):
+            if self._first_unstable is None and monitor.is_unstable(change, largest):
                 self._first_unstable = Page(time_s, step)
                 if deck.stability_check:
                     self._end("failed", self._first_unstable, printed=False)
                     return
             if equations.pump_tables:
-                self._watch_pumps(flow)
+                self._record_flows_beyond_tables(flow)
 
             nearly_due = time_s >= next_print_s - margin_s
             due = nearly_due if corrected else time_s >= next_print_s
@@ -75,8 +77,8 @@ class Hytran71Simulation:
                 if self.steps <= MAX_CHECKED_STEPS:
                     self._early_printed_steps.append(self.steps - 1)
                 yield Page(time_s, step)
-            elif nearly_due and self.slipped_print_s is None:
-                self.slipped_print_s = next_print_s
+            elif nearly_due and self.late_print_s is None:
+                self.late_print_s = next_print_s
 
             if largest / step.step_s <= deck.tolerance_lb_s2:
                 self._end("converged", Page(time_s, step), due)
@@ -89,7 +91,7 @@ class Hytran71Simulation:
             flow = new_flow
 
     def final_page(self) -> Page:
-        """The flows that the last step reached, with the losses and pressures that belong to them."""
+        """Return the flows at the end of the last step, with their own losses and pressures."""
         time_s, step = self.last
         end_s = float(f"{time_s + step.step_s:.15g}")
         return Page(end_s, self.equations.advance(step.new_flow_lb_s, step.step_s))
@@ -105,15 +107,19 @@ class Hytran71Simulation:
             message = (
                 f"not steady after the limit of {self.steps} steps: the flow in branch {change.argmax() + 1} "
                 f"still changes by {change.max() / self.last.step.step_s:.4g} lb/s2, and ERROR is "
-                f"{deck.tolerance_lb_s2:g}; {'use --corrected, or ' if self._misfiled() else ''}raise COUNT"
+                f"{deck.tolerance_lb_s2:g}; {'use --corrected, or ' if self._corrupting_branches() else ''}raise COUNT"
             )
-        if not (message and self._first_unstable) and not deck.automatic_step and not self._misfiled():
+        if (
+            not (message and self._first_unstable)
+            and not deck.automatic_step
+            and not self._corrupting_branches()
+        ):
             notes += filter(None, [coarse_step_note(self.equations, self._early_printed_steps)])
         return Verdict(self.status, self.steps, tuple(notes), message)
 
-    def _misfiled(self) -> list[int]:
-        """The branches, counted from 1, whose node 0 corrupts this run's connection matrix."""
-        return [] if self.corrected else [branch + 1 for branch in branches_misfiled(self.deck)]
+    def _corrupting_branches(self) -> list[int]:
+        """Return the branches, counted from 1, on which node 0 corrupts this run's connection matrix."""
+        return [] if self.corrected else [branch + 1 for branch in corrupting_branches(self.deck)]
 
     def _flow_change(self, step: Step) -> Floats:
         change = np.nan_to_num(np.abs(step.new_flow_lb_s - step.flow_lb_s), nan=math.inf)
@@ -125,34 +131,35 @@ class Hytran71Simulation:
         time_s, step = page
         stiffness = self.equations.rate * self.equations.loss_per_flow(step.flow_lb_s)
         branch = int(np.nan_to_num(stiffness * self._flow_change(step), nan=0.0).argmax()) + 1
-        symptom = f"the flow in branch {branch} swings without settling"
+        symptom = f"the flow in branch {branch} oscillates without settling"
         if self.deck.stability_check:
             symptom += f", so it was stopped at time {time_s:g} s (stability_check=false runs on)"
         else:
             symptom += f" by time {time_s:g} s, and it ran on to the limit of {self.steps} steps"
-        if not (misfiled := self._misfiled()):
-            return (
-                f"the run is unstable at a step of {step.step_s:g} s: {symptom}; {self._remedy(step.step_s)}"
-            )
+        if not (corrupting := self._corrupting_branches()):
+            return f"the run is unstable at a step of {step.step_s:g} s: {symptom}; {self._step_advice(step.step_s)}"
         advice = "use --corrected"
         if self._trial(step.step_s, corrected=True).status == "failed":
-            advice += f", and then {self._remedy(step.step_s)}"
+            advice += f", and then {self._step_advice(step.step_s)}"
         return (
-            f"the run is unstable: {symptom}; node 0 on {format_ids('branch', misfiled)} corrupts the "
+            f"the run is unstable: {symptom}; node 0 on {format_ids('branch', corrupting)} corrupts the "
             f"connection matrix, a defect of the 1971 program; {advice}"
         )
 
     def _end(self, status: Status, last: Page, printed: bool) -> None:
         self.status, self.last, self.last_was_printed = status, last, printed
         if status != "failed":
-            self._watch_pumps(last.step.new_flow_lb_s)
+            self._record_flows_beyond_tables(last.step.new_flow_lb_s)
 
     def _has_time_left(self, time_s: float) -> bool:
         most_steps = _MOST_AUTOMATIC_STEPS_PER_COUNT * self.deck.step_limit
         return time_s < self.deck.least_duration_s and self.steps < most_steps
 
     def _automatic_step(self, flow: Floats) -> Step:
-        """Eqs. 14 and 15. They give no bound at rest, so the flows that a step reaches must allow it too."""
+        """Return a step of 1/20 of the shortest time constant (eqs. 14 and 15).
+
+        At rest that is unbounded, so the step is halved until it also suits the flows at its end.
+        """
         bound_s = self.equations.shortest_time_constant_s
         step_s = bound_s(flow) / _STEPS_PER_TIME_CONSTANT
         step = self.equations.advance(flow, step_s if 0 < step_s < 1e6 else self.deck.step_s)
@@ -162,7 +169,7 @@ class Hytran71Simulation:
             step = self.equations.advance(flow, step.step_s / 2)
         return step
 
-    def _watch_pumps(self, flow: Floats) -> None:
+    def _record_flows_beyond_tables(self, flow: Floats) -> None:
         for branch, (flows, _) in self.equations.pump_tables.items():
             margin = 1e-9 * (flows[-1] - flows[0])
             if flow[branch] < flows[0] - margin or flow[branch] > flows[-1] + margin:
@@ -190,24 +197,24 @@ class Hytran71Simulation:
             return f", and the pump ends beyond its curve, with a head of {head_ft:.4g} ft"
         return ""
 
-    def _remedy(self, unstable_step_s: float) -> str:
-        """A step that was tried and found stable."""
+    def _step_advice(self, unstable_step_s: float) -> str:
+        """Return advice that names a smaller time step, which a trial run has found stable."""
         bound_s = self.equations.shortest_time_constant_s(self.equations.starting_flow_lb_s)
         step_s = min(unstable_step_s, 64 * bound_s)
         for _ in range(40):
             step_s = float(f"{step_s / 2.2:.1g}")
             if not step_s > 0:
                 break
-            trial = self._trial(step_s, corrected=self.corrected or bool(self._misfiled()))
+            trial = self._trial(step_s, corrected=self.corrected or bool(self._corrupting_branches()))
             if trial.status == "converged":
                 more = f" --set COUNT={_TRIAL_STEPS}" if trial.steps > self.deck.step_limit else ""
-                return f"a step of {step_s:g} s would do (--set DELTAT={step_s:g}{more})"
+                return f"a step of {step_s:g} s converges (--set DELTAT={step_s:g}{more})"
             if trial.status == "iteration_limit":
                 return f"a step of {step_s:g} s is stable (--set DELTAT={step_s:g}), with a larger COUNT"
         return "no smaller step helps, so check the deck's values"
 
     def _trial(self, step_s: float, corrected: bool) -> "Hytran71Simulation":
-        """An ended run of this deck at another step, with nothing printed."""
+        """Return a finished run of this deck with another time step and no printed pages."""
         deck = replace(
             self.deck,
             step_s=step_s,

@@ -1,4 +1,4 @@
-"""The `start_from` setting: starting flows taken from an earlier result, as the thesis advises."""
+"""The `start_from` setting: starting flows taken from an earlier result, as Catanzaro (1971) advises."""
 
 import json
 from typing import Any, NamedTuple
@@ -37,7 +37,7 @@ class FinalFlows(NamedTuple):
 
 
 def read_final_flows(setting: Setting, deck: Deck) -> FinalFlows:
-    """Return the last flows of the result that `setting` names. Raises DeckError if they do not suit."""
+    """Return the last flows of the result that `setting` names. Raises DeckError if they do not fit the deck."""
     try:
         if setting.element is not None or setting.scales:
             raise ValueError("this is one file for the whole run; write start_from=FILE.json")

@@ -6,20 +6,21 @@ import numpy as np
 
 from hytran.legacy.loop.deck import FLOW_POWER, Deck, friction_loss
 from hytran.legacy.loop.placeholders import loop_closing_lines, with_own_loops
+from hytran.numerics.cubic import cubic_local_minimum
 from hytran.numerics.graph import net_inflow
 from hytran.numerics.linear import NormalSystem
 from hytran.numerics.loops import LoopBasis
 from hytran.numerics.search import damping
 from hytran.support.arrays import Bools, Floats, Ints
 
-# A placeholder's slope is taken at no less than the first loss, and its corrections must move its loss by
-# less than the second (ft or m).
-_LEAST_PLACEHOLDER_LOSS = 1e-3
-_PLACEHOLDER_LOSS_TOLERANCE = 1e-4
+_LEAST_PLACEHOLDER_LOSS = 1e-3  # ft or m: a placeholder line's gradient is taken at no smaller a loss
+_PLACEHOLDER_LOSS_TOLERANCE = 1e-4  # ft or m: the last correction must change its loss by less
 _LEAST_SLOPE_RATIO = 1e-13
 
 
 class Balance(NamedTuple):
+    """The result of Newton's method on the loop flows, in the deck's units of flow and head."""
+
     flow: Floats
     valve_loss: Floats  # for each line
     iterations: int  # one more than the limit if it was reached
@@ -28,13 +29,14 @@ class Balance(NamedTuple):
 
 
 class Loops:
-    """The loops of the network while some devices are `shut` and some PRVs `active`.
+    """The loop equations of the network while some devices are `closed` and some PRVs `active`.
 
-    The junction below an active PRV counts as a fixed head, and so adds an imaginary loop. The lines
-    marked as `placeholders` are kept out of the other lines' loops.
+    The outlet junction of an active PRV is `held`: it counts as a fixed head, and so adds a pseudo-loop.
+    The lines marked as `placeholders` are kept out of the other lines' loops. Values are in the deck's
+    units.
     """
 
-    def __init__(self, deck: Deck, shut: Bools, active: Bools, placeholders: Bools | None = None) -> None:
+    def __init__(self, deck: Deck, closed: Bools, active: Bools, placeholders: Bools | None = None) -> None:
         self.deck = deck
         self.placeholders = np.zeros(len(deck.line_ids), dtype=bool) if placeholders is None else placeholders
         self.valve_lines = deck.device_lines[active]
@@ -42,7 +44,7 @@ class Loops:
         self.fixed = deck.is_source.copy()
         self.fixed[self.held] = True
         self.open_lines = np.ones(len(deck.line_ids), dtype=bool)
-        self.open_lines[deck.device_lines[shut]] = False
+        self.open_lines[deck.device_lines[closed]] = False
         closing = loop_closing_lines(deck, self.fixed, self.open_lines, self.placeholders)
         self.basis = LoopBasis(self.fixed, deck.starts, deck.ends, self.open_lines & ~closing)
         self._matrix = with_own_loops(self.basis, closing, len(self.fixed))
@@ -58,32 +60,33 @@ class Loops:
         self._turning_flow = turning_flows(deck)
 
     def starting_flows(self, earlier: Floats) -> Floats:
-        """Return flows that meet the demands, and keep the `earlier` ones round the loops."""
+        """Return line flows that meet the demands and keep the loop flows of `earlier`."""
         kept = np.where(self.open_lines & ~self.placeholders, earlier, 0.0)
         return self.basis.balanced_flows(self.deck.drawn, kept)
 
     def surplus(self, flow: Floats) -> Floats:
-        """What flows into each junction beyond its demand."""
+        """Return each junction's net inflow minus its demand."""
         deck = self.deck
         return net_inflow(len(deck.junction_ids), deck.starts, deck.ends, flow) - deck.drawn
 
     def losses(self, flow: Floats, resistance: Floats) -> Floats:
-        """Each line's friction, less any booster's gain."""
+        """Return each line's friction loss minus any booster's head gain."""
         loss = friction_loss(resistance, flow)
         if self.deck.device_ids:
             loss[self.deck.device_lines] -= self.deck.device_gain(flow[self.deck.device_lines])[0]
         return loss
 
     def heads(self, balance: Balance, resistance: Floats, set_point: Floats) -> Floats:
+        """Return each junction's head, by subtracting losses along the spanning tree from the fixed heads."""
         losses = self.losses(balance.flow, resistance) + balance.valve_loss
         return self.basis.carried_heads(self._fixed_heads(set_point), losses)
 
     def balance(
         self, flow: Floats, resistance: Floats, set_point: Floats, given_loss: Floats | None = None
     ) -> Balance:
-        """Correct the loop flows until each correction is under the tolerance.
+        """Return the flows after Newton corrections, which stop once each is under the flow tolerance.
 
-        The active valves take `given_loss`, or else whatever loss continuity needs at their junctions.
+        The active PRVs take `given_loss`, or else the losses that satisfy continuity at their outlets.
         """
         deck, loops = self.deck, self._matrix
         fixed_heads = np.where(self.fixed, self._fixed_heads(set_point) - deck.source_head[0], 0.0)
@@ -104,7 +107,7 @@ class Loops:
                 loss_steps < _PLACEHOLDER_LOSS_TOLERANCE
             ).all():
                 return Balance(flow + step, valve_loss, iteration, True, step)
-            flow = flow + self._share_of(step, flow, resistance, driving - valve_loss) * step
+            flow = flow + self._step_fraction(step, flow, resistance, driving - valve_loss) * step
         return Balance(flow, valve_loss, deck.iteration_limit + 1, False, step)
 
     def _fixed_heads(self, set_point: Floats) -> Floats:
@@ -113,6 +116,7 @@ class Loops:
         return heads
 
     def _slopes(self, flow: Floats, resistance: Floats) -> Floats:
+        """Return each line's head-loss gradient dh/dQ, kept positive so that the matrix can be factored."""
         deck = self.deck
         least_flow = np.full(len(flow), deck.flow_tolerance)
         thin = self.placeholders
@@ -129,7 +133,7 @@ class Loops:
         return raised
 
     def _regulated(self, loop_step: Floats, flow: Floats, valve_loss: Floats) -> tuple[Floats, Floats]:
-        """The step and valve losses that leave no false demand at the held junctions."""
+        """Return the loop corrections and PRV losses that satisfy continuity at the held junctions."""
         response = self._system.solve_each(self._valves)
         surplus = self.surplus(flow)[self.held] + self._inflows @ loop_step
         extra = np.zeros(len(self.fixed))
@@ -138,20 +142,22 @@ class Loops:
         valve_loss[self.valve_lines] += extra[self.deck.ends[self.valve_lines]]
         return loop_step - extra[self.held] @ response, valve_loss
 
-    def _share_of(self, step: Floats, flow: Floats, resistance: Floats, driving: Floats) -> float:
+    def _step_fraction(self, step: Floats, flow: Floats, resistance: Floats, driving: Floats) -> float:
+        """Return the fraction of the Newton step to take, which stops at any booster curve's minimum."""
         lines = self.deck.device_lines
         room = self._turning_flow - flow[lines]
         crossing = (room > self.deck.flow_tolerance) & (step[lines] > room)
         longest = float((room[crossing] / step[lines][crossing]).min(initial=1.0))
         return damping(
-            lambda share: float(step @ (self.losses(flow + share * step, resistance) - driving)), longest
+            lambda fraction: float(step @ (self.losses(flow + fraction * step, resistance) - driving)),
+            longest,
         )
 
 
-@np.errstate(divide="ignore", invalid="ignore")
 def turning_flows(deck: Deck) -> Floats:
-    """Where each cubic curve turns upward again. One step must not leap past that, or it runs away."""
-    discriminant = deck.a2**2 - 3 * deck.a1 * deck.a3
-    denominator = deck.a2 + np.sqrt(np.where(discriminant > 0, discriminant, np.nan))
-    turning = np.where(deck.a1 == 0, -2 * deck.a2 / (3 * deck.a3), -deck.a1 / denominator) * deck.pumps
-    return np.where(turning > 0, turning, np.inf)
+    """Return the line flow at each device curve's local minimum, or infinity if it has none.
+
+    The cubic rises again beyond that flow, so a Newton step that passes it would diverge.
+    """
+    per_pump = map(cubic_local_minimum, deck.a1.tolist(), deck.a2.tolist(), deck.a3.tolist())
+    return np.fromiter(per_pump, np.float64) * deck.pumps

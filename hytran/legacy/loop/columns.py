@@ -1,9 +1,11 @@
-"""The columns of the listing's tables. The guide's own layouts are lost; these are ours."""
+"""The columns of the listing's tables. The layouts in the program's user's guide are lost; these are ours."""
 
 from typing import NamedTuple
 
 
 class Column(NamedTuple):
+    """A table column: its heading, its width in characters and its number of decimals."""
+
     heading: str
     width: int
     decimals: int = 2
@@ -25,8 +27,8 @@ _LINE_DATA = (
     Column("DIAMETER", 10, 1),
     Column("C", 7, 1),
 )
-_AGE = Column("STATUS", 11)
-ECHO_COLUMNS = (*_LINE_DATA, _AGE)
+_NEW_OR_EXISTING = Column("STATUS", 11)
+ECHO_COLUMNS = (*_LINE_DATA, _NEW_OR_EXISTING)
 LINE_COLUMNS = (
     *_LINE_DATA,
     Column("FLOW", 12),
@@ -35,5 +37,5 @@ LINE_COLUMNS = (
     Column("LOSS/1000", 11),
     Column("BOOSTER", 10),
     Column("PRV", 10),
-    _AGE,
+    _NEW_OR_EXISTING,
 )

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hytran.physics.pipe import area_m2
 from hytran.physics.units import LENGTHS_M, PSI_PER_FOOT_OF_WATER, VOLUME_FLOWS_M3_S
 from hytran.support.arrays import Bools, Floats, Ints
 
@@ -15,6 +16,11 @@ LENGTH_POWER = 0.54
 
 
 class Units(NamedTuple):
+    """One of the program's three unit systems: the units' names, and the constants that depend on them.
+
+    `hazen_williams_k` is K in `Deck.resistance`, and `set_point_step` is in the unit of length.
+    """
+
     length: str
     diameter: str
     flow: str
@@ -33,6 +39,12 @@ UNITS_BY_CODE = (
 
 @dataclass(frozen=True, eq=False)
 class Deck:
+    """The values of a loop deck, in the units that `units` names.
+
+    A line is a pipe, a source is a fixed head, and a device is a booster pump or a valve on a line.
+    `starts`, `ends`, `source_junctions` and `device_lines` are 0-based positions, not card numbers.
+    """
+
     path: str
     title: str
     units: Units
@@ -81,7 +93,7 @@ class Deck:
 
     @cached_property
     def is_prv(self) -> Bools:
-        """For each device."""
+        """For each device, whether it is a PRV: its a0 is not positive, and its outlet has a set point."""
         return (self.a0 <= 0) & self.set_point[self.ends[self.device_lines]].astype(np.bool_)
 
     @cached_property
@@ -93,33 +105,38 @@ class Deck:
 
     @cached_property
     def is_source(self) -> Bools:
+        """For each junction, whether its head is fixed."""
         return ~np.isnan(self.fixed_heads)
 
     @cached_property
     def drawn(self) -> Floats:
-        """The demands with their factor. A source's is computed, so its card's is dropped."""
+        """Each junction's demand times the demand factor. A source's is 0, because its flow is computed."""
         return np.where(self.is_source, 0.0, self.demand * self.demand_factor)
 
     def resistance(self, diameter: Floats) -> Floats:
-        """r in h = r Q^1.8518, from the guide's h = (Q/X)^1.8518 with X = K C D^2.63 / (L + Leq)^0.54.
+        """Return each line's r in h = r Q^1.8518, in the deck's units.
 
-        Hazen and Williams's formula, for water in turbulent flow.
+        The user's guide gives h = (Q/X)^1.8518 with X = K C D^2.63 / (L + Leq)^0.54. This is the
+        Hazen-Williams formula, for water in turbulent flow.
         """
         capacity = self.units.hazen_williams_k * self.hazen_williams_c * diameter**DIAMETER_POWER
         resistance: Floats = ((self.length + self.equivalent_length) ** LENGTH_POWER / capacity) ** FLOW_POWER
         return resistance
 
     def velocity(self, flow: Floats, diameter: Floats) -> Floats:
-        area_m2 = np.pi / 4 * (diameter * LENGTHS_M[self.units.diameter]) ** 2
-        return flow * VOLUME_FLOWS_M3_S[self.units.flow] / area_m2 / LENGTHS_M[self.units.length]
+        """Return each line's mean velocity (ft/s or m/s), for flows and diameters in the deck's units."""
+        area = area_m2(diameter * LENGTHS_M[self.units.diameter])
+        return flow * VOLUME_FLOWS_M3_S[self.units.flow] / area / LENGTHS_M[self.units.length]
 
     def per_thousand(self, loss: Floats) -> Floats:
+        """Return each line's loss per 1,000 ft or m of its length plus its equivalent length."""
         return 1000.0 * loss / (self.length + self.equivalent_length)
 
     def device_gain(self, line_flow: Floats) -> tuple[Floats, Floats]:
-        """Each device's a0 + a1 q + a2 q^2 + a3 q^3 and its slope, for q the flow through one pump.
+        """Return each device's head gain (ft or m), and its derivative with respect to the line's flow.
 
-        In reverse the gain is a0. A PRV's loss is not on a curve, so it has none.
+        The gain is a0 + a1 q + a2 q² + a3 q³, where q is the flow through one pump. For reverse flow it is
+        a0. A PRV has no curve, so its gain is 0.
         """
         q = np.maximum(line_flow, 0.0) / self.pumps
         gain = self.a0 + q * (self.a1 + q * (self.a2 + q * self.a3))
@@ -128,4 +145,9 @@ class Deck:
 
 
 def friction_loss(resistance: Floats, flow: Floats) -> Floats:
+    """Return the Hazen-Williams loss r Q |Q|^0.8518 (ft or m), which has the sign of the flow.
+
+    >>> friction_loss(np.array([2.0, 2.0]), np.array([-1.0, 10.0])).round(2).tolist()
+    [-2.0, 142.18]
+    """
     return resistance * flow * np.abs(flow) ** (FLOW_POWER - 1)

@@ -10,6 +10,7 @@ _STARTS_WITH_NUMBER = re.compile(r"[ \xa0]{0,4}\d{1,5}(?![\d.])|[ \xa0\d]{4}\d(?
 
 
 def likeness(source: Source) -> float:
+    """Return how closely the file's opening cards resemble a loop deck's, from 0 to 1."""
     return max(map(_likeness, framings(cards_of(source))))
 
 

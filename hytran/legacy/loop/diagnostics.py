@@ -1,4 +1,4 @@
-"""The guide's checks on how a deck's cards refer to each other. Each fault names its card."""
+"""The original program's checks on how a deck's cards refer to each other. Each fault names its card."""
 
 import math
 
@@ -10,7 +10,7 @@ from hytran.support.errors import format_ids
 
 
 def numbered(reader: CardReader, cards: list[Reading], noun: str) -> dict[int, int]:
-    """The position of the card that has each number."""
+    """Return a map from each card's number to its position, and report any number that is used twice."""
     positions: dict[int, int] = {}
     for position, card in enumerate(cards):
         number = card.values[0]
@@ -29,6 +29,7 @@ def check_references(
     sources: list[Reading],
     devices: list[Reading],
 ) -> None:
+    """Report references to missing junctions or lines, repeated cards, and lines with both ends alike."""
     numbered(reader, sources, "the source at junction")
     numbered(reader, devices, "the device on line")
     for cards, fields, known, noun in (
@@ -52,6 +53,7 @@ def check_connections(
     lines: list[Reading],
     sources: list[Reading],
 ) -> None:
+    """Report each group of lines that no path joins to a source."""
     ends = np.array([[junction_index.get(number, -1) for number in card.values[1:3]] for card in lines])
     if any(math.isnan(number) for card in lines for number in card.values[1:3]):
         return
@@ -63,6 +65,6 @@ def check_connections(
     line_islands = island_of[ends[:, 0]]
     for island in sorted(set(line_islands.tolist()) - set(island_of[feeding].tolist())):
         cut_off = [lines[line] for line in np.flatnonzero(line_islands == island)]
-        stranded = [junctions[junction].values[0] for junction in np.flatnonzero(island_of == island)]
-        what = f"{format_ids('line', [card.values[0] for card in cut_off])} and {format_ids('junction', stranded)}"
+        isolated = [junctions[junction].values[0] for junction in np.flatnonzero(island_of == island)]
+        what = f"{format_ids('line', [card.values[0] for card in cut_off])} and {format_ids('junction', isolated)}"
         reader.report(f"{what} are cut off from the network: no line joins them to a source", cut_off[0])

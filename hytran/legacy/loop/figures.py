@@ -1,4 +1,4 @@
-"""The figures of a loop run, and a check of them that does not rely on the solver's stopping test."""
+"""The results of a loop run, and a check of them that is independent of the solver's stopping test."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -14,7 +14,7 @@ from hytran.support.arrays import Floats
 
 
 class Figures(NamedTuple):
-    """In the deck's units. The first three are for each junction, and the rest for each line."""
+    """A run's results in the deck's units. The first three are for each junction, the rest for each line."""
 
     head: Floats
     pressure: Floats
@@ -33,7 +33,7 @@ def figures_of(run: Run) -> Figures:
         heads, flow, device_head = deck.fixed_heads, run.flow * np.nan, run.flow * np.nan
     else:
         heads, flow, device_head = run.heads, run.flow, 0.0 - run.balance.valve_loss
-        device_head[lines] += np.where(run.states.shut, 0.0, deck.device_gain(flow[lines])[0])
+        device_head[lines] += np.where(run.states.closed, 0.0, deck.device_gain(flow[lines])[0])
     inflow = net_inflow(len(heads), deck.starts, deck.ends, flow)
     return Figures(
         head=heads,
@@ -54,32 +54,34 @@ def loss_errors(run: Run, figures: Figures) -> Floats:
 
 
 def faults_of(run: Run, figures: Figures) -> Iterator[str]:
-    """Yield each way in which the figures break continuity, a line's loss or a device's rule."""
+    """Yield a message for each violation of continuity, of a line's head loss or of a device's status
+    rule.
+    """
     deck, flow, heads = run.deck, figures.flow, figures.head
     tolerance = deck.flow_tolerance + 1e-12 * np.abs(flow).max(initial=0.0)
     surplus = net_inflow(len(heads), deck.starts, deck.ends, flow) - figures.demand
     for junction in np.flatnonzero(~(np.abs(surplus) <= tolerance)):
-        yield f"continuity is out by {surplus[junction]:.4g} at junction {deck.junction_ids[junction]}"
+        yield f"continuity is in error by {surplus[junction]:.4g} at junction {deck.junction_ids[junction]}"
 
-    # Flows are good to the tolerance, so a loop may be out by the loss that as much more flow would add.
-    slack = friction_loss(run.resistance, np.abs(flow) + tolerance) - np.abs(figures.head_loss)
-    # A placeholder's share of that would be large enough to excuse anything.
-    slack[placeholder_lines(deck, run.resistance)] = HEAD_MARGIN
+    # Each flow may be wrong by the tolerance, so allow the head loss that such an error would add.
+    allowance = friction_loss(run.resistance, np.abs(flow) + tolerance) - np.abs(figures.head_loss)
+    # For a placeholder line that allowance would be so large that any error would pass.
+    allowance[placeholder_lines(deck, run.resistance)] = HEAD_MARGIN
     lines = deck.device_lines
-    slack[lines] += np.abs(deck.device_gain(flow[lines])[1]) * tolerance
+    allowance[lines] += np.abs(deck.device_gain(flow[lines])[1]) * tolerance
     drop = heads[deck.starts] - heads[deck.ends]
     error = loss_errors(run, figures)
-    for line in np.flatnonzero(~(np.abs(error) <= slack.sum() + 1e-9 * np.abs(heads).max())):
-        yield f"the heads at the ends of line {deck.line_ids[line]} miss its loss by {error[line]:.4g}"
+    for line in np.flatnonzero(~(np.abs(error) <= allowance.sum() + 1e-9 * np.abs(heads).max())):
+        yield f"the head drop along line {deck.line_ids[line]} differs from its loss by {error[line]:.4g}"
 
     passing, margin = flow[lines] > tolerance, 2 * HEAD_MARGIN
     over_set_point = np.where(deck.is_prv, heads[deck.ends[lines]] - run.set_point[deck.ends[lines]], -np.inf)
-    push = drop[lines] + np.where(deck.is_prv, 0.0, deck.a0)
+    driving_head = drop[lines] + np.where(deck.is_prv, 0.0, deck.a0)
     wrong = (
         (flow[lines] < -tolerance)
         | (passing & (over_set_point > margin))
         | (deck.is_prv & (figures.device_head[lines] > margin))
-        | (run.states.shut & (push > margin) & (over_set_point < -margin))
+        | (run.states.closed & (driving_head > margin) & (over_set_point < -margin))
     )
     for device in np.flatnonzero(wrong):
         yield f"the device on line {deck.device_ids[device]} is in a state that its heads do not allow"

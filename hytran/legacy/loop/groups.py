@@ -17,9 +17,9 @@ _SOURCE_WIDTH = SOURCE.fields[-1].span[1]
 
 
 def devices_begin(reader: CardReader, junctions: list[Reading], lines: list[Reading]) -> bool:
-    """Whether the next card, which follows a source card, is a booster's or a valve's.
+    """Return whether the next card, which follows a source card, is for a booster or a valve.
 
-    Where only its values show that, a note says so.
+    A note is added if that had to be inferred from the card's values.
     """
     text = reader.peek().expandtabs(8)
     if _PUMP_COUNT.match(text):
@@ -35,7 +35,7 @@ def devices_begin(reader: CardReader, junctions: list[Reading], lines: list[Read
 
 
 def _has_device_values(text: str, junctions: list[Reading], lines: list[Reading]) -> bool:
-    """Whether the card has more coefficients than a source has values, or the loss of a line's PRV."""
+    """Return whether the card has more values than a source card, or holds the head loss of a PRV."""
     start = _NO_PUMP_COUNT.match(text)
     if start is None or start.end() != DEVICE.fields[1].span[1]:
         values = text.rstrip(",").split(",") if "," in text else text.split()
@@ -51,7 +51,7 @@ def _has_device_values(text: str, junctions: list[Reading], lines: list[Reading]
 
 
 def possible_gaps(cards: list[Card]) -> Iterator[dict[int, str]]:
-    """Where blank cards may have been lost: the title, or those that end the junctions and the lines."""
+    """Yield where blank cards may have been lost: at the title, or after the junctions and the lines."""
     yield {0: "for the title"}
     first_line = next((at for at in range(3, len(cards)) if _is_line_card(cards[at])), len(cards))
     first_source = next((at for at in range(first_line, len(cards)) if _is_source_card(cards[at])), None)

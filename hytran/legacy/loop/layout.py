@@ -8,6 +8,8 @@ from hytran.model.settings import Converter, count, not_negative, number, positi
 
 
 class Layout(NamedTuple):
+    """The fields of one kind of card, and the range check of each."""
+
     fields: Sequence[Field]
     checks: Sequence[Converter]
 

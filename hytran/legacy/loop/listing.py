@@ -18,12 +18,15 @@ _JUNCTIONS_PER_ROW = 10
 
 
 def listing(deck: Deck, corrected: bool) -> Listing:
-    """Yield the listing. The program has no known defects, so `corrected` matters only to placeholder lines."""
+    """Yield the listing's text, and return the run's verdict.
+
+    The program has no known defects, so `corrected` affects only the losses of placeholder lines.
+    """
     deck, run, figures, verdict, untouched_ids, unsupplied_ids = outcome_of(deck, corrected)
     yield deck.title + "\n"
     if deck.echo:
         yield "\nLINE DATA AS READ\n"
-        yield from _table(ECHO_COLUMNS, [*_line_data(deck, deck.diameter), _ages(deck)])
+        yield from _table(ECHO_COLUMNS, [*_line_data(deck, deck.diameter), _new_or_existing(deck)])
         yield "\n"
     yield from _junction_list("JUNCTIONS DEFINED AND NOT USED", untouched_ids)
     yield from _junction_list("JUNCTIONS WITH NO SUPPLY", unsupplied_ids)
@@ -51,7 +54,7 @@ def _message(deck: Deck, event: Event) -> str:
     if isinstance(event, SetPointMove):
         return (
             f"PRV SET POINT AT JUNCTION {deck.junction_ids[event.junction]} HAS BEEN ADJUSTED TO "
-            f"{event.set_point:z.1f} BECAUSE DEMAND = {event.false_demand:z.1f}"
+            f"{event.set_point:z.1f} BECAUSE DEMAND = {event.imbalance:z.1f}"
         )
     if not isinstance(event, Pass):
         return (
@@ -76,8 +79,8 @@ def _message(deck: Deck, event: Event) -> str:
 
 def _adjusted_lines(run: Run) -> list[str]:
     deck = run.deck
-    off_its_card = np.abs(run.balance.valve_loss[deck.device_lines] + deck.a0) > _NOTICEABLE_LOSS_CHANGE
-    adjusted = run.states.shut | run.states.idle | (run.states.active & off_its_card)
+    differs_from_card = np.abs(run.balance.valve_loss[deck.device_lines] + deck.a0) > _NOTICEABLE_LOSS_CHANGE
+    adjusted = run.states.closed | run.states.idle | (run.states.active & differs_from_card)
     return [deck.device_ids[device] for device in np.flatnonzero(adjusted)]
 
 
@@ -86,7 +89,9 @@ def _line_table(deck: Deck, figures: Figures) -> Iterator[str]:
     boosted[deck.device_lines[deck.a0 > 0]] = True
     results = [figures.flow, figures.velocity, figures.head_loss, deck.per_thousand(figures.head_loss)]
     devices = [np.where(boosted, figures.device_head, 0.0), np.where(boosted, 0.0, figures.device_head)]
-    return _table(LINE_COLUMNS, [*_line_data(deck, figures.diameter), *results, *devices, _ages(deck)])
+    return _table(
+        LINE_COLUMNS, [*_line_data(deck, figures.diameter), *results, *devices, _new_or_existing(deck)]
+    )
 
 
 def _line_data(deck: Deck, diameter: Floats) -> list[Sequence[str] | Floats]:
@@ -94,7 +99,7 @@ def _line_data(deck: Deck, diameter: Floats) -> list[Sequence[str] | Floats]:
     return [deck.line_ids, *ends, deck.length, deck.equivalent_length, diameter, deck.hazen_williams_c]
 
 
-def _ages(deck: Deck) -> list[str]:
+def _new_or_existing(deck: Deck) -> list[str]:
     return ["NEW" if new else "EXISTING" for new in deck.is_new.tolist()]
 
 

@@ -64,7 +64,7 @@ def to_network(deck: cards.Deck) -> tuple[Network, tuple[str, ...]]:
     links.device[deck.device_lines] = np.where(deck.is_prv, Device.PRV, Device.PUMP)
     # PRVs that share a set point may share their flow in any way. A hair between them keeps the solved way.
     shared = deck.is_prv & (np.bincount(below, deck.is_prv, len(deck.junction_ids))[below] > 1)
-    lead = shared * np.select([run.states.shut, run.states.active], [-1, 0], 1)
+    lead = shared * np.select([run.states.closed, run.states.active], [-1, 0], 1)
     links.setting[deck.device_lines] = np.where(
         deck.is_prv, (run.set_point - deck.ground_level)[below] * metres + lead * _SET_POINT_LEAD_M, 1.0
     )

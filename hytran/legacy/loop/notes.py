@@ -33,7 +33,7 @@ def run_notes(run: Run, figures: Figures) -> Iterator[str]:
     if errors.max(initial=0.0) > _NOTICEABLE_LOSS_ERROR:
         yield (
             f"the flow tolerance of {deck.flow_tolerance:g} {deck.units.flow} is coarse for this network: "
-            f"the heads at the ends of line {deck.line_ids[errors.argmax()]} miss its loss by "
+            f"the head drop along line {deck.line_ids[errors.argmax()]} differs from its loss by "
             f"{errors.max():.3g} {deck.units.length}; try --set tolerance={deck.flow_tolerance / 100:g}"
         )
 
@@ -55,11 +55,11 @@ def ignored_value_notes(deck: Deck) -> Iterator[str]:
 
 def _device_notes(run: Run, figures: Figures) -> Iterator[str]:
     deck = run.deck
-    stopped = run.states.shut | run.states.idle
+    stopped = run.states.closed | run.states.idle
     idle = ~stopped & (deck.a0 > 0) & (np.abs(figures.flow[deck.device_lines]) <= deck.flow_tolerance)
     for devices, state in (
-        (stopped & ~deck.is_prv & (deck.a0 > 0), "booster is shut, as it cannot meet the head against it"),
-        (stopped & (deck.a0 <= 0), "valve is shut"),
+        (stopped & ~deck.is_prv & (deck.a0 > 0), "booster is closed, as it cannot meet the head against it"),
+        (stopped & (deck.a0 <= 0), "valve is closed"),
         (idle, "booster is idle, as nothing draws through it"),
     ):
         if devices.any():
@@ -69,7 +69,8 @@ def _device_notes(run: Run, figures: Figures) -> Iterator[str]:
         for j in np.flatnonzero(run.set_point != deck.set_point)
     ]
     if moved:
-        yield f"the punched loss moved the set point at {format_ids('junction', moved)}; --set prv=hold keeps it"
+        junctions = format_ids("junction", moved)
+        yield f"the loss on the PRV's card moved the set point at {junctions}; --set prv=hold keeps it"
 
 
 def _runout_notes(run: Run, figures: Figures) -> Iterator[str]:

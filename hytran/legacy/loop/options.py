@@ -20,7 +20,7 @@ from hytran.support.errors import DeckError, format_ids
 
 
 def _pump_count(value: object) -> int:
-    """Zero is one pump, as on the card."""
+    """Return the number of pumps in parallel. Zero means one, as on the card."""
     return 1 if number(value) == 0 else count(value)
 
 

@@ -1,4 +1,4 @@
-"""Solving as much of a loop deck as can be solved, and judging the answer."""
+"""Solving as much of a loop deck as can be solved, and checking the answer."""
 
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from hytran.legacy.loop.figures import Figures, faults_of, figures_of
 from hytran.legacy.loop.notes import ignored_value_notes, run_notes
 from hytran.legacy.loop.parts import (
     Part,
-    one_way_dead_zones,
+    one_way_unreachable_zones,
     selected,
     supplied_part,
     untouched_junctions,
@@ -27,7 +27,11 @@ _HEAD_AGREEMENT = 0.05  # ft or m
 
 
 class Outcome(NamedTuple):
-    """`figures` are for all of `deck`, which lacks the unused junctions. `run` is of its supplied part."""
+    """A solved deck, without its unused junctions.
+
+    `figures` cover all of `deck`, and `run` covers only the part that can be supplied. `untouched_ids` are
+    the junctions with no line, and `unsupplied_ids` those that were left out of the run.
+    """
 
     deck: Deck
     run: Run
@@ -38,25 +42,26 @@ class Outcome(NamedTuple):
 
 
 def outcome_of(punched: Deck, corrected: bool = True) -> Outcome:
-    """Solve the deck. A zone whose demand cannot be met is left out, which makes the verdict a failure.
+    """Return the deck's solution. A zone whose demand cannot be met is left out, and the verdict is a
+    failure.
 
-    Unless `corrected`, a placeholder line may keep the wrong loss that the flow tolerance allows it.
+    Unless `corrected`, a placeholder line may keep a wrong loss that is within the flow tolerance.
     """
     deck = without_unused_junctions(punched)
     excluded, reasons = untouched_junctions(deck), []
     if excluded.any():
         junctions = format_ids("junction", selected(deck.junction_ids, excluded))
-        reasons.append(f"the demand at {junctions} is stranded: no line leads there")
+        reasons.append(f"the demand at {junctions} cannot be delivered: no line leads there")
     while True:
         if reasons:
             part = supplied_part(deck, excluded)
         else:
             part = Part(deck, ~excluded, np.ones(len(deck.line_ids), dtype=bool))
         run, figures, verdict = checked_run(part.deck, corrected)
-        stranded, reason = _stranded_zone(run, figures)
-        if not stranded.any():
+        unsupplied, reason = _unsupplied_zone(run, figures)
+        if not unsupplied.any():
             break
-        excluded[np.flatnonzero(part.junctions)[stranded]] = True
+        excluded[np.flatnonzero(part.junctions)[unsupplied]] = True
         reasons.append(reason)
 
     untouched_ids = selected(punched.junction_ids, untouched_junctions(punched))
@@ -82,13 +87,17 @@ def unused_junction_notes(deck: Deck) -> list[str]:
 
 
 def checked_run(deck: Deck, corrected: bool = True) -> tuple[Run, Figures, Verdict]:
-    """Run the deck by the original's method, and again if placeholder lines may have defeated that."""
+    """Return the run, its results and its checked verdict.
+
+    The original's method is tried first. If that fails and the deck has placeholder lines, the run is
+    repeated with a separate loop for each of them.
+    """
     run = run_deck(deck)
     figures = figures_of(run)
     verdict = verdict_of(run, figures)
-    is_sound = verdict.ok and not _impossible_lines(figures).any()
+    is_valid = verdict.ok and not _impossible_lines(figures).any()
     if (
-        not is_sound
+        not is_valid
         and placeholder_lines(deck, deck.resistance(np.minimum(deck.diameter, run.diameter))).any()
     ):
         first_run, first_figures = run, figures
@@ -105,9 +114,9 @@ def checked_run(deck: Deck, corrected: bool = True) -> tuple[Run, Figures, Verdi
             verdict = Verdict("converged", run.iterations, (*verdict.notes, note))
     if verdict.ok and _impossible_lines(figures).any():
         verdict = Verdict("failed", run.iterations, (), _impossible_loss_message(deck, figures))
-    if verdict.ok and deck.device_ids and (dead := one_way_dead_zones(deck)).any():
-        # A demand under the flow tolerance escapes the devices' rules.
-        verdict = verdict._replace(status="failed", message=_reverse_flow_message(deck, dead))
+    if verdict.ok and deck.device_ids and (unreachable := one_way_unreachable_zones(deck)).any():
+        # A demand under the flow tolerance is too small to close a device.
+        verdict = verdict._replace(status="failed", message=_reverse_flow_message(deck, unreachable))
     return run, figures, verdict
 
 
@@ -145,40 +154,40 @@ def _reverse_flow_message(deck: Deck, zone: Bools) -> str:
     what = "demand" if deck.drawn[zone].max() > 0 else "inflow"
     junctions = format_ids("junction", selected(deck.junction_ids, zone & (deck.drawn != 0)))
     lines = format_ids("line", selected(deck.line_ids, zone[deck.starts] != zone[deck.ends]))
-    return f"the {what} at {junctions} is stranded: water would have to run backwards in {lines}"
+    return f"the {what} at {junctions} cannot be delivered: water would have to run backwards in {lines}"
 
 
-def _stranded_zone(run: Run, figures: Figures) -> tuple[Bools, str]:
-    """The junctions whose demands cannot be met, and why."""
+def _unsupplied_zone(run: Run, figures: Figures) -> tuple[Bools, str]:
+    """Return a mask of the junctions whose demands cannot be met, and the reason."""
     deck = run.deck
-    if run.stranded is not None:
-        # The zone that stopped the run may hold junctions that could do well without the dead ones.
-        dead = one_way_dead_zones(deck) & run.stranded
-        if not dead.any() or (dead == run.stranded).all():
-            return run.stranded, run.message
-        return dead, _reverse_flow_message(deck, dead)
+    if run.unsupplied is not None:
+        # Part of the zone that stopped the run may be solvable once the unreachable junctions are removed.
+        unreachable = one_way_unreachable_zones(deck) & run.unsupplied
+        if not unreachable.any() or (unreachable == run.unsupplied).all():
+            return run.unsupplied, run.message
+        return unreachable, _reverse_flow_message(deck, unreachable)
     zone = np.zeros(len(deck.junction_ids), dtype=bool)
     if (impossible := _impossible_lines(figures)).any():
         usable = run.loops.open_lines & ~impossible
         zone = ~reached_from(deck.is_source, deck.starts[usable], deck.ends[usable])
-    # Trial flows that have not converged may be impossible without any demand being to blame.
+    # Unconverged flows may give impossible losses even though every demand could be met.
     feeders = zone[deck.starts] != zone[deck.ends]
     if not deck.drawn[zone].any() or not (
         run.status == "converged" or _cannot_carry(run, feeders, abs(deck.drawn[zone].sum()))
     ):
         return np.zeros_like(zone), ""
     junctions = format_ids("junction", selected(deck.junction_ids, zone & (deck.drawn != 0)))
-    return zone, f"the demand at {junctions} is stranded: {_impossible_loss_message(deck, figures)}"
+    return zone, f"the demand at {junctions} cannot be delivered: {_impossible_loss_message(deck, figures)}"
 
 
 def _cannot_carry(run: Run, lines: Bools, flow: float) -> bool:
-    """Whether the open ones of these lines together pass less than `flow` at any possible loss."""
+    """Return whether the open ones of these lines together carry less than `flow` at any possible loss."""
     resistance = run.resistance[lines & run.loops.open_lines]
     return bool(((_IMPOSSIBLE_LOSS / resistance) ** (1 / FLOW_POWER)).sum() < flow)
 
 
 def _for_whole_deck(deck: Deck, part: Part, figures: Figures) -> Figures:
-    """Outside the supplied part there are no heads, nothing is drawn and nothing flows."""
+    """Return the results for the whole deck, with NaN heads and no flow outside the supplied part."""
 
     def spread(values: Floats, inside: Bools, outside: Floats | float) -> Floats:
         whole = np.full(len(inside), outside)

@@ -36,7 +36,7 @@ def supplied_part(deck: Deck, excluded: Bools) -> Part:
     return _part(deck, reached_from(deck.is_source, deck.starts[lines], deck.ends[lines]))
 
 
-def one_way_dead_zones(deck: Deck) -> Bools:
+def one_way_unreachable_zones(deck: Deck) -> Bools:
     """Return the junctions of each zone whose demand no water can reach, or whose inflow has no way out.
 
     A zone is a group of junctions joined by plain lines. Boosters and valves pass water one way only.

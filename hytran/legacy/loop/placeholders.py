@@ -1,7 +1,7 @@
-"""Lines so thin that they carry next to nothing, as design studies mark unbuilt pipes.
+"""Placeholder lines: pipes of a tiny diameter, which design studies use to mark pipes not yet built.
 
-The flow tolerance says nothing about such a line's loss, and if it lies in several loops its slope swamps
-all the others in the matrix. So each is made to close a loop of its own, and is balanced on its loss.
+The flow tolerance does not bound such a line's loss. If the line lies in several loops, its gradient also
+makes the matrix ill-conditioned. So each closes a loop of its own, and converges on its loss.
 """
 
 from dataclasses import replace
@@ -39,9 +39,10 @@ def loop_closing_lines(deck: Deck, fixed: Bools, open_lines: Bools, placeholders
 
 
 def bypassing_placeholders(deck: Deck, placeholders: Bools) -> Deck:
-    """Return the deck as the devices' rules should see it: a placeholder is no other way to supply a zone.
+    """Return the deck for the device status rules, in which a placeholder is not a path of supply.
 
-    Each one that the network can do without is made to end where it starts, so that no line moves.
+    Each placeholder that the network can do without is made to end where it starts, so that the other
+    lines keep their indices.
     """
     if not placeholders.any():
         return deck

@@ -102,7 +102,7 @@ def _parse(reader: CardReader) -> Deck:
 def _read_group(
     reader: CardReader, layout: Layout, noun: str, ends_before: Callable[[], bool] | None = None
 ) -> list[Reading]:
-    """One or more cards, and the blank that ends them."""
+    """Read and return one or more cards of a kind, and skip the blank card that ends them."""
     width = layout.fields[-1].span[1]
     while reader.at_blank(width) and not reader.at_end():
         reader.skip()

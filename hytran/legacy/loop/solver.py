@@ -1,4 +1,4 @@
-"""A whole run of the loop program: settle the devices, walk the set points, size the new lines."""
+"""A whole run of the loop program: find the device statuses, adjust the set points and size the new lines."""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -7,20 +7,21 @@ import numpy as np
 
 from hytran.legacy.loop.balance import Balance, Loops
 from hytran.legacy.loop.deck import Deck, friction_loss
-from hytran.legacy.loop.devices import NoSolutionError, Settling, States, all_open
+from hytran.legacy.loop.devices import States, StatusRules, UnsuppliedZoneError, all_open
 from hytran.legacy.loop.placeholders import bypassing_placeholders, placeholder_lines
 from hytran.model.result import Status
 from hytran.numerics.linear import SingularMatrixError
 from hytran.support.arrays import Bools, Floats
+from hytran.support.errors import NoSolutionError
 
-_SETTLE_ROUNDS = 100
-_MOST_SWEEPS = 5000
-_LEAST_GAIN = 1e-3  # of the flow tolerance: round-off must not move a set point
-_MOST_SIZINGS = 1000
+_MAX_STATUS_ROUNDS = 100
+_MAX_SET_POINT_SWEEPS = 5000
+_MIN_IMPROVEMENT = 1e-3  # of the flow tolerance: round-off must not move a set point
+_MAX_SIZING_ROUNDS = 1000
 
 
 class Pass(NamedTuple):
-    """Setting the loops up, as the listing reports it."""
+    """The figures that the listing prints each time the loops are set up. Flows are in the deck's unit."""
 
     fixed_heads: int | None  # printed on the second pass only
     total_flow: float
@@ -29,16 +30,22 @@ class Pass(NamedTuple):
 
 
 class Iterations(NamedTuple):
+    """The number of Newton iterations that one solution took."""
+
     number: int
 
 
 class SetPointMove(NamedTuple):
+    """One step of a PRV's set point (ft or m), and the flow imbalance at its junction that caused it."""
+
     junction: int
     set_point: float
-    false_demand: float
+    imbalance: float
 
 
 class Resizing(NamedTuple):
+    """A new line's next diameter (in or mm), and its loss per 1,000 before the change."""
+
     line: int
     diameter: float
     old_unit_loss: float
@@ -65,18 +72,19 @@ class Run:
     iterations: int = 0
     status: Status = "converged"
     message: str = ""
-    stranded: Bools | None = None  # the junctions whose demands made the run fail
+    unsupplied: Bools | None = None  # the junctions whose demands made the run fail
     loops: Loops = field(init=False)
     balance: Balance = field(init=False)
     heads: Floats = field(init=False)
 
     @property
     def resistance(self) -> Floats:
+        """Each line's Hazen-Williams resistance at its present diameter."""
         return self.deck.resistance(self.diameter)
 
 
 def run_deck(deck: Deck, separate_placeholders: bool = False) -> Run:
-    """Return the ended run. `separate_placeholders` gives each very thin line a loop of its own."""
+    """Return the finished run. `separate_placeholders` gives each placeholder line a loop of its own."""
     no_flow = np.zeros(len(deck.line_ids))
     run = Run(deck, all_open(deck), deck.set_point.copy(), deck.diameter, no_flow, separate_placeholders)
     try:
@@ -84,16 +92,16 @@ def run_deck(deck: Deck, separate_placeholders: bool = False) -> Run:
         run.events.append(_pass(run, None, float(deck.demand.sum() * deck.demand_factor)))
         _balance(run)
         run.events.append(Iterations(run.balance.iterations))
-        _settle(run)
+        _update_statuses(run)
         if run.states.active.any():
             # By now the sources' flows are known, and count as demands.
             total = float(deck.drawn.sum() + run.loops.surplus(run.flow)[deck.is_source].sum())
             run.events += [_pass(run, int(run.loops.fixed.sum()), total), Iterations(run.balance.iterations)]
-            if deck.prv == "walk" and _walk(run):
+            if deck.prv == "walk" and _adjust_set_points(run):
                 _balance(run)
-                _settle(run)
+                _update_statuses(run)
         if deck.sizing:
-            _size(run)
+            _size_new_lines(run)
     except _IterationLimitError:
         worst = int(np.nan_to_num(np.abs(run.balance.correction), nan=np.inf).argmax())
         run.status, run.iterations = "iteration_limit", run.balance.iterations
@@ -103,8 +111,10 @@ def run_deck(deck: Deck, separate_placeholders: bool = False) -> Run:
             f"{deck.line_ids[worst]} was {abs(run.balance.correction[worst]):.4g} {deck.units.flow}, and the "
             f"tolerance is {deck.flow_tolerance:g}"
         )
+    except UnsuppliedZoneError as error:
+        run.status, run.message, run.unsupplied = "failed", str(error), error.zone
     except NoSolutionError as error:
-        run.status, run.message, run.stranded = "failed", str(error), error.stranded
+        run.status, run.message = "failed", str(error)
     except (SingularMatrixError, np.linalg.LinAlgError):
         run.status, run.message = "failed", "the loop equations are singular; check the lines' sizes"
     return run
@@ -112,7 +122,7 @@ def run_deck(deck: Deck, separate_placeholders: bool = False) -> Run:
 
 def _find_loops(run: Run) -> None:
     placeholders = placeholder_lines(run.deck, run.resistance) if run.separates_placeholders else None
-    run.loops = Loops(run.deck, run.states.shut, run.states.active, placeholders)
+    run.loops = Loops(run.deck, run.states.closed, run.states.active, placeholders)
     run.flow = run.loops.starting_flows(run.flow)
 
 
@@ -131,27 +141,27 @@ def _balance(run: Run) -> None:
         raise _IterationLimitError
 
 
-def _settle(run: Run) -> None:
-    """From a balanced state, change the devices' states and balance again until none changes."""
+def _update_statuses(run: Run) -> None:
+    """Change the devices' statuses and solve again, until no status changes."""
     deck = run.deck
     if not deck.device_ids:
         return
-    settling = Settling(bypassing_placeholders(deck, run.loops.placeholders))
-    for _ in range(_SETTLE_ROUNDS + 3 * len(deck.device_ids)):
+    rules = StatusRules(bypassing_placeholders(deck, run.loops.placeholders))
+    for _ in range(_MAX_STATUS_ROUNDS + 3 * len(deck.device_ids)):
         before, run.states = (
             run.states,
-            settling.next_states(run.states, run.balance, run.heads, run.set_point),
+            rules.next_states(run.states, run.balance, run.heads, run.set_point),
         )
-        moved = (before.shut != run.states.shut) | (before.active != run.states.active)
+        moved = (before.closed != run.states.closed) | (before.active != run.states.active)
         if not moved.any() and (before.idle == run.states.idle).all():
             return
         _find_loops(run)
         _balance(run)
-    raise NoSolutionError(f"the device on line {deck.device_ids[moved.argmax()]} keeps changing its state")
+    raise NoSolutionError(f"the device on line {deck.device_ids[moved.argmax()]} keeps changing its status")
 
 
-def _walk(run: Run) -> bool:
-    """Shift set points towards the heads that the punched losses give. Says whether any moved."""
+def _adjust_set_points(run: Run) -> bool:
+    """Step the set points towards the heads that the PRV cards' losses give. Return whether any moved."""
     deck, loops, resistance = run.deck, run.loops, run.resistance
     punched_loss = np.zeros(len(deck.line_ids))
     punched_loss[loops.valve_lines] = -deck.a0[run.states.active]
@@ -163,33 +173,36 @@ def _walk(run: Run) -> bool:
             raise _IterationLimitError
         return balance, loops.surplus(balance.flow)
 
-    balance, false_demand = tried(run.set_point, run.flow)
+    balance, imbalance = tried(run.set_point, run.flow)
     events_before = len(run.events)
-    for _ in range(_MOST_SWEEPS):
+    for _ in range(_MAX_SET_POINT_SWEEPS):
         events_before_sweep = len(run.events)
         for junction in dict.fromkeys(deck.ends[loops.valve_lines].tolist()):
             moved = run.set_point.copy()
-            moved[junction] += np.sign(false_demand[junction]) * deck.units.set_point_step
-            trial, trial_demand = tried(moved, balance.flow)
-            gain = np.abs(false_demand[loops.held]).sum() - np.abs(trial_demand[loops.held]).sum()
-            if gain > deck.flow_tolerance * _LEAST_GAIN and moved[junction] != run.set_point[junction]:
+            moved[junction] += np.sign(imbalance[junction]) * deck.units.set_point_step
+            trial, trial_imbalance = tried(moved, balance.flow)
+            improvement = np.abs(imbalance[loops.held]).sum() - np.abs(trial_imbalance[loops.held]).sum()
+            if (
+                improvement > deck.flow_tolerance * _MIN_IMPROVEMENT
+                and moved[junction] != run.set_point[junction]
+            ):
                 run.events += [
-                    SetPointMove(junction, moved[junction], false_demand[junction]),
+                    SetPointMove(junction, moved[junction], imbalance[junction]),
                     Iterations(trial.iterations),
                 ]
                 run.iterations += trial.iterations
-                run.set_point, balance, false_demand = moved, trial, trial_demand
+                run.set_point, balance, imbalance = moved, trial, trial_imbalance
         if len(run.events) == events_before_sweep:
             return len(run.events) > events_before
     raise NoSolutionError("the set points keep moving; check the PRVs' losses, or use --set prv=hold")
 
 
-def _size(run: Run) -> None:
+def _size_new_lines(run: Run) -> None:
     """Step the new lines' diameters until their losses lie in the band or they reach a limit."""
     deck = run.deck
     largest = deck.largest_diameter or np.inf
     enlarged: Bools = np.zeros(len(deck.line_ids), dtype=bool)
-    for _ in range(_MOST_SIZINGS):
+    for _ in range(_MAX_SIZING_ROUNDS):
         old = run.diameter
         unit_loss = np.abs(deck.per_thousand(friction_loss(run.resistance, run.flow)))
         step = np.where(old >= deck.dividing_diameter, deck.large_step, deck.small_step)
@@ -208,8 +221,8 @@ def _size(run: Run) -> None:
         if run.separates_placeholders:
             _find_loops(run)
         _balance(run)
-        _settle(run)
+        _update_statuses(run)
         run.events.append(Iterations(run.balance.iterations))
     raise NoSolutionError(
-        f"the diameter of line {deck.line_ids[changed[0]]} never settles; set a largest diameter"
+        f"the diameter of line {deck.line_ids[changed[0]]} does not converge; set a largest diameter"
     )
