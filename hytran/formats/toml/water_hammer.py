@@ -1,0 +1,30 @@
+"""The keys of a network file's nodes and links that only the water-hammer analysis reads."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from hytran.model.protection import PROTECTION_KEYS, read_protection_table
+from hytran.model.settings import Converter, Setting, positive
+
+
+def _protection(kind: str) -> Converter:
+    return lambda table: read_protection_table(kind, table)
+
+
+NODE_KEYS: dict[str, Converter] = {kind: _protection(kind) for kind in PROTECTION_KEYS}
+PIPE_KEYS: dict[str, Converter] = dict.fromkeys(
+    ("wave_speed", "wall_thickness", "wall_modulus_pa", "wall_restraint"), positive
+)
+
+
+def water_hammer_settings(
+    path: str, nodes: Sequence[Mapping[str, Any]], links: Sequence[Mapping[str, Any]]
+) -> tuple[Setting, ...]:
+    """Return these keys of checked entries as the settings that mean the same, such as `wave_speed[ID]`."""
+    return (*_settings(path, nodes, NODE_KEYS), *_settings(path, links, PIPE_KEYS))
+
+
+def _settings(path: str, entries: Sequence[Mapping[str, Any]], keys: Mapping[str, Any]) -> Iterator[Setting]:
+    for entry in entries:
+        if not keys.keys().isdisjoint(entry):
+            yield from (Setting(key, entry["id"], False, entry[key], path) for key in keys if key in entry)
