@@ -15,7 +15,7 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
 def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
 
 
 def test_the_tutorial(cli, tmp_path, monkeypatch):
@@ -53,9 +53,21 @@ def test_every_command_has_an_example(cli, name):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links(page):
-    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
         linked = page.parent / target if target else page
         assert linked.exists(), target
         if anchor:
-            headings = re.findall(r"(?m)^#+ (.*)", linked.read_text().lower())
+            headings = re.findall(r"(?m)^#+ (.*)", linked.read_text("utf-8").lower())
             assert anchor in [re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings]
+
+
+def test_every_work_that_is_cited_is_in_the_references():
+    rows = (ROOT / "docs/references.md").read_text("utf-8").splitlines()
+    citation = re.compile(r"\b([A-Z][\w-]*[a-zé])(?: et al\.)?(?:'s)?(?: \((\d{4})\)|, (\d{4})\))")
+    missing = set()
+    for path in {*PAGES, *ROOT.glob("hytran/**/*.py")} - {ROOT / "docs/references.md"}:
+        text = " ".join(path.read_text("utf-8").split())
+        for author, *years in citation.findall(text):
+            if not any(author in row and max(years) in row for row in rows):
+                missing.add(f"{author} {max(years)} in {path.name}")
+    assert not missing
