@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: kernels demo test regress lint bench fuzz clean
+.PHONY: kernels demo test test-uncompiled test-oldest test-installs regress lint epanet-answers bench fuzz clean
 
 demo: kernels
 	$(BIN)/hytran decks/hytran71/city45_steady.dat
@@ -15,6 +15,19 @@ regress: kernels
 
 test: .venv/.installed-test regress
 	$(BIN)/pytest -q -n auto
+
+# As plain Python every index is checked.
+test-uncompiled: .venv/.installed-test
+	HYTRAN_UNCOMPILED=1 $(BIN)/pytest -q -n auto tests/solvers tests/physics
+
+test-oldest: .venv-oldest/.installed
+	.venv-oldest/bin/pytest -q -n auto
+
+test-installs: kernels .venv/.installed-test
+	$(BIN)/python .ci/check_installs.py
+
+epanet-answers: .venv/.installed-test
+	$(BIN)/python -m tests.references.epanet_answers
 
 lint: .venv/.installed-test .venv/.installed-lint
 	$(BIN)/ruff check .
@@ -45,6 +58,12 @@ clean:
 .venv-bench/.installed: pyproject.toml
 	$(PYTHON) -m venv .venv-bench
 	.venv-bench/bin/pip install -q --disable-pip-version-check -e '.[bench,build]'
+	touch $@
+
+.venv-oldest/.installed: pyproject.toml
+	$(PYTHON) -m venv --clear .venv-oldest
+	$(PYTHON) .ci/oldest_versions.py > .venv-oldest/oldest.txt
+	.venv-oldest/bin/pip install -q --disable-pip-version-check -r .venv-oldest/oldest.txt -e '.[test]'
 	touch $@
 
 # One stamp for each extra, so that a target installs only what it needs.

@@ -28,6 +28,15 @@ def rebuild_kernels():
 rebuild_kernels()
 
 
+def pytest_runtest_setup(item):
+    from hytran.support.kernels import is_compiled
+
+    if item.get_closest_marker("posix") and os.name != "posix":
+        pytest.skip("needs POSIX")
+    if item.get_closest_marker("compiled") and not is_compiled():
+        pytest.skip("takes too long with uncompiled kernels")
+
+
 class Outcome(NamedTuple):
     status: int
     out: str
