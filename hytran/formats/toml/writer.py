@@ -9,7 +9,7 @@ from typing import Any
 from hytran.formats.toml.keys import FORMAT_VERSION, FRICTION_KEYS
 from hytran.model.conversion import ExportedFile, SolvedNetwork
 from hytran.model.curves import ConstantPower, Cubic, Curve, PiecewiseLinear
-from hytran.model.network import Device, Drawing, FrictionLaw, Network
+from hytran.model.network import Conventions, Device, Drawing, FrictionLaw, Network
 from hytran.model.network_settings import coefficient_units, setting_units, setting_zeros
 from hytran.physics.units import ABSOLUTE_PRESSURES, PRESSURES_PA
 
@@ -19,7 +19,7 @@ Entry = dict[str, Any]
 
 
 def write(duty: SolvedNetwork) -> ExportedFile:
-    network = _with_true_pressures(replace(duty.network, kind="network"))
+    network = _with_true_pressures(replace(duty.network, conventions=Conventions()))
     drawing = network.drawn()
     lines = [f"{key} = {_value(value)}" for key, value in _top(network).items() if value is not None]
     groups: dict[str, list[Entry]] = {
