@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hytran
-from hytran.formats.epanet.grid import Grid
+from hytran.formats.epanet.word_grid import WordGrid
 from tests.helpers.inp_files import FEATURES, RandomFile
 from tests.helpers.oracle import epanet_answer
 from tests.helpers.support import NETWORKS, assert_agrees, final, needs_networks, run_text, table_rows
@@ -135,7 +135,10 @@ WORDS = st.from_regex(r'-?[0-9]{0,20}\.?[0-9]{0,4}|[-+.0-9eE_a]{1,6}|x{38,42}|;[
 @given(st.lists(st.lists(WORDS, max_size=4), min_size=1, max_size=8), st.sampled_from([" ", "\t  "]))
 def test_long_sections_are_cut_as_short_ones_are(lines, gap):
     text = "\n".join(gap.join(words) for words in lines)
-    rows, grid = list(filter(None, (line.partition(";")[0].split() for line in text.split("\n")))), Grid(text)
+    rows, grid = (
+        list(filter(None, (line.partition(";")[0].split() for line in text.split("\n")))),
+        WordGrid(text),
+    )
     assert len(grid) == len(rows)
     for index in range(4 * bool(rows)):
         words = [row[index] if index < len(row) else "" for row in rows]

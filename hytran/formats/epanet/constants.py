@@ -1,7 +1,7 @@
 """EPANET's units and constants (EPANET 2.2 User Manual, and release 2.3).
 
-EPANET works in feet and cubic feet a second, with rounded factors. We keep flows in true SI, so that they
-convert cleanly, and put the rounding into the constants of the loss laws.
+EPANET computes in feet and cubic feet per second, with rounded conversion factors. hytran keeps flows in exact
+SI, so that they convert cleanly, and reproduces EPANET's rounding in the constants of the head-loss formulas.
 """
 
 import math
@@ -15,23 +15,34 @@ CFS_M3_S = FOOT_M**3
 GRAVITY_M_S2 = 32.2 * FOOT_M
 WATER_VISCOSITY_M2_S = 1.1e-5 * FOOT_M**2
 WATER_DENSITY_KG_M3 = 62.4 * POUND_KG / FOOT_M**3
+# EPANET's minor loss is 0.02517 K q^2 / d^4 in feet. This is its constant over the exact one.
 MINOR_LOSS_SCALE = 0.02517 / (8 / (math.pi**2 * 32.2))
 KW_PER_HP = 0.7457
+# A VISCOSITY option of this or less is a kinematic viscosity, and is not relative to water.
+MIN_RELATIVE_VISCOSITY = 1e-3
+# The default gap from the minimum to the required pressure, and the smallest, in the file's pressure unit.
+MIN_PRESSURE_RANGE = 0.1
 
 _PSI_M = FOOT_M / PSI_PER_FOOT_OF_WATER
 
 
 class FlowUnits(NamedTuple):
+    """One of EPANET's flow units. It also decides whether the file's other units are metric or US.
+
+    `per_cfs` is EPANET's rounded count of this unit in one cubic foot per second.
+    """
+
     name: str
     per_cfs: float
     metric: bool
 
     @property
     def rounding(self) -> float:
-        """The flow that EPANET computes with, over the true one."""
+        """The flow that EPANET computes with, divided by the exact flow."""
         return CFS_M3_S / self.per_cfs / VOLUME_FLOWS_M3_S[self.name]
 
     def units(self, pressure: str | None, specific_gravity: float) -> Units:
+        """Return a file's units, given the keyword of its PRESSURE option, or None for the default."""
         name, size_m = PRESSURE_UNITS[pressure or ("METERS" if self.metric else "PSI")]
         length, diameter = ("m", "mm") if self.metric else ("ft", "in")
         return Units(
@@ -42,19 +53,19 @@ class FlowUnits(NamedTuple):
         )
 
     def emitter_head_m(self, specific_gravity: float) -> float:
-        """An emitter's coefficient is its flow at 1 m or at 1 psi, whatever the pressure unit."""
+        """Return the head (m) at which an emitter's flow equals its coefficient: 1 m or 1 psi in any file."""
         return 1.0 if self.metric else _PSI_M / specific_gravity
 
     def head_flow_per_power(self) -> float:
-        """Head times flow, in SI, for one hp or kW: 8.814 ft cfs a horsepower."""
+        """Return the head times the flow (m4/s) that 1 hp gives, or 1 kW if metric. 1 hp gives 8.814 ft4/s."""
         return 8.814 * FOOT_M * CFS_M3_S / self.rounding / (KW_PER_HP if self.metric else 1.0)
 
     def hazen_williams(self) -> HazenWilliams:
-        """h = 4.727 L (q/C)^1.852 / d^4.871 in feet."""
+        """Return the SI constants of EPANET's formula h = 4.727 L (q/C)^1.852 / d^4.871, which is in feet."""
         return HazenWilliams(4.727 * FOOT_M**4.871 * (self.rounding / CFS_M3_S) ** 1.852, 4.871, 1.852)
 
     def manning(self) -> Manning:
-        """h = L (4 n q / (1.49 pi d^2))^2 / (d/4)^1.333 in feet."""
+        """Return the SI constants of EPANET's formula h = L (4 n q / (1.49 pi d^2))^2 / (d/4)^1.333, in feet."""
         return Manning(
             (4 / (1.49 * math.pi) * self.rounding / CFS_M3_S) ** 2 * 4**1.333 * FOOT_M**5.333, 5.333
         )
@@ -73,7 +84,7 @@ FLOW_UNITS = {
     "CMD": FlowUnits("m3/d", 2446.6, True),
     "CMS": FlowUnits("m3/s", 0.028317, True),
 }
-# Each with its size in metres of water.
+# Each keyword's unit, and its size in metres of water.
 PRESSURE_UNITS = {
     "PSI": ("psi", _PSI_M),
     "KPA": ("kPa", _PSI_M / 6.895),

@@ -6,8 +6,8 @@ from contextlib import suppress
 import numpy as np
 
 from hytran.formats.epanet.context import Context
-from hytran.formats.epanet.grid import Grid
 from hytran.formats.epanet.sections import File, Section
+from hytran.formats.epanet.word_grid import WordGrid
 from hytran.formats.epanet.words import keyword
 from hytran.model.patterns import NO_PATTERN, Patterned, Patterns, Times
 from hytran.model.settings import number
@@ -48,7 +48,7 @@ def read_patterns(file: File, period: int) -> Patterns:
 
 def _read_by_columns(text: str) -> Patterns | None:
     """Read a long section, such as a year of demands, as arrays. Return None unless all of it is plain."""
-    if len(text) < _SHORTEST_FOR_COLUMNS or not Grid.can_take(text) or not len(grid := Grid(text)):
+    if len(text) < _SHORTEST_FOR_COLUMNS or not WordGrid.can_take(text) or not len(grid := WordGrid(text)):
         return None
     columns: list[Floats] = []
     while not columns or not np.isinf(columns[-1]).all():

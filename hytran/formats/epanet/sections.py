@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from hytran.formats.epanet.grid import Grid
+from hytran.formats.epanet.word_grid import WordGrid
 from hytran.formats.epanet.words import find_spaced_ids, unusual_number, words_of
 from hytran.model.settings import number
 from hytran.support.arrays import Bools, Floats, Ints
@@ -133,13 +133,13 @@ class Section:
         return [words for words in self._all_rows if len(words) >= least]
 
     @cached_property
-    def _grid(self) -> Grid | None:
+    def _grid(self) -> WordGrid | None:
         if len(self._whole_text) < _SHORTEST_FOR_GRID:
             return None
-        if Grid.can_take(self._whole_text):
-            grid = Grid(self._whole_text)
-        elif Grid.can_take(self._text):
-            grid = Grid(self._text)
+        if WordGrid.can_take(self._whole_text):
+            grid = WordGrid(self._whole_text)
+        elif WordGrid.can_take(self._text):
+            grid = WordGrid(self._text)
         else:
             return None
         return grid if grid.fewest_words() >= self._least_words else None

@@ -13,7 +13,7 @@ _MOST_DIGITS = 18  # that fit a 64-bit integer
 _POWERS_OF_TEN = 10.0 ** np.arange(_WIDEST_WORD + 1)
 
 
-class Grid:
+class WordGrid:
     """Rows are the lines that have words before any comment. A column that this cannot give is None."""
 
     def __init__(self, text: str) -> None:
