@@ -1,0 +1,21 @@
+"""What the report of a water-hammer run needs, beyond its histories and envelopes."""
+
+from typing import NamedTuple
+
+from hytran.model.result import ExtremeTimes
+
+
+class Cavity(NamedTuple):
+    """The largest vapour cavity at a node, or at any one point inside a link."""
+
+    place: str  # such as "node 12" or "link 7"
+    first_time_s: float  # when a cavity first opened there
+    largest_volume: float  # in the unit of `cavity_volume`
+
+
+class SurgeDetails(NamedTuple):
+    """The grid of a water-hammer run, and what happened inside its links."""
+
+    grid_summary: str  # the time step, the number of points and what was adjusted to fit them
+    link_extreme_times: ExtremeTimes
+    cavities: tuple[Cavity, ...] | None  # the largest first; None if cavitation is off
