@@ -1,20 +1,38 @@
-"""`python -m tests.benchmarks [GROUP...]`."""
+"""`python -m tests.benchmarks [GROUP...]` prints the ratios of those groups, or of all.
 
+A group is a function that takes a scratch folder and yields ratios. Each module here lists its own in `GROUPS`.
+"""
+
+import importlib
 import os
+import pkgutil
 import sys
 import tempfile
 from pathlib import Path
 
-os.environ["OPENBLAS_NUM_THREADS"] = "1"  # for both sides, and before numpy loads
 
-from tests.benchmarks import peers, scaling
+def all_groups():
+    names = [module.name for module in pkgutil.iter_modules([str(Path(__file__).parent)])]
+    modules = [importlib.import_module(f"tests.benchmarks.{name}") for name in names if name != "__main__"]
+    return [group for module in modules for group in getattr(module, "GROUPS", [])]
 
-GROUPS = [peers.start_up, peers.port, peers.epanet, peers.gas, peers.batches, peers.sweeps]
-GROUPS += [scaling.sizes, scaling.grids, scaling.listings]
 
-print(f"{'work / peer':<58}{'ours':>9}{'peer':>13}{'ratio':>13}  target")
-for group in GROUPS:
-    if group.__name__ in sys.argv[1:] or not sys.argv[1:]:
-        with tempfile.TemporaryDirectory() as folder:
-            for ratio in group(Path(folder)):
-                print(ratio, flush=True)
+def main(wanted):
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # for both sides, and before numpy loads
+    from hytran.support.kernels import describe_build
+
+    groups = all_groups()
+    names = sorted({group.__name__ for group in groups})
+    if unknown := set(wanted) - set(names):
+        sys.exit(f"there is no group {', '.join(unknown)}; the groups are {', '.join(names)}")
+    print(describe_build())
+    print(f"{'work / peer':<58}{'ours':>9}{'peer':>13}{'ratio':>13}  target")
+    for group in groups:
+        if group.__name__ in wanted or not wanted:
+            with tempfile.TemporaryDirectory() as folder:
+                for ratio in group(Path(folder)):
+                    print(ratio, flush=True)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

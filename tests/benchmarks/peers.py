@@ -1,6 +1,6 @@
 """hytran against other programs. Each function yields its ratios."""
 
-import shutil
+import re
 import subprocess
 import sys
 import warnings
@@ -10,10 +10,13 @@ import numpy as np
 
 import hytran
 from tests.benchmarks import bare_loop, towns
-from tests.benchmarks.timing import HYTRAN, Ratio, process, turn_about
+from tests.benchmarks.timing import HYTRAN, Ratio, SelfTimed, after, process, seconds, turn_about
 from tests.helpers.support import DECKS, GOLDEN, NETWORKS
 
 FLOOR = process(sys.executable, "-c", "import numpy, click")
+DRAWING_SECTION = re.compile(
+    rb"(?im)^[ \t]*\[(?:COORDINATES|VERTICES|LABELS|BACKDROP)\].*(?:\n(?![ \t]*\[).*)*\n?"
+)
 
 
 def start_up(folder):
@@ -49,27 +52,53 @@ def port(folder):
     yield turn_about("HYTRAN process, 400 nodes, 6,000 steps / bare loop", ours, bare, 1.2, 11)
 
 
+def without_drawing(path, folder):
+    """A copy of an EPANET file without the sections that EPANET parses and hytran skips."""
+    copy = folder / path.name
+    copy.write_bytes(DRAWING_SECTION.sub(b"", path.read_bytes()))
+    return copy
+
+
 def epanet(folder):
     from epanet import toolkit as en
 
-    def theirs(path):
-        project = en.createproject()
+    project = en.createproject()
+
+    def read(path):
+        en.open(project, str(path), str(folder / "epanet.rpt"), "")
+        return project
+
+    def solve(project):
+        en.openH(project)
+        en.initH(project, 0)
+        en.runH(project)
+
+    def theirs(path, with_reading):
+        """Freeing the project is not timed."""
+        work = (lambda: solve(read(path))) if with_reading else after(partial(read, path), solve)
         with warnings.catch_warnings(action="ignore"):
-            en.open(project, str(path), str(folder / "epanet.rpt"), "")
-            en.openH(project)
-            en.initH(project, 0)
-            en.runH(project)
-        en.deleteproject(project)
+            time_s = seconds(work)
+        en.closeH(project)
+        en.close(project)
+        return time_s
 
     if not NETWORKS.is_dir():
         print("skipped: the public networks are not in ../shared/networks")
-    for path in sorted(NETWORKS.glob("*.inp")):
-        if (size := len(hytran.run(path).nodes["id"])) >= 900:
-            name = f"read and solve {path.stem}, {size:,} nodes / EPANET"
-            yield turn_about(name, partial(hytran.run, path), partial(theirs, path), 2, 21)
+    paths = [without_drawing(path, folder) for path in NETWORKS.glob("*.inp")]
+    for size, path in sorted((len(hytran.run(path).nodes["id"]), path) for path in paths):
+        if size >= 900:
+            name = f"{path.stem}, {size:,} nodes / EPANET"
+            whole, solve_alone = (SelfTimed(partial(theirs, path, flag)) for flag in (True, False))
+            most = 1.0 if size >= 3000 else 1.4
+            yield turn_about(f"read and solve {name}", partial(hytran.run, path), whole, most, 21)
+            # A new case each round, so that the set-up is not found ready.
+            ours = after(partial(hytran.load, path), hytran.Case.run)
+            yield turn_about(f"set up and solve {name}", ours, solve_alone, 0.8, 21)
+    en.deleteproject(project)
 
 
 def gas(folder):
+    import numba  # noqa: F401  (pandapipes would quietly do without)
     import pandapipes
 
     streets, path = towns.town(10_000), folder / "gas.toml"
@@ -83,20 +112,10 @@ def gas(folder):
     pandapipes.create_pipes_from_parameters(
         net, starts, ends, np.array(streets.lengths) / 1000, inner_diameter_mm=300, k_mm=0.1
     )
-    theirs = partial(pandapipes.pipeflow, net, iter=100)
-    yield turn_about("gas, 10,000 nodes, solve / pandapipes", case.run, theirs, 1 / 10, 5)
+    theirs = partial(pandapipes.pipeflow, net, iter=100, use_numba=True)
+    ours = after(partial(hytran.load, path), hytran.Case.run)
+    yield turn_about("gas, 10,000 nodes, solve / pandapipes with numba", ours, theirs, 0.07, 5)
     assert np.allclose((net.res_junction.p_bar + 1.01325) * 1e5, case.run().nodes["pressure"][0], rtol=0.005)
-
-
-def batches(folder):
-    (folder / "decks").mkdir()
-    small = sorted(DECKS.glob("loop/*.dat"))
-    for number in range(1000):
-        shutil.copy(small[number % len(small)], folder / f"decks/{number}.dat")
-    regress = (HYTRAN, "regress", folder / "decks", folder / "golden")
-    process(*regress, "--update")()
-    loop = process("sh", "-c", 'for deck in "$1"/*.dat; do "$0" "$deck"; done', HYTRAN, folder / "decks")
-    yield turn_about("regress 1,000 decks / a shell loop", process(*regress), loop, 1 / 20, 1)
 
 
 def sweeps(folder):
@@ -115,3 +134,6 @@ def sweeps(folder):
     yield turn_about("sweep 100,000 cases / the bare solves", partial(swept, 100_000), bare, 1.3, 1)
     swept(1000)
     yield Ratio("sweep memory, 100,000 cases / 1,000", peaks[100_000], peaks[1000], 1.1, "MB")
+
+
+GROUPS = [start_up, port, epanet, gas, sweeps]

@@ -66,3 +66,6 @@ def listings(folder):
         actual.write_text(page.replace("0.28", "0.29") * (megabytes * 10**6 // len(page)))
         commands.append(process(HYTRAN, "diff", expected, actual, statuses=(1,)))
     yield turn_about("diff, 100 MB / 10 MB", *commands, 15, 1)
+
+
+GROUPS = [sizes, grids, listings]

@@ -1,10 +1,13 @@
-"""Timing two pieces of work turn about."""
+"""Timing two pieces of work turn about, in CPU time. It needs Linux."""
 
 import os
+import resource
 import statistics
 import subprocess
 import sys
 import time
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -31,13 +34,32 @@ class Ratio(NamedTuple):
 
 
 def told(ratio):
-    return f"{ratio:.2f}" if ratio > 0.2 else f"1/{1 / ratio:.0f}"
+    return f"{ratio:.2f}" if ratio >= 0.1 else f"{ratio:.2g}"
+
+
+class SelfTimed(NamedTuple):
+    """Work of which only a part counts. `measure()` does it, and returns the seconds of that part."""
+
+    measure: Callable[[], float]
+
+
+def after(prepare, work):
+    """`work(prepare())`, in which `prepare` is called anew each round and is not timed."""
+    return SelfTimed(lambda: seconds(partial(work, prepare())))
+
+
+def cpu_seconds():
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() + children.ru_utime + children.ru_stime
 
 
 def seconds(work):
-    start = time.perf_counter()
+    """The CPU time of a call, with that of the processes that it waits for."""
+    if isinstance(work, SelfTimed):
+        return work.measure()
+    start = cpu_seconds()
     work()
-    return time.perf_counter() - start
+    return cpu_seconds() - start
 
 
 def turn_about(name, ours, peer, most, rounds):
