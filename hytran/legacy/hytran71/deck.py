@@ -85,9 +85,7 @@ class Deck:
         return 231.0 * self.density_lb_ft3 / 103680.0
 
     def pumps(self) -> dict[int, int]:
-        """Return a map from branch to pump, both counted from 0. Of two pumps on a branch, the later is
-        used.
-        """
+        """Return each branch's pump, both counted from 0. Of two pumps on one branch, the later is used."""
         return {int(branch) - 1: pump for pump, branch in enumerate(self.pump_branch)}
 
 

@@ -27,6 +27,7 @@ _HAZEN_WILLIAMS = HazenWilliams(3.02 * (4 / math.pi) ** 1.85 * FOOT_M ** (4.865 
 
 
 def to_network(deck: Deck) -> tuple[Network, tuple[str, ...]]:
+    """Return the deck as a network in SI units, with node 0 at a fixed head of 0, and no notes."""
     by_moody, count = deck.friction == "moody", len(deck.branch_ids)
     tables = {
         branch: pump_table(deck.pump_flows_gpm[pump] * GPM_M3_S, deck.pump_heads_ft[pump] * FOOT_M)

@@ -54,9 +54,7 @@ def loss_errors(run: Run, figures: Figures) -> Floats:
 
 
 def faults_of(run: Run, figures: Figures) -> Iterator[str]:
-    """Yield a message for each violation of continuity, of a line's head loss or of a device's status
-    rule.
-    """
+    """Yield a message for each violation of continuity, of a line's loss or of a device's status rule."""
     deck, flow, heads = run.deck, figures.flow, figures.head
     tolerance = deck.flow_tolerance + 1e-12 * np.abs(flow).max(initial=0.0)
     surplus = net_inflow(len(heads), deck.starts, deck.ends, flow) - figures.demand

@@ -28,6 +28,7 @@ _SET_POINT_LEAD_M = 0.002
 
 
 def units_of(units: cards.Units) -> Units:
+    """Return the deck's units with their sizes in SI."""
     metres = LENGTHS_M[units.length]
     return Units(
         Unit(units.length, metres),
@@ -62,7 +63,7 @@ def to_network(deck: cards.Deck) -> tuple[Network, tuple[str, ...]]:
     )
     below = deck.ends[deck.device_lines]
     links.device[deck.device_lines] = np.where(deck.is_prv, Device.PRV, Device.PUMP)
-    # PRVs that share a set point may share their flow in any way. A hair between them keeps the solved way.
+    # PRVs that share a set point may share their flow in any way. Settings 2 mm apart keep the solved shares.
     shared = deck.is_prv & (np.bincount(below, deck.is_prv, len(deck.junction_ids))[below] > 1)
     lead = shared * np.select([run.states.closed, run.states.active], [-1, 0], 1)
     links.setting[deck.device_lines] = np.where(
@@ -102,7 +103,10 @@ def to_network(deck: cards.Deck) -> tuple[Network, tuple[str, ...]]:
 
 
 def _hazen_williams(deck: cards.Deck, units: Units) -> HazenWilliams:
-    """The guide's loss goes as the length to the power 0.99997. The constant is exact for a middling length."""
+    """Return the guide's formula in SI, exact for the deck's median line.
+
+    The guide's loss goes as the length to the power 0.99997, so other lengths differ very slightly.
+    """
     powers = HazenWilliams(1.0, cards.DIAMETER_POWER * cards.FLOW_POWER, cards.FLOW_POWER)
     length_m = (deck.length + deck.equivalent_length) * units.length.size
     resistance = deck.resistance(deck.diameter) * units.length.size / units.flow.size**cards.FLOW_POWER

@@ -42,10 +42,10 @@ class Outcome(NamedTuple):
 
 
 def outcome_of(punched: Deck, corrected: bool = True) -> Outcome:
-    """Return the deck's solution. A zone whose demand cannot be met is left out, and the verdict is a
-    failure.
+    """Return the deck's solution.
 
-    Unless `corrected`, a placeholder line may keep a wrong loss that is within the flow tolerance.
+    A zone whose demand cannot be met is left out, and the verdict is then a failure. Unless `corrected`, a
+    placeholder line may keep a wrong loss that is within the flow tolerance.
     """
     deck = without_unused_junctions(punched)
     excluded, reasons = untouched_junctions(deck), []
