@@ -64,15 +64,15 @@ def _answers(
         shared = client.submit(pickle.loads, pickle.dumps(work), pure=False)
     running = dask.as_completed(loop=client.loop)
     threads = 0
-    next_count_s = last_staffed_s = time.monotonic()
+    next_count_s = workers_seen_s = time.monotonic()
     while True:
         if client.status != "running":
             raise ConnectionError
         if (now_s := time.monotonic()) >= next_count_s:
             threads, next_count_s = sum(client.nthreads().values()), now_s + _COUNT_WORKERS_EVERY_S
             if threads:
-                last_staffed_s = now_s
-            elif now_s - last_staffed_s >= wait_s:
+                workers_seen_s = now_s
+            elif now_s - workers_seen_s >= wait_s:
                 raise _fault(
                     f"the scheduler has had no workers for {wait_s:g} s; start some, or raise --cluster-wait"
                 )

@@ -16,7 +16,7 @@ _work: list[Callable[[Any], Any]] = []  # in a worker process
 def as_finished(
     work: Callable[[Piece], Answer], pieces: Iterable[Piece], jobs: int
 ) -> Generator[Answer, None, None]:
-    """The answers in any order. Only a few pieces are handed out at a time, so memory stays flat."""
+    """Yield `work(piece)` for each piece, in any order. Few pieces are queued at once, so memory stays flat."""
     if jobs == 1:
         yield from map(work, pieces)
         return
@@ -25,7 +25,7 @@ def as_finished(
 
     waiting = iter(pieces)
     others = set(multiprocessing.active_children())
-    with ProcessPoolExecutor(jobs, initializer=_serve_parent, initargs=(work,)) as pool:
+    with ProcessPoolExecutor(jobs, initializer=_start_worker, initargs=(work,)) as pool:
         try:
             running = {pool.submit(_do, piece) for piece in islice(waiting, 2 * jobs)}
             while running:
@@ -44,13 +44,13 @@ def _do(piece: Any) -> Any:
     return _work[0](piece)
 
 
-def _serve_parent(work: Callable[[Any], Any]) -> None:
-    """Take the work once for all pieces, leave Ctrl-C to the parent, and never outlive it."""
+def _start_worker(work: Callable[[Any], Any]) -> None:
+    """Set up a worker process: keep the work, leave Ctrl-C to the parent, and exit when the parent does."""
     import multiprocessing
     import os
     import threading
 
-    def follow() -> None:
+    def exit_with_parent() -> None:
         if parent := multiprocessing.parent_process():
             parent.join()
             os._exit(1)
@@ -58,4 +58,4 @@ def _serve_parent(work: Callable[[Any], Any]) -> None:
     _work.append(work)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    threading.Thread(target=follow, daemon=True).start()
+    threading.Thread(target=exit_with_parent, daemon=True).start()

@@ -93,7 +93,7 @@ def sweep(
     with opened_sweep(case, cases, reports, None if output == "-" else output, resume, inputs) as running:
         journal = running.journal
         if resume:
-            tell_notes([f"resuming with {journal.finished} of {cases.total} cases done"])
+            tell_notes([f"resuming with {journal.finished} of {cases.total} cases done", *journal.notes])
         try:
             with progress(cases.total, "sweep") as advance:
                 running.run(jobs, cluster, cluster_wait, advance)

@@ -19,6 +19,7 @@ from hypothesis import strategies as st
 
 import hytran
 from hytran.batch.sweep.cases import cases_of
+from hytran.batch.sweep.run import Sweep
 from tests.helpers.inp_files import RandomFile
 from tests.helpers.support import DECKS, final
 
@@ -183,6 +184,40 @@ def test_a_sweep_that_is_stopped_can_be_resumed(cli, write, stop, jobs):
     assert not partial.exists()
     assert out.read_text().count("kept") == 1
     assert out.read_text().replace("kept", "") == cli(*command[:-2]).out
+
+
+def interrupted_sweep(cli, monkeypatch, out):
+    """Return the arguments of a sweep that has been stopped while writing its output."""
+    command = ["sweep", TOWN, *GRID, "-o", out]
+    with monkeypatch.context() as patch:
+        patch.setattr(Sweep, "lines", lambda _: signal.default_int_handler(signal.SIGINT, None))
+        assert cli(*command).status == 130
+    partial = out.with_name(f"{out.name}.partial")
+    partial.write_text("".join(partial.read_text().splitlines(keepends=True)[:6]))
+    return command
+
+
+@pytest.mark.parametrize(("began", "resumed"), [("0.1.0", "7.1"), ("7.1", "8.0rc1+local"), ("7.1", "7.1")])
+def test_another_version_resumes_with_a_note(cli, monkeypatch, tmp_path, began, resumed):
+    out = tmp_path / "out.csv"
+    monkeypatch.setattr(hytran, "__version__", began)
+    command = interrupted_sweep(cli, monkeypatch, out)
+    partial = tmp_path / "out.csv.partial"
+    partial.write_text(partial.read_text().replace(", by version 0.1.0", ""))  # as that release wrote it
+    monkeypatch.setattr(hytran, "__version__", resumed)
+    status, _, err = cli(*command, "--resume")
+    assert status == 0
+    assert "resuming with 4 of 15" in err
+    assert (f"hytran {began} began this sweep, and {resumed} goes on" in err) == (began != resumed)
+    assert out.read_text() == cli(*command[:-2]).out
+
+
+def test_python_warns_when_it_resumes_another_versions_sweep(cli, monkeypatch, tmp_path):
+    interrupted_sweep(cli, monkeypatch, tmp_path / "out.csv")
+    monkeypatch.setattr(hytran, "__version__", "7.1")
+    with pytest.warns(UserWarning, match="7.1 goes on"):
+        rows = hytran.sweep(TOWN, GRID[1:4:2], report=GRID[5], output=tmp_path / "out.csv", resume=True)
+    assert len(rows) == 15
 
 
 @pytest.mark.filterwarnings("ignore")

@@ -9,7 +9,7 @@ from typing import Any
 
 from hytran.api.case import Case
 from hytran.batch.sweep.columns import Column
-from hytran.batch.sweep.table import CaseTable, Rows, Variant, rows_of
+from hytran.batch.sweep.table import CaseTable, Rows, SweepCase, rows_of
 from hytran.batch.sweep.units import unit_of
 from hytran.model.settings import ANY_VALUE, Setting, count, number, parse_assignment, parse_setting
 from hytran.support.errors import DeckError, quoted
@@ -39,7 +39,7 @@ Axis = list[list[Any] | _Range]
 
 @dataclass(frozen=True)
 class Cases:
-    """Made as they are asked for, so that their number costs no memory."""
+    """All the cases of a sweep. They are made during iteration, so their number costs no memory."""
 
     targets: tuple[Setting, ...]
     total: int
@@ -47,10 +47,10 @@ class Cases:
     _rows: Rows
     _axes: tuple[Axis, ...]
 
-    def __iter__(self) -> Iterator[Variant]:
+    def __iter__(self) -> Iterator[SweepCase]:
         pairs = ((row, point) for row in self._rows.each() for point in _points(self._axes))
         for serial, (row, point) in enumerate(pairs, 1):
-            yield Variant(serial, row.label, row.values + point, row.fault)
+            yield SweepCase(serial, row.label, row.values + point, row.fault)
 
 
 def cases_of(vary: Vary, table: CaseTable | None, case: Case | None = None) -> Cases:
@@ -73,7 +73,7 @@ def cases_of(vary: Vary, table: CaseTable | None, case: Case | None = None) -> C
 
 
 def _points(axes: Sequence[Axis]) -> Iterator[tuple[Any, ...]]:
-    """As itertools.product, which would first make every value of a range."""
+    """Yield the points of the grid, as itertools.product does, but without first listing each range."""
     if not axes:
         yield ()
         return

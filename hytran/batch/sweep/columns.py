@@ -23,7 +23,7 @@ _PERCENTAGE = re.compile(r"([+-]?) ?(\d+\.?\d*(?:e[+-]?\d+)?|\.\d+) ?%")
 _LEAST_CLEAR_PERCENTAGE = 50
 
 
-class Share(NamedTuple):
+class Multiple(NamedTuple):
     """A value given as a multiple of the deck's own."""
 
     factor: float
@@ -33,21 +33,24 @@ class Share(NamedTuple):
 
 
 class Column(NamedTuple):
-    """`unit` is the setting's in the deck. `has_changes` is true if some percentage here has a sign."""
+    """How the cells of one column are read.
+
+    `unit` is the setting's unit in the deck. `has_changes` is true if some percentage in it has a sign.
+    """
 
     target: Setting
     unit: str = ""
     in_percent: bool = False
     has_changes: bool = False
 
-    def holding(self, cells: Iterable[Any]) -> "Column":
-        """Return the column, having seen all its cells."""
+    def with_cells(self, cells: Iterable[Any]) -> "Column":
+        """Return the column, with `has_changes` set from its cells."""
         texts = (str(cell) for cell in cells)
         signed = (text for text in texts if text.startswith(("+", "-")))
         return self._replace(has_changes=any(self.in_percent or text.endswith("%") for text in signed))
 
     def value_of(self, cell: Any, style: NumberStyle | None = None) -> Any:
-        """Return the setting's value, or a Share. Raises ValueError if the cell may mean two things."""
+        """Return the setting's value, or a Multiple. Raises ValueError if the cell may mean two things."""
         if not isinstance(cell, str) and not self.in_percent:
             return cell
         text = str(cell)
@@ -57,7 +60,7 @@ class Column(NamedTuple):
         match = _PERCENTAGE.fullmatch(f"{style.plain_number(figure) if style else figure}%")
         return self._from_percentage(match[1], float(match[2])) if match else text
 
-    def _from_percentage(self, sign: str, percent: float) -> str | Share:
+    def _from_percentage(self, sign: str, percent: float) -> str | Multiple:
         if sign:
             percent = 100 + percent if sign == "+" else 100 - percent
         elif self.unit == PERCENT:
@@ -70,7 +73,7 @@ class Column(NamedTuple):
             )
         if self.target.scales or (self.unit == RATIO and not sign):
             return f"{percent / 100:.13g}"
-        return Share(percent / 100)
+        return Multiple(percent / 100)
 
 
 def names_cases(heading: str) -> bool:

@@ -2,6 +2,7 @@
 
 import csv
 import os
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -51,12 +52,15 @@ def sweep(
         variants = cases_of(vary, cases, case)
     reports = [report] if isinstance(report, str) else list(report)
     with opened_sweep(case, variants, reports, output, resume, inputs) as running:
+        for note in running.journal.notes:
+            warnings.warn(note, stacklevel=2)
         running.run(jobs, cluster, cluster_wait)
         if output is not None:
             with atomic_write(output) as stream:
                 stream.writelines(running.lines())
         # A name that is both varied and reported is told apart as pandas would.
-        keys = [name + ".1" * (name in running.headings[:at]) for at, name in enumerate(running.headings)]
+        headings = running.headings
+        keys = [f"{name}.1" if name in headings[:at] else name for at, name in enumerate(headings)]
         _, *rows = csv.reader(running.lines())
     return [
         dict(

@@ -1,37 +1,45 @@
 """`OUT.partial`: the finished cases, in the order in which they finished.
 
-It is the final CSV's header and rows, under a line that identifies the sweep.
+It is the final CSV's header and rows, under a line that identifies the sweep and the version that began it.
 """
 
 import csv
+import re
 import tempfile
 from array import array
 from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
 
+import hytran
 from hytran.model.result import SUCCESSES
 from hytran.support.errors import DeckError
 
 PARTIAL_ENDING = ".partial"
 
 _MARK = "# hytran sweep, format 1, of "
+_FIRST_RELEASE = "0.1.0"  # which did not record its version
+_VERSION = re.compile(rb", by version ([\w.+!-]+)(?=\n)")
 
 
 class Journal:
-    """Holds in memory only where each case's row is. With no path it is a nameless scratch file."""
+    """The rows of the finished cases, in a file. Only each row's offset is kept in memory.
+
+    With no `path` the file is a temporary one. `notes` are about resuming.
+    """
 
     def __init__(
         self, path: Path | None, fingerprint: str, header: list[str], total: int, resume: bool
     ) -> None:
         self.path = path
         self.finished = self.failed = 0
+        self.notes: list[str] = []
         self._offsets = array("q", bytes(8 * (total + 1)))
         self._status_at, self._width = header.index("status"), len(header)
         self._opening = f"{_MARK}{fingerprint}\n{','.join(header)}\n".encode(errors="replace")
         self._stream: BinaryIO = _opened(path)
         try:
-            self._take_over(resume)
+            self._resume_or_start(resume)
         except BaseException:
             self.close(keep=True)
             raise
@@ -40,15 +48,18 @@ class Journal:
         return bool(self._offsets[number])
 
     def add(self, number: int, cells: str, ok: bool) -> None:
+        """Append a case's row. `cells` is its CSV line after the case number."""
         offset = self._stream.tell()
         self._append(f"{number},{cells}\n".encode(errors="replace"))
         self._count(number, offset, ok)
 
     def cells_of(self, number: int) -> str:
+        """Return a finished case's CSV line after its number, with the line end."""
         self._stream.seek(self._offsets[number])
         return self._stream.readline().decode(errors="replace").partition(",")[2]
 
     def close(self, keep: bool) -> None:
+        """Close the file, and delete it unless `keep`."""
         with suppress(OSError):  # every row was flushed, so a fault here has been reported already
             self._stream.close()
         if self.path and not keep:
@@ -61,13 +72,15 @@ class Journal:
         except OSError as error:
             raise _unwritable(self.path, error) from None
 
-    def _take_over(self, resume: bool) -> None:
+    def _resume_or_start(self, resume: bool) -> None:
         stream, name = self._stream, str(self.path)
         stream.seek(0)
-        opening = stream.readline(1 << 16) + stream.readline(1 << 24)
+        first_line = stream.readline(1 << 16)
+        opening = _VERSION.sub(b"", first_line) + stream.readline(1 << 24)
         end = 0
         if opening == self._opening and resume:
             end = self._read_rows()
+            self._note_version(first_line)
         elif not self._opening.startswith(opening) and not opening.startswith(_MARK.encode()):
             raise DeckError.at(name, "this is not a sweep's partial file, and it is in the way; move it")
         elif stream.read(1):
@@ -83,10 +96,19 @@ class Journal:
         stream.truncate(end)
         stream.seek(end)
         if not end:
-            self._append(self._opening)
+            self._append(self._opening.replace(b"\n", f", by version {hytran.__version__}\n".encode(), 1))
+
+    def _note_version(self, first_line: bytes) -> None:
+        recorded = _VERSION.search(first_line)
+        version = recorded[1].decode() if recorded else _FIRST_RELEASE
+        if self.finished and version != hytran.__version__:
+            self.notes.append(
+                f"{self.path}: hytran {version} began this sweep, and {hytran.__version__} goes on with it; "
+                "the finished rows are kept, and their last digits may differ from this version's"
+            )
 
     def _read_rows(self) -> int:
-        """Returns where the sound rows end. A kill may have torn the last."""
+        """Count the complete rows, and return the offset of their end. A kill may have cut the last short."""
         end = self._stream.tell()
         for line in self._stream:
             try:

@@ -13,7 +13,7 @@ from hytran.api.case import Case, identity_of
 from hytran.batch.pool import as_finished
 from hytran.batch.sweep.cases import Cases
 from hytran.batch.sweep.journal import PARTIAL_ENDING, Journal
-from hytran.batch.sweep.table import Variant
+from hytran.batch.sweep.table import SweepCase
 from hytran.batch.sweep.work import Batch, Work
 from hytran.model.selection import parse_figure
 from hytran.model.setting_files import files_named_by, names_a_file
@@ -31,6 +31,8 @@ _DIGEST_OPENING = "0.1.0"
 
 @dataclass
 class Sweep:
+    """A sweep in progress: its cases, how to run them, and the rows so far."""
+
     work: Work
     cases: Cases
     headings: list[str]
@@ -59,11 +61,12 @@ class Sweep:
                     self._batch_size = max(min(fitting, 2 * self._batch_size), 1)
 
     def lines(self) -> Iterator[str]:
+        """Yield the lines of the final CSV, with the cases in order."""
         yield ",".join(map(csv_cell, self.headings)) + "\n"
         for variant in self.cases:
             yield f"{csv_cell(printable(variant.label)) or variant.number},{self.journal.cells_of(variant.number)}"
 
-    def _batches(self) -> Iterator[list[Variant]]:
+    def _batches(self) -> Iterator[list[SweepCase]]:
         waiting = (variant for variant in self.cases if variant.number not in self.journal)
         while batch := list(islice(waiting, self._batch_size)):
             yield batch
@@ -88,7 +91,7 @@ def opened_sweep(
     resume: bool,
     inputs: Iterable[FilePath],
 ) -> Iterator[Sweep]:
-    """`OUT.partial` goes only once the block has ended well, so write OUT within it."""
+    """Yield a sweep ready to run. `OUT.partial` is removed when the block succeeds, so write OUT inside it."""
     work = Work(case, cases.targets, tuple(parse_figure(text, "--report") for text in reports))
     work.check_names()
     headings = [

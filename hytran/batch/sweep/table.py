@@ -25,7 +25,7 @@ _TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt):?", re.IGNORECASE)
 _ROUNDING_OF_A_TOTAL = 0.005
 
 
-class Variant(NamedTuple):
+class SweepCase(NamedTuple):
     """One case. A value of "" leaves the deck's own. `fault` says why it cannot be run."""
 
     number: int
@@ -38,7 +38,7 @@ class Rows(NamedTuple):
     """The settings that a table varies, a function that goes through its rows afresh, and notes on it."""
 
     targets: tuple[Setting, ...] = ()
-    each: Callable[[], Iterator[Variant]] = lambda: iter([Variant(0, "", ())])
+    each: Callable[[], Iterator[SweepCase]] = lambda: iter([SweepCase(0, "", ())])
     notes: tuple[str, ...] = ()
 
 
@@ -97,7 +97,7 @@ def _sheet_of_cases(book: Workbook, case: Case | None) -> Table:
 
 
 def _names_a_setting(table: Table, case: Case) -> bool:
-    """Whether the deck takes any heading of the table as a setting."""
+    """Return whether the deck takes any heading of the table as a setting."""
     for heading in filter(holds_setting, table.header.cells):
         try:
             prepare(case, [column_headed(heading, None, table.path).target])
@@ -116,11 +116,11 @@ def _from_mappings(table: Iterable[Mapping[str, Any]], case: Case | None) -> Row
     headings = list({heading: None for row in rows for heading in row})
     name_headings = list(filter(names_cases, headings))
     columns = {
-        heading: column_headed(heading, case, "cases").holding(row.get(heading, "") for row in rows)
+        heading: column_headed(heading, case, "cases").with_cells(row.get(heading, "") for row in rows)
         for heading in filter(holds_setting, headings)
     }
 
-    def each() -> Iterator[Variant]:
+    def each() -> Iterator[SweepCase]:
         for row in rows:
             label = next(filter(None, (str(row.get(heading, "")) for heading in name_headings)), "")
             cells = [row.get(heading, "") for heading in columns]
@@ -145,7 +145,7 @@ def _from_table(table: Table, case: Case | None) -> Rows:
         return table.rows(names_first=name_at == 0)
 
     columns = [
-        column_headed(header.cells[at], case, table.path, header.line).holding(
+        column_headed(header.cells[at], case, table.path, header.line).with_cells(
             row.cells[at] for row in rows()
         )
         for at in places
@@ -153,7 +153,7 @@ def _from_table(table: Table, case: Case | None) -> Rows:
     style = table.number_style(row.cells[at] for row in rows() for at in places)
     totals_line, notes = _totals_row(table.path, rows(), places, style)
 
-    def each() -> Iterator[Variant]:
+    def each() -> Iterator[SweepCase]:
         for line, cells in rows():
             if any(cells[at] for at in nameless):
                 raise DeckError.at(table.path, "this row has a value in a column with no name", line)
@@ -171,18 +171,18 @@ def _variant(
     style: NumberStyle | None,
     path: str,
     line: int | None,
-) -> Variant:
+) -> SweepCase:
     try:
         values = tuple(column.value_of(cell, style) for column, cell in zip(columns, cells, strict=True))
     except ValueError as error:
-        return Variant(0, label, tuple(cells), str(Problem(path, str(error), line)))
-    return Variant(0, label, values)
+        return SweepCase(0, label, tuple(cells), str(Problem(path, str(error), line)))
+    return SweepCase(0, label, values)
 
 
 def _totals_row(
     path: str, rows: Iterable[TableRow], places: list[int], style: NumberStyle
 ) -> tuple[int | None, tuple[str, ...]]:
-    """The line of a last row that is named as a total and adds up a column, or None; and a note on it."""
+    """Return the line of a last row that is named as a total and adds up a column, or None; and any note."""
     sums = dict.fromkeys(places, 0.0)
     last, figures = None, dict[int, float]()
     for row in rows:

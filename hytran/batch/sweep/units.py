@@ -100,6 +100,6 @@ def _of_network(network: Any, setting: Setting) -> dict[str, str]:
 
 
 def _shared_unit(units: dict[int, str], codes: list[int]) -> str:
-    """The unit of all the links that have a device or a law (a code of 0 is none), or "" if they differ."""
+    """Return the unit of all the links that have a device or a law (0 is none), or "" if they differ."""
     found = {units.get(code, "") for code in codes if code}
     return found.pop() if len(found) == 1 else ""

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from hytran.api.case import Case, prepare
-from hytran.batch.sweep.columns import Share
-from hytran.batch.sweep.table import Variant
+from hytran.batch.sweep.columns import Multiple
+from hytran.batch.sweep.table import SweepCase
 from hytran.model.selection import Figure
 from hytran.model.settings import Setting
 from hytran.reports.data import csv_cell
@@ -28,19 +28,24 @@ class Row(NamedTuple):
 
 
 class Batch(NamedTuple):
+    """The rows of some cases, and the time that they took."""
+
     rows: list[Row]
     seconds: float
 
 
 @dataclass(frozen=True)
 class Work:
+    """Runs cases of a deck. `targets` are the varied settings, and `figures` the values to report."""
+
     case: Case
     targets: tuple[Setting, ...]
     figures: tuple[Figure, ...]
 
-    def __call__(self, variants: Sequence[Variant]) -> Batch:
+    def __call__(self, cases: Sequence[SweepCase]) -> Batch:
+        """Run the cases and return their rows."""
         start_s = time.perf_counter()
-        return Batch([self._row(variant) for variant in variants], time.perf_counter() - start_s)
+        return Batch([self._row(variant) for variant in cases], time.perf_counter() - start_s)
 
     def check_names(self) -> None:
         """Refuse what no case could get right: an unknown setting or element, or a bad fixed setting."""
@@ -52,7 +57,7 @@ class Work:
             if problems := [problem for problem in error.problems if problem.path != self.case.path]:
                 raise DeckError(problems) from None
 
-    def _row(self, variant: Variant) -> Row:
+    def _row(self, variant: SweepCase) -> Row:
         if variant.fault:
             return self._failed(variant, INVALID, variant.fault)
         settings = [
@@ -82,16 +87,16 @@ class Work:
         cells = ["" if math.isnan(value) else repr(value) for value in values]
         return Row(variant.number, True, _line(variant, result.status, cells, ""), result.notes)
 
-    def _failed(self, variant: Variant, status: str, message: str) -> Row:
+    def _failed(self, variant: SweepCase, status: str, message: str) -> Row:
         return Row(variant.number, False, _line(variant, status, [""] * len(self.figures), message))
 
 
 def _setting(target: Setting, value: object) -> Setting:
-    if isinstance(value, Share):
+    if isinstance(value, Multiple):
         return Setting(target.name, target.element, True, value.factor, "")
     return Setting(target.name, target.element, target.scales, value, "")
 
 
-def _line(variant: Variant, status: str, figures: list[str], message: str) -> str:
+def _line(variant: SweepCase, status: str, figures: list[str], message: str) -> str:
     varied = [csv_cell(printable(str(value))) for value in variant.values]
     return ",".join([*varied, status, *figures, csv_cell(printable(message))])
