@@ -31,27 +31,27 @@ def check(
     Example:
       hytran check --explain city45_steady.dat
     """
-    sound = True
+    valid = True
     for deck in decks:
         try:
             file = open_file(deck, kind, assignments)
             if deck_choice == "all":
                 cases = every_case(file)
-                sound &= len(cases) == len(file.numbers)
+                valid &= len(cases) == len(file.numbers)
                 for number, case in cases.items():
-                    sound &= _report(case, f"{case.path}, deck {number}", explain)
+                    valid &= _report(case, f"{case.path}, deck {number}", explain)
             else:
                 case = file.case(deck_choice)
-                sound &= _report(case, case.path, explain)
+                valid &= _report(case, case.path, explain)
         except DeckError as error:
             tell(str(error))
-            sound = False
-    if not sound:
+            valid = False
+    if not valid:
         finish(BAD_INPUT)
 
 
 def _report(case: "Case", name: str, with_fields: bool) -> bool:
-    """Print the case's size and notes, or the faults of its settings. Return whether it is sound."""
+    """Print the case's size and notes, or the faults of its settings. Return whether it is valid."""
     from hytran.api.case import describe, explain
 
     try:

@@ -17,7 +17,7 @@ INTERRUPTED = 130
 CLOSED_PIPE = 141
 TERMINATED = 143
 
-_PATIENCE_S = 0.5
+_PROGRESS_DELAY_S = 0.5
 
 output_option = click.option(
     "-o", "--output", metavar="FILE", help="Write to FILE and not to standard output."
@@ -28,20 +28,24 @@ jobs_option = click.option(
 
 
 def tell(message: str) -> None:
+    """Print a line on standard error."""
     click.echo(message, err=True)
 
 
 def tell_notes(notes: Iterable[str]) -> None:
+    """Print each note on standard error, after "note:"."""
     for note in notes:
         tell(f"note: {note}")
 
 
 def finish(status: int) -> NoReturn:
+    """End the command with this exit status."""
     raise click.exceptions.Exit(status)
 
 
 @contextmanager
 def output_stream(path: str | None, inputs: Iterable[str]) -> Iterator[IO[str]]:
+    """Yield standard output if `path` is None or "-", or else a file that is written atomically."""
     if path is None or path == "-":
         yield sys.stdout
         sys.stdout.flush()
@@ -54,15 +58,15 @@ def output_stream(path: str | None, inputs: Iterable[str]) -> Iterator[IO[str]]:
 
 @contextmanager
 def share_done() -> Iterator[None]:
-    """On a terminal, show how far a run has got once it has taken a while."""
-    due, shown = time.monotonic() + _PATIENCE_S, False
+    """On a terminal, show the percentage done of a run that has taken over half a second."""
+    due, shown = time.monotonic() + _PROGRESS_DELAY_S, False
 
     def show(share: float) -> None:
         nonlocal due, shown
         if share >= 1 and shown:
             click.echo("\r" + " " * 14 + "\r", err=True, nl=False)
         elif share < 1 and (now := time.monotonic()) >= due:
-            due, shown = now + _PATIENCE_S / 5, True
+            due, shown = now + _PROGRESS_DELAY_S / 5, True
             click.echo(f"\rrunning {share:4.0%}", err=True, nl=False)
 
     with listening(show) if sys.stderr.isatty() else nullcontext():
@@ -71,7 +75,7 @@ def share_done() -> Iterator[None]:
 
 @contextmanager
 def progress(length: int, label: str) -> Iterator[Callable[[int], None]]:
-    """A function that advances a bar, which shows only on a terminal."""
+    """Yield a function that advances a progress bar, which is shown only on a terminal."""
     if not sys.stderr.isatty():
         yield lambda _: None
         return

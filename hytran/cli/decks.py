@@ -65,6 +65,7 @@ deck_or_all_option = click.option(
 
 
 def open_source(deck: str) -> Source:
+    """Return the text of the file named `deck`, or of standard input for "-"."""
     return read_stream("<stdin>", sys.stdin.buffer) if deck == "-" else read_source(deck)
 
 
@@ -106,7 +107,7 @@ def every_case(file: "DeckFile") -> "dict[int, Case]":
 
 
 def prepared(case: "Case") -> "Job":
-    """The case ready to run. On a terminal, asks for what the original program asked for."""
+    """Return the case ready to run. On a terminal, prompt for the values that the original prompted for."""
     from hytran.api.case import prepare
     from hytran.model.settings import positive
 

@@ -37,6 +37,7 @@ class DeckError(ValueError):
 
     @classmethod
     def at(cls, path: str, message: str, line: int | None = None) -> "DeckError":
+        """Return an error of one problem, in the file at `path`."""
         return cls([Problem(path, message, line)])
 
     def __str__(self) -> str:
@@ -47,7 +48,7 @@ class DeckError(ValueError):
 
 
 class MissingSettingsError(DeckError):
-    """A sound deck that cannot run without more settings. `questions` asks for those that can be typed in."""
+    """A valid deck that cannot run without more settings. `questions` asks for those that can be typed in."""
 
     questions: Mapping[str, str] = MappingProxyType({})
 
@@ -57,18 +58,18 @@ class NoSolutionError(Exception):
 
 
 def printable(text: str) -> str:
-    """The text with each control character made a blank, so that it cannot steer a terminal."""
+    """Return the text with each control character made a blank, so that it cannot steer a terminal."""
     return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)
 
 
 def quoted(value: object) -> str:
-    """A user's text, in quotes and short enough for a message."""
+    """Return a user's text in quotes, shortened for a message."""
     text = printable(str(value))
     return f'"{text}"' if len(text) <= 60 else f'"{text[:57]}..."'
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:
-    """A clause that offers the nearest known name, or lists them when none is near."""
+    """Return a clause that offers the nearest known name, or lists them all if none is near."""
     from difflib import get_close_matches
 
     by_lower = {candidate.lower(): candidate for candidate in known}
@@ -79,7 +80,7 @@ def suggestion(name: str, known: Iterable[str]) -> str:
 
 
 def join_with_and(items: Sequence[object], most: int = 8) -> str:
-    """Items as in a sentence: "1, 2 and 3", or "1, 2 and 40 more"."""
+    """Return the items as in a sentence: "1, 2 and 3", or "1, 2 and 40 more"."""
     words = [str(item) for item in items[:most]]
     if len(items) > most:
         words.append(f"{len(items) - most} more")
@@ -87,12 +88,12 @@ def join_with_and(items: Sequence[object], most: int = 8) -> str:
 
 
 def format_ids(noun: str, items: Sequence[object]) -> str:
-    """Items after their noun: "node 3", or "nodes 3 and 4"."""
+    """Return the items after their noun: "node 3", or "nodes 3 and 4"."""
     return f"{_plural(noun, len(items))} {join_with_and(items)}"
 
 
 def format_counts(**counts: int) -> str:
-    """Counts before their nouns: "1 pump, 3 branches"."""
+    """Return the counts before their nouns: "1 pump, 3 branches"."""
     return ", ".join(f"{count} {_plural(noun, count)}" for noun, count in counts.items())
 
 

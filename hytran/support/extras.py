@@ -6,6 +6,7 @@ from hytran.support.errors import DeckError
 
 
 def require_extra(extra: str, module: str, purpose: str) -> None:
+    """Raise DeckError, with the command that installs the `extra`, if `module` cannot be imported."""
     try:
         found = find_spec(module) is not None
     except ImportError:

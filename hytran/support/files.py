@@ -11,6 +11,7 @@ from hytran.support.text import FilePath
 
 
 def refuse_inputs(path: FilePath, inputs: Iterable[FilePath]) -> None:
+    """Raise DeckError if `path` is the same file as one of the `inputs`."""
     for source in inputs:
         with suppress(OSError):
             if Path(path).samefile(source):
@@ -21,7 +22,7 @@ def refuse_inputs(path: FilePath, inputs: Iterable[FilePath]) -> None:
 def atomic_write(
     path: FilePath, inputs: Iterable[FilePath] = (), *, binary: bool = False
 ) -> Iterator[IO[Any]]:
-    """A stream whose content replaces `path` only if the block ends without an exception."""
+    """Yield a stream whose content replaces `path` only if the block ends without an exception."""
     refuse_inputs(path, inputs)
     target = Path(path)
     try:

@@ -1,4 +1,4 @@
-"""Resting Python's cycle collector."""
+"""Disabling the garbage collector during allocation-heavy work."""
 
 import gc
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def garbage_collection_paused() -> Iterator[None]:
-    """For work that makes a great many objects and no cycles, which the collector would search again and again."""
+    """Disable the collector in a block that makes many objects and no cycles, which it would scan repeatedly."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:

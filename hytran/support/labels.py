@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 
 class Label(NamedTuple):
+    """What one number of a listing is: its quantity, its node or link, and its time in seconds."""
+
     quantity: str
     element: str = ""
     time: float | None = None
@@ -15,9 +17,9 @@ class Label(NamedTuple):
 
 
 class Labeller:
-    """Knows nothing of any listing. A kind's `labels.Labels` extends it.
+    """Labels every number "value". Each kind of listing has a subclass, `labels.Labels`, that knows its layout.
 
-    Lines reach it without their carriage control.
+    Lines are passed to it without their carriage control.
     """
 
     marks: tuple[str, ...] = ()
@@ -27,4 +29,5 @@ class Labeller:
         """Take note of a line. Every line is seen, in order, before its numbers are labelled."""
 
     def label(self, line: str, numbers: Sequence[str], index: int) -> Label:
+        """Return the label of the line's number at `index`, among all its `numbers`."""
         return Label("value")

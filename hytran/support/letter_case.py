@@ -30,7 +30,10 @@ def companion_file(folder: Path, stem: str, ending: str, owner_ending: str = "")
 
 
 def _names_in(folder: Path) -> dict[str, list[str]]:
-    """A batch asks once for each deck, so a folder's list is kept unless the folder has only just changed."""
+    """Return the folder's names by their lower case.
+
+    A batch asks once for each deck, so the list is cached unless the folder has only just changed.
+    """
     try:
         changed_ns = folder.stat().st_mtime_ns
         if abs(time.time_ns() - changed_ns) < _COARSEST_FILE_CLOCK_NS:

@@ -20,6 +20,7 @@ def too_many_links(count: int) -> str:
 
 
 def check_result_values(path: str, count: float, remedy: str) -> None:
+    """Raise DeckError, ending with the `remedy`, if a run could store more values than the limit."""
     if count > MAX_RESULT_VALUES:
         raise DeckError.at(
             path,

@@ -1,4 +1,4 @@
-"""Letting a long run say how far it has got, without its knowing who listens."""
+"""Progress reports from a long run to whatever displays them."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -8,13 +8,14 @@ _listener: ContextVar[Callable[[float], None] | None] = ContextVar("listener", d
 
 
 def report_progress(share: float) -> None:
-    """`share` runs from 0 to 1, and is 1 when the work has ended in any way."""
+    """Report the fraction of the work done, from 0 to 1. It must be 1 when the work has ended in any way."""
     if listener := _listener.get():
         listener(share)
 
 
 @contextmanager
 def listening(listener: Callable[[float], None]) -> Iterator[None]:
+    """Pass each report of progress made within the block to `listener`."""
     token = _listener.set(listener)
     try:
         yield

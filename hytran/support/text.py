@@ -36,11 +36,13 @@ class Source(NamedTuple):
     text: str
 
     def lines(self) -> list[str]:
+        """Return the lines without their ends."""
         lines = self.text.split("\n")
         return lines if lines[-1] else lines[:-1]
 
 
 def read_source(path: FilePath) -> Source:
+    """Return the decoded file. Raises DeckError if it cannot be read, or is over the size limit."""
     name = os.fspath(path)
     try:
         with Path(name).open("rb") as stream:
@@ -51,6 +53,7 @@ def read_source(path: FilePath) -> Source:
 
 
 def read_stream(name: str, stream: BinaryIO) -> Source:
+    """Return the decoded content of a stream. Raises DeckError if it is over the size limit."""
     data = bytearray()
     while block := stream.read(1 << 22):
         data += block
@@ -59,7 +62,7 @@ def read_stream(name: str, stream: BinaryIO) -> Source:
 
 
 def decode(data: bytes | bytearray) -> str:
-    """Text with LF line ends, from UTF-8, -16 or -32, Windows-1252 or EBCDIC, less any end padding."""
+    """Return text with LF line ends and no end padding, from UTF-8, -16 or -32, Windows-1252 or EBCDIC."""
     encoding = _encoding(bytes(data[:4096]))
     if encoding != "utf-8":
         if encoding == "cp037" or (encoding.startswith("utf-16") and len(data) % 2):
@@ -122,7 +125,7 @@ def _drop_padding(text: str) -> str:
 
 
 def _split_records(text: str) -> str:
-    """Tape holds fixed records with no line ends."""
+    """Return the text with a line end after each 80-column record, if it has none, as on tape."""
     if text.find("\n", 0, len(text) - 1) >= 0:
         return text
     body = text.rstrip("\n")

@@ -15,6 +15,7 @@ _FLAT_LIST = rf"(?m)^([a-z]+) = \[\n((?: *\{{ {_PAIR}(?:, {_PAIR})*+ \}},\n)++)\
 
 
 def parse_toml(source: Source) -> dict[str, Any]:
+    """Return the file's top-level table. Raises DeckError, with the line and column, if it is not TOML."""
     import tomllib
 
     try:
@@ -55,14 +56,14 @@ def _by_way_of_json(text: str) -> dict[str, Any] | None:
 
 
 def line_of_key(source: Source, key: str) -> int | None:
-    """The first line on which a key or a table of that name is written."""
+    """Return the first line on which a key or a table of that name is written, or None."""
     pattern = rf"""(?:^|[\[{{,.])[ \t]*["']?{re.escape(key)}["']?[ \t]*[=\].]"""
     match = re.search(pattern, source.text, re.MULTILINE)
     return source.text.count("\n", 0, match.end()) + 1 if match else None
 
 
 def entry_starts(source: Source, group: str) -> list[int]:
-    """Where each entry of a list begins, whether as [[group]] or as an inline table."""
+    """Return the offset in the text of each entry of a list, written as [[group]] or as an inline table."""
     text, group = source.text, re.escape(group)
     if headers := [match.end() for match in re.finditer(rf"(?m)^[ \t]*\[\[ *{group} *\]\]", text)]:
         return headers
@@ -80,13 +81,14 @@ def entry_starts(source: Source, group: str) -> list[int]:
 
 
 def lines_of_entries(source: Source, group: str) -> tuple[int, ...]:
+    """Return the 1-based line on which each entry of the list `group` begins."""
     starts = entry_starts(source, group)
     gaps = (source.text.count("\n", before, start) for before, start in pairwise([0, *starts]))
     return tuple(accumulate(gaps, initial=1))[1:]
 
 
 def _with_plain_punctuation(text: str) -> str:
-    """Typographic minus signs and blanks made plain, except inside strings."""
+    """Return the text with ASCII minus signs and blanks, except inside strings."""
     parts = re.split(r"""("[^"\n]*"|'[^'\n]*')""", text)
     parts[0::2] = [part.translate(PLAIN_PUNCTUATION) for part in parts[0::2]]
     return "".join(parts)
