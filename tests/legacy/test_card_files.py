@@ -138,7 +138,7 @@ def test_any_damage_gives_a_deck_or_a_located_error(deck, data):
             + text[at + data.draw(st.integers(0, 6)) :]
         )
     try:
-        case = hytran.api.case.case_from(hytran.support.text.Source("deck", text))
+        case = hytran.api.loading.case_from(hytran.support.text.Source("deck", text))
     except hytran.DeckError as error:
         assert str(error).startswith("deck:")
     else:

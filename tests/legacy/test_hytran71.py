@@ -35,15 +35,15 @@ def test_listing_is_the_restored_programs(cli, reference):
 
 
 @pytest.mark.parametrize(
-    ("columns", "settings", "loss_ft"),
-    [("moody", {}, 0.006), ("hazen-williams", {"friction": "hazen-williams", "C": 100}, 0.09)],
+    ("columns", "settings", "flow_lb_s", "loss_ft"),
+    [("moody", {}, 0.65, 0.0051), ("hazen-williams", {"friction": "hazen-williams", "C": 100}, 0.7, 0.09)],
 )
-def test_city_meets_tables_2_and_3(columns, settings, loss_ft):
+def test_city_meets_tables_2_and_3(columns, settings, flow_lb_s, loss_ft):
     result = hytran.run(CITY, settings)
     rows = table_rows(GOLDEN / f"hytran71/city45_steady.{columns}.csv")
     assert (result.status, len(rows)) == ("converged", 90)
     for row in rows:
-        allowed = 0.7 if row["quantity"] == "mass_flow" else loss_ft
+        allowed = flow_lb_s if row["quantity"] == "mass_flow" else loss_ft
         assert final(result, "links", row["quantity"])[row["id"]] == pytest.approx(
             float(row["value"]), abs=allowed
         )
@@ -51,7 +51,7 @@ def test_city_meets_tables_2_and_3(columns, settings, loss_ft):
 
 def test_data_update_branch_1_and_give_true_psi():
     result = hytran.run(CITY, {"XM*": 0.8})
-    assert head_drops(result) == pytest.approx(result.links["head_loss"][-1], abs=0.001)
+    assert head_drops(result) == pytest.approx(result.links["head_loss"][-1], abs=5e-5)
     assert final(result, "nodes", "demand")["0"] == pytest.approx(-0.8 * 2825)
     assert any("break continuity" in note for note in result.notes)
     small = run_text(SMALL)
@@ -64,7 +64,7 @@ def test_data_allow_node_0_on_several_branches():
     result = hytran.run(FOLDER / "node0_twice.dat", {"ERROR": 1e-7})
     flows = final(result, "links", "flow")
     assert flows["1"] + flows["5"] == pytest.approx(500)
-    assert head_drops(result) == pytest.approx(result.links["head_loss"][-1], abs=1e-5)
+    assert head_drops(result) == pytest.approx(result.links["head_loss"][-1], abs=2e-7)
 
 
 def test_data_belong_to_their_times():
@@ -115,7 +115,7 @@ def test_pumps_add_their_tables_head():
     flow = final(result, "links", "flow")["2"]
     assert result.links["pump_head"][-1, 1] == pytest.approx(104 - 9 * (flow - 400) / 100)
     assert head_drops(result) == pytest.approx(
-        result.links["head_loss"][-1] - result.links["pump_head"][-1], abs=1e-5
+        result.links["head_loss"][-1] - result.links["pump_head"][-1], abs=5e-7
     )
     assert any(
         "beyond its table" in note for note in hytran.run(FOLDER / "pumps.dat", ["XM*=3", "DELTAT=.03"]).notes
@@ -132,23 +132,29 @@ def test_zero_flow_has_zero_loss_and_the_pb_card_is_optional():
 def test_laminar_loss_is_poiseuilles():
     result = run_text(hytran_deck([(0, 1, 100, 2, 10)], [10], viscosity=0.02), {"laminar": True})
     expected = 128 * 0.02 * 100 * (10 / GPM_PER_CFS) / (math.pi * 62.4 * 32.2 * (2 / 12) ** 4)
-    assert result.links["head_loss"][-1, 0] == pytest.approx(expected, rel=1e-5)
+    assert result.links["head_loss"][-1, 0] == pytest.approx(expected, rel=4e-6)
 
 
-def test_reverse_length_acts_only_on_reverse_flow():
-    case = hytran_deck([(0, 1, 100, 6, 300), (2, 1, 100, 6, -300)], [0, 300])
-    forward, backward = run_text(case, {"XLP_REVERSE": 250}).links["head_loss"][-1]
-    assert backward == pytest.approx(-2.5 * forward)
+@pytest.mark.parametrize(
+    "analysis", [{}, {"analysis": "steady"}, {"duration": 1}], ids=["port", "steady", "rigid-column"]
+)
+@pytest.mark.parametrize("friction", [{}, {"friction": "hazen-williams", "C": 100}], ids=["moody", "hazen"])
+def test_reverse_length_acts_only_on_reverse_flow(analysis, friction):
+    """Two like pipes carry one flow, the second against its direction. Loss is proportional to length."""
+    deck = hytran_deck([(0, 1, 100, 6, 300), (2, 1, 100, 6, -300)], [0, 300])
+    plain, _ = head_drops(run_text(deck, friction | analysis))
+    drops = head_drops(run_text(deck, {"XLP_REVERSE": 250} | friction | analysis))
+    assert drops == pytest.approx([plain, -2.5 * plain], rel=1e-10)
 
 
 def test_automatic_step_is_a_twentieth_of_the_time_constant():
     result = run_text(SMALL, ["DELTAT=auto", "DTPR=0"])
     mass_flow, factor = 250 * 62.4 / GPM_PER_CFS, 0.03209906  # branch 3, from the reference listing
     assert result.time[1] == pytest.approx(
-        math.pi * (4 / 12) ** 3 * 62.4 * 200 / (4 * factor * 220 * mass_flow) / 20, rel=1e-5
+        math.pi * (4 / 12) ** 3 * 62.4 * 200 / (4 * factor * 220 * mass_flow) / 20, rel=4e-6
     )
     city = hytran.run(CITY, {"DELTAT": "auto"})
-    assert city.links["flow"][-1] == pytest.approx(hytran.run(CITY).links["flow"][-1], abs=0.1)
+    assert city.links["flow"][-1] == pytest.approx(hytran.run(CITY).links["flow"][-1], abs=0.01)
 
 
 def test_automatic_step_starts_a_pump_from_rest():
@@ -173,7 +179,7 @@ def test_a_large_deck_takes_the_sparse_path():
     branches += [(n, n + 3, 300, 8, 0) for n in range(1, 2 * rungs - 3, 2)]
     result = run_text(hytran_deck(branches, [5] * (2 * rungs), control=(20000, 1e-5, 3, 1e4)))
     assert result.status == "converged"
-    assert head_drops(result) == pytest.approx(result.links["head_loss"][-1], abs=1e-4)
+    assert head_drops(result) == pytest.approx(result.links["head_loss"][-1], abs=6e-6)
 
 
 @pytest.mark.parametrize(

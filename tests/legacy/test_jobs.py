@@ -8,7 +8,7 @@ import json
 import pytest
 
 import hytran
-import hytran.api.case
+import hytran.api.loading
 from tests.helpers.support import hytran_deck
 
 
@@ -95,7 +95,7 @@ def test_the_last_step_is_the_default_and_a_note_says_so(cli, write):
     assert json.loads(first.out)["links"]["flow"] == [[pytest.approx(500)]]
     assert "holds 2 decks, and this is deck 2 (lines 15-22); --deck N" in default.err
     assert "500" in cli("check", path, "--explain", "--deck", 1).out
-    assert len({hytran.api.case.identity_of(hytran.load(path, deck=number)) for number in (1, 2)}) == 2
+    assert len({hytran.api.loading.identity_of(hytran.load(path, deck=number)) for number in (1, 2)}) == 2
 
 
 def test_all_decks_in_each_format(cli, write):
@@ -148,6 +148,6 @@ def test_a_deck_that_is_not_there(cli, write, choice):
 
 
 def test_a_plain_deck_is_read_once(write, monkeypatch):
-    reads, read = [], hytran.api.case.read_as_kind
-    monkeypatch.setattr(hytran.api.case, "read_as_kind", lambda *given: reads.append(1) or read(*given))
+    reads, read = [], hytran.api.loading.read_as_kind
+    monkeypatch.setattr(hytran.api.loading, "read_as_kind", lambda *given: reads.append(1) or read(*given))
     assert hytran.load(write(HYTRAN), deck=1).deck_count == len(reads) == 1

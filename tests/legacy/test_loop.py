@@ -2,6 +2,7 @@
 
 import json
 import re
+import tomllib
 
 import numpy as np
 import pytest
@@ -22,12 +23,11 @@ PIPE = (1000, 8, 120)
 @pytest.mark.parametrize("deck", sorted(FOLDER.glob("*.dat")), ids=lambda path: path.stem)
 def test_decks_match_epanet(deck):
     result = hytran.run(deck)
-    allowed = {"head": 0.015 if result.units["head"] == "m" else 0.05, "diameter": 0, "device_head": 0.05}
-    allowed["flow"] = 5e-4 * np.abs(result.links["flow"]).max()
+    allowed = tomllib.loads((GOLDEN / f"loop/{deck.stem}.epanet.csv.toml").read_text())["tolerances"]
     assert result.status == "converged"
     for row in table_rows(GOLDEN / f"loop/{deck.stem}.epanet.csv"):
         ours = final(result, row["table"], row["quantity"])[row["id"]]
-        assert ours == pytest.approx(float(row["value"]), abs=allowed[row["quantity"]]), row
+        assert ours == pytest.approx(float(row["value"]), abs=allowed[row["quantity"]]["atol"]), row
 
 
 def test_listing_follows_the_exhibit():
@@ -113,14 +113,14 @@ def test_iteration_limit_prints_limit_plus_one(cli, write):
 def test_idle_pipes_carry_nothing(demand):
     lines = [(a, b, *PIPE) for a, b in ((1, 2), (1, 3), (2, 4), (3, 4), (2, 3), (4, 5))]
     result = run_text(loop_deck([(n, 0, demand * (n == 4)) for n in range(1, 6)], lines, [(1, 100)]))
-    assert result.links["flow"][0] == pytest.approx([demand / 2] * 4 + [0, 0], abs=1e-4)
+    assert result.links["flow"][0] == pytest.approx([demand / 2] * 4 + [0, 0], abs=1e-9)
 
 
 def test_a_huge_short_pipe_feeds_a_long_thin_one():
     lines = [(1, 2, 0.001, 4000, 120), (2, 3, 5000, 25, 120)]
     result = run_text(loop_deck([(n, 0, 0) for n in (1, 2, 3)], lines, [(1, 100), (3, 20)], units=1))
     speed_m_s = 0.849 * 120 * (0.025 / 4) ** 0.63 * (80 / 5000) ** 0.54
-    assert result.links["velocity"][0, 1] == pytest.approx(speed_m_s, rel=1e-3)
+    assert result.links["velocity"][0, 1] == pytest.approx(speed_m_s, rel=4e-4)
 
 
 def test_the_datum_changes_nothing():
@@ -175,7 +175,7 @@ def test_twenty_thousand_lines():
     )
     heads = result.nodes["head"].reshape(side, side)
     assert (result.status, len(lines)) == ("converged", 20200)
-    assert heads == pytest.approx(heads.T, abs=1e-4)
+    assert heads == pytest.approx(heads.T, abs=1e-9)
 
 
 @pytest.mark.parametrize(("quantity", "fault"), [("flow", "continuity"), ("head", "differs from its loss")])

@@ -123,8 +123,8 @@ def test_a_placeholder_beside_two_pipes(place, diameter_mm):
     result = run_text(loop_deck([(1, 0, 0), (2, 0, 1080)], lines, [(1, 50)], units=1, limit=30))
     flows_l_s = np.delete(result.links["flow"][0], place) / 3.6
     assert result.status == "converged"
-    assert flows_l_s == pytest.approx([193.23, 106.77], abs=0.01)  # EPANET's
-    assert result.links["head_loss"][0] == pytest.approx([50 - result.nodes["head"][0, 1]] * 3, abs=2e-3)
+    assert flows_l_s == pytest.approx([193.23, 106.77], abs=0.005)  # EPANET's
+    assert result.links["head_loss"][0] == pytest.approx([50 - result.nodes["head"][0, 1]] * 3, abs=1e-9)
 
 
 def test_a_listing_with_the_right_heads_is_that_of_the_plain_method(cli, write):
@@ -140,7 +140,7 @@ def test_a_listing_with_the_right_heads_is_that_of_the_plain_method(cli, write):
 def test_a_junction_between_two_equal_placeholders_is_at_the_mean_head():
     lines = [(1, 3, 1000, 1e-4, 120), (3, 2, 1000, 1e-4, 120), (1, 2, *PIPE)]
     result = run_text(loop_deck([(1, 0, 0), (2, 0, 900), (3, 0, 0)], lines, [(1, 100)]))
-    assert final(result, "nodes", "head")["3"] == pytest.approx(100 - loss_ft(900, *PIPE) / 2, abs=1e-3)
+    assert final(result, "nodes", "head")["3"] == pytest.approx(100 - loss_ft(900, *PIPE) / 2, abs=1e-8)
 
 
 @pytest.mark.parametrize("with_devices", [False, True])
@@ -166,6 +166,6 @@ def test_placeholders_change_nothing_in_random_networks(with_devices):
             for first in ([], thin)
         )
         assert marked.status == "converged", (seed, marked.message)
-        assert marked.links["flow"][0, 3:] == pytest.approx(clean.links["flow"][0], abs=0.01), seed
+        assert marked.links["flow"][0, 3:] == pytest.approx(clean.links["flow"][0], abs=2e-4), seed
         if not with_devices:  # a dead end behind a shut device takes its head from the placeholder
-            assert marked.nodes["head"] == pytest.approx(clean.nodes["head"], abs=1e-4), seed
+            assert marked.nodes["head"] == pytest.approx(clean.nodes["head"], abs=5e-6), seed

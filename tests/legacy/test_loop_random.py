@@ -91,4 +91,4 @@ def test_pipe_networks_match_epanet(write, seed):
     heads, flows = [answer.head[n] for n in result.nodes["id"]], [answer.flow[n] for n in result.links["id"]]
     # EPANET's powers differ from the guide's, which moves each loss by up to 0.11 %.
     assert result.nodes["head"][0] == pytest.approx(heads, abs=0.0011 * np.ptp(heads))
-    assert result.links["flow"][0] == pytest.approx(flows, abs=0.001 * np.abs(flows).max())
+    assert result.links["flow"][0] == pytest.approx(flows, abs=0.0006 * np.abs(flows).max())
