@@ -34,6 +34,7 @@ class SimpleControls:
     above: Bools
     threshold: Floats
     enabled: Bools
+    lines: Ints  # in the file
 
     def due(self, time_s: int, start_clock_time_s: int) -> Bools:
         """Return which controls are timed to act at this second of the run."""

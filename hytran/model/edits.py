@@ -100,16 +100,24 @@ def with_pumps_opened(network: Network, chosen: Bools) -> Network:
 
 
 def with_control(network: Network, chosen: Bools, controlled: Floats) -> Network:
-    """Return the network with its links' controls enabled or disabled. A pump taken off control loses its pattern."""
+    """Return the network with its links put on or taken off their controls and rules.
+
+    A pump that is taken off them loses its speed pattern too.
+    """
     if (operation := network.operation) is None:
         return network
     controls, speeds = operation.controls, operation.speeds
     enabled = np.where(chosen[controls.links], controlled[controls.links] > 0, controls.enabled)
     kept = ~chosen[speeds.elements] | (controlled[speeds.elements] > 0)
     speeds = Patterned(speeds.elements[kept], speeds.patterns[kept])
-    return replace(
-        network, operation=replace(operation, controls=replace(controls, enabled=enabled), speeds=speeds)
+    freed, restored = (np.flatnonzero(chosen & mask).tolist() for mask in (controlled == 0, controlled > 0))
+    operation = replace(
+        operation,
+        controls=replace(controls, enabled=enabled),
+        speeds=speeds,
+        uncontrolled_links=operation.uncontrolled_links.union(freed).difference(restored),
     )
+    return replace(network, operation=operation)
 
 
 def _with_categories(network: Network, base_m3_s: Floats) -> Network:

@@ -7,9 +7,8 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from hytran.model.controls import SimpleControls
 from hytran.model.curves import Curve, PiecewiseLinear
-from hytran.model.patterns import Demands, Patterned, Patterns, Times
+from hytran.model.operation import Operation
 from hytran.model.settings import Setting
 from hytran.physics.pipe import HazenWilliams, Manning
 from hytran.physics.units import STANDARD_GRAVITY_M_S2
@@ -116,6 +115,7 @@ class Tank(NamedTuple):
     max_level_m: float = np.inf
     overflows: bool = False
     volumes: PiecewiseLinear | None = None
+    min_volume_m3: float = 0.0  # a cylinder's at its minimum level; if 0, its area times that level
 
 
 class PressureDriven(NamedTuple):
@@ -216,18 +216,6 @@ def links_with_defaults(ids: tuple[str, ...], **given: Any) -> Links:
 
 
 @dataclass(frozen=True, eq=False)
-class Operation:
-    """How a network is run over time."""
-
-    times: Times
-    patterns: Patterns
-    demands: Demands
-    heads: Patterned  # reservoirs, whose heads their patterns multiply
-    speeds: Patterned  # pumps, whose speeds their patterns replace
-    controls: SimpleControls
-
-
-@dataclass(frozen=True, eq=False)
 class Network:
     """With an `operation`, the nodes and links hold base values, and a solver needs `at_time_zero` first."""
 
@@ -256,6 +244,7 @@ class Network:
     max_iterations: int = 300
     starting_flow: Floats | None = None  # a HYTRAN deck's punched flows
     settings: tuple[Setting, ...] = ()  # a transient's, if a network file holds them itself
+    water_hammer_settings: tuple[Setting, ...] = ()  # a network file's wave speeds, walls and protection
     setting_notes: tuple[str, ...] = ()  # on settings that may not do what was meant
     drawing: Callable[[], Drawing] | None = None  # read only when it is wanted
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from hytran.model import edits
 from hytran.model.analysis_settings import ANALYSIS_SETTINGS
-from hytran.model.network import Device, FixedBy, FrictionLaw, Network, Units
+from hytran.model.network import Device, FixedBy, FrictionLaw, Network, Unit, Units
 from hytran.model.setting_checks import faults_in, notes_on_settings
 from hytran.model.settings import (
     Option,
@@ -111,6 +111,11 @@ def setting_size(device: int, units: Units) -> float:
     if device in (Device.PRV, Device.PSV, Device.PBV):
         return units.pressure.size
     return units.flow.size if device == Device.FCV else 1.0
+
+
+def setting_unit(device: int, units: Units) -> Unit:
+    """Return the unit of a device's setting."""
+    return units.pressure if device in (Device.PRV, Device.PSV) else Unit("", setting_size(device, units))
 
 
 def coefficient_units(network: Network) -> Floats:

@@ -9,10 +9,11 @@ from hytran.numerics.graph import sum_at
 from hytran.support.arrays import Floats, Ints
 
 NO_PATTERN = 0  # the position of a pattern that is always 1
+STATISTICS = ("none", "average", "minimum", "maximum", "range")
 
 
 class Times(NamedTuple):
-    """EPANET's [TIMES], in whole seconds. A step of 0 stands for a tenth of the hydraulic step."""
+    """EPANET's [TIMES] as a file gives them, in whole seconds. A run steps by `adjusted()`."""
 
     duration_s: int = 0
     hydraulic_step_s: int = 3600
@@ -23,6 +24,28 @@ class Times(NamedTuple):
     report_step_s: int = 3600
     report_start_s: int = 0
     start_clock_time_s: int = 0
+    statistic: str = "none"  # one of STATISTICS
+
+    def adjusted(self) -> "Times":
+        """Return the times as EPANET runs by them. Every step is then a second or more.
+
+        The hydraulic step is at most the pattern and report steps. The quality and rule steps are at most the
+        hydraulic step, and a tenth of it if they are 0. A report start after the end becomes 0.
+
+        >>> times = Times(hydraulic_step_s=7200, report_step_s=1800).adjusted()
+        >>> times.hydraulic_step_s, times.rule_step_s
+        (1800, 180)
+        """
+        report_step_s = self.report_step_s or self.pattern_step_s
+        step_s = min(self.hydraulic_step_s, self.pattern_step_s, report_step_s)
+        tenth_s = max(step_s // 10, 1)
+        return self._replace(
+            hydraulic_step_s=step_s,
+            quality_step_s=min(self.quality_step_s or tenth_s, step_s),
+            rule_step_s=min(self.rule_step_s or tenth_s, step_s),
+            report_step_s=report_step_s,
+            report_start_s=self.report_start_s if self.report_start_s <= self.duration_s else 0,
+        )
 
     def pattern_period(self, time_s: int) -> int:
         """Return the number of the pattern period, counted from 0, that holds a time of the run."""
@@ -39,6 +62,10 @@ class Patterns:
     ids: tuple[str, ...]
     bounds: Ints
     multipliers: Floats
+
+    def multipliers_of(self, pattern: int) -> Floats:
+        """Return one pattern's multipliers."""
+        return self.multipliers[self.bounds[pattern] : self.bounds[pattern + 1]]
 
     def in_period(self, period: int) -> Floats:
         """Return each pattern's multiplier in a period. A pattern repeats once it runs out."""

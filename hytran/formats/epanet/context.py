@@ -10,6 +10,7 @@ from hytran.formats.epanet.options import Option, read_options
 from hytran.formats.epanet.sections import File, Section
 from hytran.formats.epanet.times import read_times
 from hytran.model.network import Units
+from hytran.model.patterns import Times
 from hytran.support.errors import quoted
 
 
@@ -18,10 +19,10 @@ class Context:
     """Options by their full names, times in seconds, and curves in the file's units."""
 
     file: File
+    times: Times
     given_options: list[Option] = field(default_factory=list)
     options: dict[str, str] = field(default_factory=dict)
     numbers: dict[str, float] = field(default_factory=dict)
-    times_s: dict[str, int] = field(default_factory=dict)
     curves: dict[str, list[tuple[float, float]]] = field(default_factory=dict)
 
     @property
@@ -59,7 +60,7 @@ class Context:
 
 def read_context(file: File) -> Context:
     """Return the file's options, times and curves, and report their faults."""
-    context = Context(file, read_options(file["OPTIONS"]), times_s=read_times(file["TIMES"]))
+    context = Context(file, read_times(file["TIMES"]), read_options(file["OPTIONS"]))
     for name, value, _ in context.given_options:
         if isinstance(value, str):
             context.options[name] = value

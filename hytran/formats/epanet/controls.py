@@ -15,7 +15,7 @@ from hytran.model.network_settings import setting_size
 from hytran.support.errors import quoted
 
 _FORMS = "expected LINK id action, then IF NODE id ABOVE or BELOW value, AT TIME t, or AT CLOCKTIME t"
-_COLUMN_TYPES = (np.intp, bool, np.float64, np.intp, np.intp, bool, np.float64, bool)
+_COLUMN_TYPES = (np.intp, bool, np.float64, np.intp, np.intp, bool, np.float64, bool, np.intp)
 
 
 class _Condition(NamedTuple):
@@ -49,7 +49,7 @@ def read_controls(
                     closed,
                     setting * setting_size(int(links.device[link]), context.units),
                 )
-            entries.append((link, *actions[link, words[2]], *condition))
+            entries.append((link, *actions[link, words[2]], *condition, section.line_of(row)))
     columns = zip(*entries, strict=True) if entries else [()] * len(_COLUMN_TYPES)
     return SimpleControls(
         *(np.array(column, kind) for column, kind in zip(columns, _COLUMN_TYPES, strict=True))

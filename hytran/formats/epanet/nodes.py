@@ -1,6 +1,7 @@
 """Reading an EPANET file's junctions, reservoirs and tanks, and their demands."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -8,11 +9,12 @@ import numpy as np
 from hytran.formats.epanet.context import Context
 from hytran.formats.epanet.patterns import as_patterned, pattern_named
 from hytran.formats.epanet.sections import Section
-from hytran.formats.epanet.words import keyword
+from hytran.formats.epanet.words import is_number, keyword
 from hytran.model.curves import PiecewiseLinear
 from hytran.model.network import FixedBy, Nodes, Tank
 from hytran.model.patterns import NO_PATTERN, Demands, Patterned
 from hytran.support.arrays import Floats
+from hytran.support.errors import quoted
 
 _TANK_SIZES = ("the initial level", "the least level", "the greatest level", "the diameter")
 
@@ -103,10 +105,21 @@ def _storage(context: Context, section: Section, row: int, pattern_index: dict[s
         volumes = PiecewiseLinear(
             tuple(x * metres for x, _ in points), tuple(y * metres**3 for _, y in points)
         )
+        if any(later <= earlier for earlier, later in pairwise(volumes.y)):
+            section.later_fault(row, 7, f"the volumes of curve {curve_name} must rise with the level")
     if overflow and not keyword(overflow, ("YES", "NO")):
         section.note(row, "the overflow is neither YES nor NO, and is taken as NO")
-    tank = Tank(diameter, least, greatest, bool(keyword(overflow, ("YES",))), volumes)
+    overflows = bool(keyword(overflow, ("YES",)))
+    tank = Tank(diameter, least, greatest, overflows, volumes, _min_volume(section, row) * metres**3)
     return _Storage(elevation_m, level, FixedBy.LEVEL, tank=tank)
+
+
+def _min_volume(section: Section, row: int) -> float:
+    word = "".join(section.rows[row][6:7]) or "0"
+    if is_number(word) and (volume := section.number(row, 6, "the minimum volume", word)) >= 0:
+        return volume
+    section.later_fault(row, 6, f"the minimum volume cannot be {quoted(word)}")
+    return 0.0
 
 
 def _emitters(context: Context, index: dict[str, int], node_count: int) -> Floats:

@@ -1,37 +1,21 @@
-"""Reading an EPANET file's times and patterns, and finding the patterns that other lines name."""
+"""Reading an EPANET file's patterns, and finding the patterns that other lines name."""
 
 import math
+from collections.abc import Mapping
 from contextlib import suppress
 
 import numpy as np
 
-from hytran.formats.epanet.context import Context
 from hytran.formats.epanet.sections import File, Section
 from hytran.formats.epanet.word_grid import WordGrid
 from hytran.formats.epanet.words import keyword
-from hytran.model.patterns import NO_PATTERN, Patterned, Patterns, Times
+from hytran.model.patterns import NO_PATTERN, Patterned, Patterns
 from hytran.model.settings import number
 from hytran.support.arrays import Floats
 from hytran.support.errors import quoted
 
 _SHORTEST_FOR_COLUMNS = 30_000  # characters
 _MOST_COLUMNS = 50
-_TIMES = {
-    "DURATION": "duration_s",
-    "HYDRAULIC TIMESTEP": "hydraulic_step_s",
-    "QUALITY TIMESTEP": "quality_step_s",
-    "RULE TIMESTEP": "rule_step_s",
-    "PATTERN TIMESTEP": "pattern_step_s",
-    "PATTERN START": "pattern_start_s",
-    "REPORT TIMESTEP": "report_step_s",
-    "REPORT START": "report_start_s",
-    "START CLOCKTIME": "start_clock_time_s",
-}
-
-
-def read_times(context: Context) -> Times:
-    """Return the file's times. As in EPANET, a step of 0 is one that was not given."""
-    return Times(**{field: time_s for name, field in _TIMES.items() if (time_s := context.times_s.get(name))})
 
 
 def read_patterns(file: File, period: int) -> Patterns:
@@ -86,6 +70,7 @@ def _multipliers(section: Section, rows: list[int], period: int) -> Floats:
     if unread:
         first = unread[0]
         section.note(places[first][0], f"cannot read {quoted(words[first])}, which time 0 does not need")
+        section.later_fault(*places[first], f"a multiplier: cannot read {quoted(words[first])}")
     return values
 
 
@@ -96,7 +81,7 @@ def _number_or_nan(word: str) -> float:
         return math.nan
 
 
-def pattern_named(section: Section, row: int, index: int, pattern_index: dict[str, int]) -> int:
+def pattern_named(section: Section, row: int, index: int, pattern_index: Mapping[str, int]) -> int:
     """Return the position of the pattern that a word names. An unknown one is reported."""
     name = "".join(section.rows[row][index : index + 1])
     if name not in pattern_index:
@@ -112,14 +97,21 @@ def as_patterned(pattern_of: dict[int, int]) -> Patterned:
 
 
 def read_speed_patterns(
-    section: Section, link_index: dict[str, int], pattern_index: dict[str, int], multipliers: Floats
+    section: Section,
+    link_index: dict[str, int],
+    pattern_index: dict[str, int],
+    patterns: Patterns,
+    period: int,
 ) -> Patterned:
-    """Return the pumps that have a PATTERN. `multipliers` are the patterns' at time 0."""
+    """Return the pumps that have a PATTERN. `period` is that of time 0."""
     pattern_of = {}
     for row, words in enumerate(section.rows):
         for at in range(4, len(words), 2):
             if keyword(words[at - 1], ("PATT",)) and words[0] in link_index:
                 pattern = pattern_of[link_index[words[0]]] = pattern_named(section, row, at, pattern_index)
-                if multipliers[pattern] < 0:
+                speeds = patterns.multipliers_of(pattern)
+                if speeds[period % len(speeds)] < 0:
                     section.fault(row, at, "this pattern gives a negative speed")
+                elif (speeds < 0).any():
+                    section.later_fault(row, at, "this pattern gives a negative speed")
     return as_patterned(pattern_of)

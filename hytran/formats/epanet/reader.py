@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 from hytran.formats.epanet import constants
@@ -10,17 +11,20 @@ from hytran.formats.epanet.controls import read_controls
 from hytran.formats.epanet.drawing import read_drawing
 from hytran.formats.epanet.links import read_links
 from hytran.formats.epanet.nodes import read_nodes
-from hytran.formats.epanet.patterns import read_patterns, read_speed_patterns, read_times
+from hytran.formats.epanet.patterns import read_patterns, read_speed_patterns
 from hytran.formats.epanet.sections import File
 from hytran.formats.epanet.status import apply_status
 from hytran.model.curves import ConstantPower
-from hytran.model.network import EPANET_CONVENTIONS, Fluid, Links, Network, Operation, PressureDriven
+from hytran.model.file_format import imported_on_use
+from hytran.model.network import EPANET_CONVENTIONS, Fluid, Links, Network, PressureDriven
 from hytran.model.network_settings import with_links_in_si
+from hytran.model.operation import DeferredInputs, Operation
 from hytran.support.errors import Problem
 from hytran.support.limits import MAX_LINKS, check_links
 from hytran.support.text import Source
 
 _LEAST_PRESSURE_RANGE = 0.1
+_read_extended = imported_on_use("hytran.formats.epanet.extended", "read_extended")
 
 
 def read(source: Source) -> tuple[Network, tuple[str, ...]]:
@@ -29,14 +33,13 @@ def read(source: Source) -> tuple[Network, tuple[str, ...]]:
         lines = re.finditer(r"(?m)^[ \t]*[^;\s]", "\n".join(map(file.text_of, ("PIPES", "PUMPS", "VALVES"))))
         check_links(source.path, sum(1 for _ in lines))
     context = read_context(file)
-    times = read_times(context)
-    first_period = times.pattern_period(0)
+    first_period = context.times.pattern_period(0)
     patterns = read_patterns(file, first_period)
     pattern_index = {name: at for at, name in enumerate(patterns.ids)}
     nodes, node_index, demands, heads = read_nodes(context, pattern_index)
     links, link_index = read_links(context, node_index)
     apply_status(context, links, link_index)
-    speeds = read_speed_patterns(file["PUMPS"], link_index, pattern_index, patterns.in_period(first_period))
+    speeds = read_speed_patterns(file["PUMPS"], link_index, pattern_index, patterns, first_period)
     controls = read_controls(context, nodes, node_index, links, link_index)
     pressure_driven = _pressure_driven(context)
     if not (links.ids and len(file["RESERVOIRS"]) + len(file["TANKS"])):
@@ -66,11 +69,14 @@ def read(source: Source) -> tuple[Network, tuple[str, ...]]:
         emitter_exponent=context.numbers.get("EMITTER EXPONENT", 0.5),
         emitter_backflow=context.options.get("BACKFLOW ALLOWED") != "NO",
         pressure_driven=pressure_driven,
-        operation=Operation(times, patterns, demands, heads, speeds, controls),
         tolerance=None,
         drawing=partial(read_drawing, source, nodes.ids, links.ids),
     )
-    return with_links_in_si(network), tuple(_notes(context, links))
+    network = with_links_in_si(network)
+    deferred = DeferredInputs(partial(_read_extended, source, network, patterns.ids, file.later_problems))
+    has_rules = len(file["RULES"]) > 0
+    operation = Operation(context.times, patterns, demands, heads, speeds, controls, deferred, has_rules)
+    return replace(network, operation=operation), tuple(_notes(context, links, operation))
 
 
 def _viscosity_m2_s(context: Context) -> float:
@@ -94,14 +100,8 @@ def _pressure_driven(context: Context) -> PressureDriven | None:
     return PressureDriven(least * size, required * size, context.numbers.get("PRESSURE EXPONENT", 0.5))
 
 
-def _notes(context: Context, links: Links) -> Iterator[str]:
+def _notes(context: Context, links: Links, operation: Operation) -> Iterator[str]:
     yield from context.file.notes
-    if duration_s := context.times_s.get("DURATION"):
-        yield (
-            f"only time 0 of the file's duration of {duration_s / 3600:g} h is solved: "
-            "its patterns and controls do not act after that"
-        )
+    yield from operation.time_zero_notes()
     if context.flow_units.metric and any(isinstance(curve, ConstantPower) for curve in links.curves.values()):
         yield "POWER is in kW, as EPANET's manual says; EPANET 2.3.5 gives such a pump 1.341 times that power"
-    if context.file["RULES"].rows:
-        yield "[RULES] are not applied: EPANET first tests them after time 0"

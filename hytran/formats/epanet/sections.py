@@ -15,9 +15,9 @@ from hytran.support.errors import DeckError, Problem, printable, quoted, suggest
 from hytran.support.text import Source
 
 _ELEMENTS = "JUNCTIONS RESERVOIRS TANKS PIPES PUMPS VALVES DEMANDS EMITTERS LEAKAGE"
-_OPERATION = "TITLE STATUS PATTERNS CURVES CONTROLS RULES TIMES OPTIONS COORDINATES VERTICES END"
+_OPERATION = "TITLE STATUS PATTERNS CURVES CONTROLS RULES ENERGY TIMES OPTIONS COORDINATES VERTICES END"
 # None of these bears on heads or flows.
-_IGNORED = "TAGS ENERGY QUALITY SOURCES REACTIONS MIXING REPORT LABELS BACKDROP ROUGHNESS"
+_IGNORED = "TAGS QUALITY SOURCES REACTIONS MIXING REPORT LABELS BACKDROP ROUGHNESS"
 
 _KNOWN = f"{_ELEMENTS} {_OPERATION} {_IGNORED}".split()
 _COMMENT = re.compile(r";[^\n]*")
@@ -35,6 +35,7 @@ class File:
     def __init__(self, source: Source) -> None:
         self.source = source
         self.problems: list[Problem] = []
+        self.later_problems: list[Problem] = []  # that matter only after time 0
         self._notes: dict[tuple[int, str], None] = {}
         self.spans: dict[str, list[tuple[int, int]]] = {}
         self._sections: dict[str, Section] = {}
@@ -65,6 +66,10 @@ class File:
     def note(self, line: int, message: str) -> None:
         """Record a guess about a line, or something on it that is ignored."""
         self._notes[line, message] = None
+
+    def forget_notes(self) -> None:
+        """Drop the notes made so far."""
+        self._notes.clear()
 
     @property
     def notes(self) -> list[str]:
@@ -204,12 +209,21 @@ class Section:
         self._file.note(self.line_of(row), f"[{self._name}] {printable(self.rows[row][0][:40])}: {message}")
 
     def fault(self, row: int, index: int, message: str) -> None:
+        """Report a fault at a word of a row."""
+        self._file.fault(self._problem(row, index, message))
+
+    def later_fault(self, row: int, index: int, message: str) -> None:
+        """Record a fault that stops an extended period, but not time 0."""
+        if len(self._file.later_problems) < _MOST_PROBLEMS:
+            self._file.later_problems.append(self._problem(row, index, message))
+
+    def _problem(self, row: int, index: int, message: str) -> Problem:
         line, card = self._places[row]
         card = card.expandtabs(8)
         tokens = list(_TOKEN.finditer(card.partition(";")[0]))
         span = tokens[index].span() if index < len(tokens) else None
         owner = f"[{self._name}] {tokens[0][0][:40]}"
-        self._file.fault(Problem(self._file.source.path, f"{owner}: {message}", line, card, span))
+        return Problem(self._file.source.path, f"{owner}: {message}", line, card, span)
 
     @cached_property
     def _places(self) -> list[tuple[int, str]]:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from itertools import pairwise
 from typing import Any
 
+from hytran.formats.toml import water_hammer
 from hytran.model.analysis_settings import ANALYSIS_SETTINGS
 from hytran.model.network import Device, FrictionLaw
 from hytran.model.network_settings import METHOD
@@ -147,6 +148,7 @@ NODE: dict[str, Converter] = {
     "least_level": number,
     "greatest_level": number,
     "overflows": switch,
+    **water_hammer.NODE_KEYS,
 }
 _PIPE: dict[str, Converter] = {
     **dict.fromkeys(["id", "from", "to"], _id),
@@ -157,6 +159,7 @@ _PIPE: dict[str, Converter] = {
     **dict.fromkeys(["check_valve", "closed"], switch),
     "exponent": between(1, 4),
     "bends": _pairs,
+    **water_hammer.PIPE_KEYS,
 }
 _PUMP = _PIPE | {
     "curve": _curve,

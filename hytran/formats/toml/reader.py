@@ -8,6 +8,7 @@ import numpy as np
 
 from hytran.formats.toml import keys, rules
 from hytran.formats.toml.entries import Checker, Entry
+from hytran.formats.toml.water_hammer import water_hammer_settings
 from hytran.model.analysis_settings import ANALYSIS_SETTINGS
 from hytran.model.curves import ConstantPower, Cubic, Curve, PiecewiseLinear, PowerLaw
 from hytran.model.network import (
@@ -82,6 +83,7 @@ def read(source: Source) -> tuple[Network, tuple[str, ...]]:
         manning=Manning(**tables["manning"]),
         pressure_driven=pressure_driven,
         settings=settings_in(source, {key: top[key] for key in top if key in ANALYSIS_SETTINGS}),
+        water_hammer_settings=water_hammer_settings(source.path, nodes, links),
         **{key: top[key] for key in _PLAIN_KEYS if key in top},
     )
     curves = {at: _curve(network, link) for at, link in enumerate(links) if link.keys() & keys.CURVE_KEYS}

@@ -1,0 +1,35 @@
+"""Reading the parts of an EPANET file that matter only after time 0."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from hytran.formats.epanet.context import read_context
+from hytran.formats.epanet.energy import read_energy
+from hytran.formats.epanet.rule_clauses import ClauseReader
+from hytran.formats.epanet.rules import read_rules
+from hytran.formats.epanet.sections import File
+from hytran.model.network import Device, Network
+from hytran.model.operation import ExtendedInputs
+from hytran.support.errors import Problem
+from hytran.support.text import Source
+
+
+def read_extended(
+    source: Source, network: Network, pattern_ids: Sequence[str], earlier_problems: Sequence[Problem]
+) -> ExtendedInputs:
+    """Return the rules and energy prices of a file, given its network as read.
+
+    Raises DeckError for their faults, together with those that the first reading put off.
+    """
+    file = File(source)
+    context = read_context(file)
+    file.forget_notes()  # the first reading gave them
+    file.problems += earlier_problems
+    links = network.links
+    pump_index = {links.ids[link]: link for link in np.flatnonzero(links.device == Device.PUMP).tolist()}
+    pattern_index = {name: at for at, name in enumerate(pattern_ids)}
+    rules = read_rules(file["RULES"], ClauseReader(network))
+    energy = read_energy(context, pump_index, pattern_index)
+    file.check()
+    return ExtendedInputs(rules, energy, tuple(file.notes))
