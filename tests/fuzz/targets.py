@@ -19,8 +19,8 @@ from hytran.api.loading import case_from, settings_beside
 from hytran.batch.convert import convert
 from hytran.batch.sweep.cases import cases_of
 from hytran.cli.main import run_command
-from hytran.legacy.comp83.time_functions import law_of, value_at
 from hytran.model.settings import number, settings_in
+from hytran.model.time_functions import time_function_converter, value_at
 from hytran.reports.data import json_text
 from hytran.support.text import Source, decode
 from hytran.support.tomlfile import parse_toml
@@ -116,7 +116,7 @@ def run_file(data):
 
 def expression(data):
     with suppress(ValueError):
-        law = law_of(number)(decode(data))
+        law = time_function_converter(number)(decode(data))
         assert all(isinstance(value_at(law, time_s), float | int) for time_s in (0.0, 1.0, math.pi * 1e9))
 
 

@@ -13,7 +13,7 @@ from hytran.api.case import prepare
 from hytran.legacy.comp83.layout import SERVES, TANKS, tanks_without_pipe
 from hytran.legacy.comp83.ratio import ratio_update
 from hytran.legacy.comp83.solver import CompSimulation
-from hytran.legacy.comp83.time_functions import law_of, value_at
+from hytran.model.time_functions import time_function_converter, value_at
 from tests.helpers.support import DECKS, GOLDEN, run_text
 
 SAMPLE = DECKS / "comp83/sample.dat"
@@ -180,7 +180,7 @@ def test_commas_end_fields():
     ],
 )
 def test_laws(law, value):
-    assert value_at(law_of(float)(law), 3.0) == value
+    assert value_at(time_function_converter(float)(law), 3.0) == value
 
 
 @pytest.mark.parametrize(
@@ -194,7 +194,7 @@ def test_anything_else_is_refused(law):
 @given(st.text("TIME0123456789.+-*/() ,[]SQR", max_size=20))
 def test_any_text_is_a_law_or_a_value_error(text):
     try:
-        law = law_of(float)(text)
+        law = time_function_converter(float)(text)
     except ValueError as error:
         assert str(error)
     else:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from hytran.legacy.comp83.deck import NoSolutionError
 from hytran.legacy.comp83.newton import solve_by_newton
 from hytran.legacy.comp83.sections import Flows, Piping
-from hytran.legacy.comp83.time_functions import TimeFunction, depends_on_state, value_at
+from hytran.model.time_functions import TimeFunction, depends_on_state, value_at
 from hytran.numerics.search import root_between
 from hytran.physics.units import SQUARE_INCHES_PER_FT2
 

@@ -7,7 +7,7 @@ from hytran.legacy.comp83.deck import CONSTANT_PRESSURE, Deck, NoSolutionError
 from hytran.legacy.comp83.layout import SUPPLIES
 from hytran.legacy.comp83.newton import solve_by_newton
 from hytran.legacy.comp83.sections import Flows, Piping
-from hytran.legacy.comp83.time_functions import variables_of
+from hytran.model.time_functions import variables_of
 from hytran.support.arrays import Floats
 from hytran.support.errors import join_with_and
 

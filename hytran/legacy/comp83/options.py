@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from hytran.legacy.comp83.deck import CONSTANT_PRESSURE, Deck, NoSolutionError
 from hytran.legacy.comp83.reader import above_one
 from hytran.legacy.comp83.sections import Piping
-from hytran.legacy.comp83.time_functions import AREA_VARIABLES, COEFFICIENT_VARIABLES, TANK_VARIABLES, law_of
 from hytran.model.settings import (
     Option,
     Setting,
@@ -16,6 +15,12 @@ from hytran.model.settings import (
     one_of,
     positive,
     run_file_of,
+)
+from hytran.model.time_functions import (
+    AREA_VARIABLES,
+    COEFFICIENT_VARIABLES,
+    TANK_VARIABLES,
+    time_function_converter,
 )
 from hytran.support.errors import DeckError, MissingSettingsError, Problem
 
@@ -29,12 +34,20 @@ _OPTIONS = {
     "method": Option("method", one_of("newton", "ratio")),
     "integrator": Option("integrator", one_of("euler", "rk4")),
     "ratio_constant": Option("ratio_constant_per_psi", positive),
-    "area": Option("device_area_ft2", law_of(not_negative, AREA_VARIABLES), "device_ids", "device"),
+    "area": Option(
+        "device_area_ft2", time_function_converter(not_negative, AREA_VARIABLES), "device_ids", "device"
+    ),
     "cd": Option(
-        "discharge_coefficient", law_of(not_negative, COEFFICIENT_VARIABLES), "device_ids", "device"
+        "discharge_coefficient",
+        time_function_converter(not_negative, COEFFICIENT_VARIABLES),
+        "device_ids",
+        "device",
     ),
     "dvdt": Option(
-        "volume_rate_ft3_s", law_of(number, TANK_VARIABLES), "variable_tank_ids", "variable-volume tank"
+        "volume_rate_ft3_s",
+        time_function_converter(number, TANK_VARIABLES),
+        "variable_tank_ids",
+        "variable-volume tank",
     ),
     "pressure": Option("pressure_psi", not_negative, "tank_ids", "tank"),
     "volume": Option("volume_ft3", not_negative, "tank_ids", "tank"),

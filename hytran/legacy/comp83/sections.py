@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from hytran.legacy.comp83.deck import Deck, NoSolutionError
 from hytran.legacy.comp83.layout import ENDS, links_in_use
-from hytran.legacy.comp83.time_functions import depends_on_state, value_at
+from hytran.model.time_functions import depends_on_state, value_at
 from hytran.numerics.search import root_between
 from hytran.physics import compressible
 from hytran.physics.friction import colebrook_all_regimes

@@ -13,8 +13,8 @@ from hytran.legacy.comp83.layout import ENDS, JUNCTIONS, SUPPLIES
 from hytran.legacy.comp83.notes import RatioError, StepError, gas_notes, tank_1_notes
 from hytran.legacy.comp83.ratio import MATCH_PSI, RatioSolver
 from hytran.legacy.comp83.sections import Flows, Piping
-from hytran.legacy.comp83.time_functions import value_at
 from hytran.model.result import Status, Verdict
+from hytran.model.time_functions import value_at
 from hytran.numerics.search import root_between
 from hytran.physics.units import SQUARE_INCHES_PER_FT2
 from hytran.support.arrays import Floats

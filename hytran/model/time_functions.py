@@ -14,7 +14,7 @@ from hytran.numerics.tables import interpolate
 from hytran.support.errors import join_with_and, quoted
 from hytran.support.text import PLAIN_PUNCTUATION
 
-_LONGEST_EXPRESSION = 200
+_MAX_DEPTH = 200  # keeps evaluation within Python's limit on recursion
 _OPERATORS: dict[type, Callable[..., float]] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
@@ -24,7 +24,7 @@ _OPERATORS: dict[type, Callable[..., float]] = {
     ast.USub: operator.neg,
     ast.UAdd: operator.pos,
 }
-_OF_ONE: dict[str, Callable[..., float]] = {
+_ONE_ARGUMENT_FUNCTIONS: dict[str, Callable[..., float]] = {
     "ABS": abs,
     "SQRT": math.sqrt,
     "EXP": math.exp,
@@ -35,7 +35,12 @@ _OF_ONE: dict[str, Callable[..., float]] = {
     "TAN": math.tan,
     "TANH": math.tanh,
 }
-_OF_SEVERAL: dict[str, Callable[..., float]] = {"MIN": min, "MAX": max, "AMIN1": min, "AMAX1": max}
+_MANY_ARGUMENT_FUNCTIONS: dict[str, Callable[..., float]] = {
+    "MIN": min,
+    "MAX": max,
+    "AMIN1": min,
+    "AMAX1": max,
+}
 
 
 def _spellings(**aliases: str) -> Mapping[str, str]:
@@ -57,11 +62,15 @@ _NONE: Mapping[str, Any] = MappingProxyType({})
 
 
 class Table(NamedTuple):
+    """Values against time, joined by straight lines and level beyond the ends."""
+
     times_s: tuple[float, ...]
     values: tuple[float, ...]
 
 
 class Operation(NamedTuple):
+    """A function or an operator of an expression, with its operands."""
+
     function: Callable[..., float]
     operands: tuple["TimeFunction", ...]
 
@@ -102,19 +111,57 @@ def value_at(law: TimeFunction, time_s: float, state: Mapping[str, float] = _NON
         return math.nan
 
 
-def law_of(check: Converter, variables: Mapping[str, str] = _NONE) -> Converter:
-    """A converter to a law, whose plain numbers must pass `check`. It may use TIME and `variables`."""
+def as_text(law: TimeFunction, replacements: Mapping[str, str] = _NONE) -> str:
+    """Return an expression that reads back as the law, with other text in place of some variables.
+
+    >>> law = time_function_converter(number, TANK_VARIABLES)("2*(v - 1)**2 / max(time, 1)")
+    >>> as_text(law, {"VOLUME": "VOLUME / 0.5"})
+    '2.0 * (VOLUME / 0.5 - 1.0) ** 2.0 / MAX(TIME, 1.0)'
+    """
+    return ast.unparse(_syntax_tree(law, replacements))
+
+
+def _syntax_tree(law: TimeFunction, replacements: Mapping[str, str]) -> ast.expr:
+    if isinstance(law, str):
+        return ast.parse(replacements.get(law, law), mode="eval").body
+    if isinstance(law, Table):
+        raise TypeError("a table is not an expression")
+    if not isinstance(law, Operation):
+        return ast.Constant(law)
+    operands = [_syntax_tree(operand, replacements) for operand in law.operands]
+    if law.function is operator.pos:
+        return operands[0]
+    for sign, function in _OPERATORS.items():
+        if function is law.function and len(operands) == 1:
+            return ast.UnaryOp(sign(), operands[0])
+        if function is law.function:
+            return ast.BinOp(operands[0], sign(), operands[1])
+    functions = _ONE_ARGUMENT_FUNCTIONS | _MANY_ARGUMENT_FUNCTIONS
+    name = next(name for name, function in functions.items() if function is law.function)
+    return ast.Call(ast.Name(name), operands, [])
+
+
+def time_function_converter(
+    check: Converter, variables: Mapping[str, str] = _NONE, max_characters: int = 200
+) -> Converter:
+    """Return a converter to a `TimeFunction` of TIME and `variables`. Plain numbers must pass `check`."""
 
     def convert(value: Any) -> TimeFunction:
         if isinstance(value, list | tuple):
             return _table(value, check)
         if not isinstance(value, str):
             return float(check(value))
+        if len(value) > max_characters:
+            raise ValueError(f"an expression may have at most {max_characters} characters")
         tree = _parsed(value)
+        if _depth(tree) > _MAX_DEPTH:
+            raise ValueError("the expression is nested too deeply")
         if isinstance(tree, ast.List):
             rows = [row.elts if isinstance(row, ast.List | ast.Tuple) else [] for row in tree.elts]
-            return _table([[value_at(_law(cell, _NONE), math.nan) for cell in row] for row in rows], check)
-        law = _law(tree, variables)
+            return _table(
+                [[value_at(_function_of(cell, _NONE), math.nan) for cell in row] for row in rows], check
+            )
+        law = _function_of(tree, variables)
         if not variables_of(law):
             return float(check(value_at(law, 0.0)))
         return Operation(operator.pos, (law,))
@@ -132,8 +179,6 @@ def _table(rows: Any, check: Converter) -> TimeFunction:
 
 
 def _parsed(text: str) -> ast.expr:
-    if len(text) > _LONGEST_EXPRESSION:
-        raise ValueError(f"an expression may have at most {_LONGEST_EXPRESSION} characters")
     plain = re.sub(r"(?<=[\d.])D(?=[+-]?\d)", "E", text.translate(PLAIN_PUNCTUATION).upper()).replace(
         "^", "**"
     )
@@ -148,7 +193,16 @@ def _parsed(text: str) -> ast.expr:
     raise ValueError(f"{quoted(text)} is not a number, a table, or arithmetic such as 2*TIME*TIME + 32.0")
 
 
-def _law(node: ast.expr, variables: Mapping[str, str]) -> TimeFunction:
+def _depth(node: ast.expr) -> int:
+    level, depth = [node], 0
+    while level := [
+        part for one in level for part in ast.iter_child_nodes(one) if isinstance(part, ast.expr)
+    ]:
+        depth += 1
+    return depth
+
+
+def _function_of(node: ast.expr, variables: Mapping[str, str]) -> TimeFunction:
     match node:
         case ast.Constant(value=int() | float() as value):
             return number(value)
@@ -162,13 +216,17 @@ def _law(node: ast.expr, variables: Mapping[str, str]) -> TimeFunction:
             known = join_with_and(["TIME", "PI", *dict.fromkeys(variables.values())], most=12)
             raise ValueError(f"there is no variable {name} here; there are {known}")
         case ast.UnaryOp(op=sign, operand=operand) if type(sign) in _OPERATORS:
-            return Operation(_OPERATORS[type(sign)], (_law(operand, variables),))
+            return Operation(_OPERATORS[type(sign)], (_function_of(operand, variables),))
         case ast.BinOp(left=left, op=sign, right=right) if type(sign) in _OPERATORS:
-            return Operation(_OPERATORS[type(sign)], (_law(left, variables), _law(right, variables)))
+            return Operation(
+                _OPERATORS[type(sign)], (_function_of(left, variables), _function_of(right, variables))
+            )
         case ast.Call(func=ast.Name(id=name), args=[_, *more] as operands, keywords=[]):
-            function = (_OF_SEVERAL if more else _OF_ONE).get(name)
+            function = (_MANY_ARGUMENT_FUNCTIONS if more else _ONE_ARGUMENT_FUNCTIONS).get(name)
             if function is None:
-                known = ", ".join([*(f"{name}(x)" for name in _OF_ONE), "MIN(x, y)", "MAX(x, y)"])
+                known = ", ".join(
+                    [*(f"{name}(x)" for name in _ONE_ARGUMENT_FUNCTIONS), "MIN(x, y)", "MAX(x, y)"]
+                )
                 raise ValueError(f"{name} cannot be used so; the functions are {known}")
-            return Operation(function, tuple(_law(operand, variables) for operand in operands))
+            return Operation(function, tuple(_function_of(operand, variables) for operand in operands))
     raise ValueError("only numbers, variables, + - * / ** and functions may be used")
