@@ -149,7 +149,8 @@ def wait_for_rows(partial, count):
         time.sleep(0.005)
 
 
-@pytest.mark.parametrize(("stop", "jobs"), [(signal.SIGINT, 2), (signal.SIGKILL, 1)])
+@pytest.mark.posix
+@pytest.mark.parametrize(("stop", "jobs"), [("SIGINT", 2), ("SIGKILL", 1)])
 def test_a_sweep_that_is_stopped_can_be_resumed(cli, write, stop, jobs):
     deck = write(TOWN.read_text())
     out, partial = deck.with_name("out.csv"), deck.with_name("out.csv.partial")
@@ -162,11 +163,11 @@ def test_a_sweep_that_is_stopped_can_be_resumed(cli, write, stop, jobs):
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         wait_for_rows(partial, 5)
-        os.killpg(process.pid, stop)
+        os.killpg(process.pid, getattr(signal, stop))
         err = process.stderr.read()
     assert not out.exists()
     assert "Traceback" not in err
-    assert ("add --resume" in err) == (stop == signal.SIGINT)
+    assert ("add --resume" in err) == (stop == "SIGINT")
 
     # A marked row shows that finished cases are not run again, and a torn one that it is.
     lines = partial.read_text().splitlines()
@@ -220,6 +221,7 @@ def test_python_warns_when_it_resumes_another_versions_sweep(cli, monkeypatch, t
     assert len(rows) == 15
 
 
+@pytest.mark.posix
 @pytest.mark.filterwarnings("ignore")
 def test_a_cluster_survives_the_loss_of_a_worker(cli, write):
     from distributed import LocalCluster

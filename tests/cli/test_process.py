@@ -1,6 +1,5 @@
 """The command as a process: under a memory cap, interrupted, and with nowhere to write."""
 
-import resource
 import signal
 import subprocess
 import sys
@@ -10,6 +9,8 @@ from pathlib import Path
 import pytest
 
 from tests.helpers.support import DECKS, hytran_deck, punch
+
+resource = pytest.importorskip("resource", reason="needs POSIX")
 
 COMMAND = [sys.executable, "-m", "hytran"]
 CITY = DECKS / "hytran71/city45_transient.dat"

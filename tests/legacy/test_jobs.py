@@ -95,7 +95,7 @@ def test_the_last_step_is_the_default_and_a_note_says_so(cli, write):
     assert json.loads(first.out)["links"]["flow"] == [[pytest.approx(500)]]
     assert "holds 2 decks, and this is deck 2 (lines 15-22); --deck N" in default.err
     assert "500" in cli("check", path, "--explain", "--deck", 1).out
-    assert len({hytran.api.loading.identity_of(hytran.load(path, deck=number)) for number in (1, 2)}) == 2
+    assert len({hytran.api.case.identity_of(hytran.load(path, deck=number)) for number in (1, 2)}) == 2
 
 
 def test_all_decks_in_each_format(cli, write):
