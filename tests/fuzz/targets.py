@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 import hytran
-from hytran.api.case import inspect, prepare
+from hytran.api.case import prepare
 from hytran.api.loading import case_from, settings_beside
 from hytran.batch.convert import convert
 from hytran.batch.sweep.cases import cases_of
@@ -24,6 +24,7 @@ from hytran.model.time_functions import time_function_converter, value_at
 from hytran.reports.data import json_text
 from hytran.support.text import Source, decode
 from hytran.support.tomlfile import parse_toml
+from tests.fuzz import readers
 from tests.helpers.inp_files import FEATURES, RandomFile
 from tests.helpers.support import DECKS, GOLDEN
 
@@ -82,10 +83,7 @@ def check_run(case, settings):
 def deck(kind, data):
     source = Source("deck", decode(data))
     with suppress(hytran.DeckError):
-        case_from(source)
-    with suppress(hytran.DeckError):
-        case = case_from(source, kind, settings_beside(DECKS / "comp83/sample.dat") * (kind == "comp"))
-        list(inspect(case)[0].explain(source))
+        case = case_from(source, kind, settings_beside(DECKS / "comp83/sample.dat") if kind == "comp" else ())
         is_transient = "duration" in source.text and kind == "network"
         job = check_run(case, SHORT_RUNS[kind] | (SHORT_TRANSIENT if is_transient else {}))
         convert(job, ("epanet", "network", "loop", "hytran")[sum(data) % 4])
@@ -177,4 +175,26 @@ TARGETS = {
         case_table, [b'case,D[1],demand*\na,"1,5",120%\nb,,2\n', b"sep=;\nC;length\n1.000,5;3\n"]
     ),
     "listing": Target(listing, [path.read_bytes() for path in LISTINGS]),
+}
+KINDS = ("hytran", "loop", "comp", "network", "epanet")
+CARDS = [TARGETS[kind].seeds[0] for kind in KINDS[:3]]
+JOBS = [
+    b"//NET JOB 1\n//FORT.SYSIN DD *\n      CALL SOLVE\n      END\n/*\n//GO.SYSIN DD *\n%b/*\n//\n"
+    % CARDS[0],
+    b"$JOB\n      STOP\n      END\n$ENTRY\n%b$STOP\n" % CARDS[1],
+    b"".join(CARDS),
+]
+UNFINISHED_SWEEP = (
+    b"# hytran sweep, format 1, of digest\ncase,C,status,head[5],message\n"
+    b'2,100,converged,318.25,\n1,-1,invalid,,"C: must be, at least, 0"\n3,12'
+)
+TARGETS |= {f"read-{kind}": Target(partial(readers.read_decks, kind), TARGETS[kind].seeds) for kind in KINDS}
+TARGETS |= {
+    "read-any": Target(partial(readers.read_decks, None), JOBS + [TARGETS[kind].seeds[0] for kind in KINDS]),
+    "reference-table": Target(
+        readers.read_reference_table, small_files(GOLDEN, "loop/prv*.csv", "tr*/*.csv")
+    ),
+    "reference-details": Target(readers.read_reference_details, small_files(GOLDEN, "[cht]*/*.toml")),
+    "unfinished-sweep": Target(readers.read_unfinished_sweep, [UNFINISHED_SWEEP]),
+    "worksheet": Target(readers.read_worksheet, [readers.workbook_parts()[readers.SHEET]]),
 }
