@@ -75,6 +75,7 @@ def test_a_later_release_finishes_an_unfinished_sweep(folder, name):
     done = subprocess.run(command, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     assert f"resuming with {ROWS_KEPT} of" in done.stderr
+    assert "0.1.0" in done.stderr and "9.8.7" in done.stderr
 
     new, old = table_rows(folder / name), table_rows(folder / "sweeps" / name)
     old[ROWS_KEPT - 1]["message"] = "kept"
