@@ -1,4 +1,4 @@
-"""The one linear solver: dense when the system is small, sparse LDL' when it is large."""
+"""Linear systems in numpy, for the ports: dense when they are small, and sparse L D L' when they are large."""
 
 from typing import Any, NamedTuple
 
@@ -12,7 +12,7 @@ LARGEST_DENSE = 150
 
 
 class SingularMatrixError(ArithmeticError):
-    pass
+    """A linear system has no unique solution."""
 
 
 class SparseMatrix(NamedTuple):
@@ -25,18 +25,21 @@ class SparseMatrix(NamedTuple):
 
     @classmethod
     def incidence(cls, column_count: int, starts: Ints, ends: Ints) -> "SparseMatrix":
-        """A row for each link: +1 at its start and -1 at its end. A negative node has no column."""
+        """Return a row for each link: +1 at its start and -1 at its end. A negative node has no column."""
         columns = np.stack([starts, ends], axis=1).ravel()
         kept = np.flatnonzero((columns >= 0) & np.repeat(starts != ends, 2))
         return cls((len(starts), column_count), kept // 2, columns[kept], 1.0 - 2.0 * (kept % 2))
 
     def times(self, vector: Floats) -> Floats:
+        """Return A x."""
         return sum_at(self.rows, self.values * vector[self.columns], self.shape[0])
 
     def transposed_times(self, vector: Floats) -> Floats:
+        """Return A' x."""
         return sum_at(self.columns, self.values * vector[self.rows], self.shape[1])
 
     def dense(self) -> Floats:
+        """Return the matrix as a full array."""
         matrix = np.zeros(self.shape)
         matrix[self.rows, self.columns] = self.values
         return matrix
@@ -58,13 +61,17 @@ class NormalSystem:
         high = np.maximum(matrix.columns[first], matrix.columns[second])
         self._is_dense = size <= LARGEST_DENSE
         self._factors: Any = None
-        places, diagonal = high * size + low, np.arange(size) * (size + 1)
+        self._is_inverted = False
+        places, diagonal, apart = high * size + low, np.arange(size) * (size + 1), low != high
         if self._is_dense:
-            self._slots, self._diagonal_slots, self._slot_count = places, diagonal, size * size
+            # Each product off the diagonal goes into both triangles.
+            self._slots = np.concatenate([places, (low * size + high)[apart]])
+            self._weight_of = np.concatenate([self._weight_of, self._weight_of[apart]])
+            self._products = np.concatenate([self._products, self._products[apart]])
+            self._diagonal_slots, self._slot_count = diagonal, size * size
             return
         from scipy.sparse import csc_matrix
 
-        apart = low != high
         filled, slots = np.unique(np.concatenate([places[apart], diagonal]), return_inverse=True)
         self._diagonal_slots, self._slot_count = slots[-size:], len(filled)
         self._slots = self._diagonal_slots[low]
@@ -79,20 +86,19 @@ class NormalSystem:
             entries[self._diagonal_slots] += extra
         try:
             if self._is_dense:
-                lower = entries.reshape(self.size, self.size)
-                full = lower + lower.T
-                full.flat[self._diagonal_slots] = entries[self._diagonal_slots]
-                self._factors, self._inverted = np.linalg.inv(full) if reused else full, reused
+                full = entries.reshape(self.size, self.size)
+                self._factors, self._is_inverted = np.linalg.inv(full) if reused else full, reused
             else:
                 self._factor_sparse(entries)
         except (np.linalg.LinAlgError, ValueError, RuntimeError) as error:
             raise SingularMatrixError from error
 
     def solve(self, right_side: Floats) -> Floats:
+        """Return x for this b. Raises SingularMatrixError if a dense matrix is singular."""
         solution: Floats
         if not self._is_dense:
             solution = self._factors.solve(right_side)
-        elif self._inverted:
+        elif self._is_inverted:
             solution = self._factors @ right_side
         else:
             try:
@@ -101,8 +107,16 @@ class NormalSystem:
                 raise SingularMatrixError from error
         return solution
 
+    def copy(self) -> "NormalSystem":
+        """Return a system on the same pattern that can be factored and solved apart from this one."""
+        twin = NormalSystem.__new__(NormalSystem)
+        twin.__dict__.update(self.__dict__)
+        if not self._is_dense:
+            twin._upper, twin._factors = self._upper.copy(), None
+        return twin
+
     def solve_each(self, right_sides: Floats) -> Floats:
-        """A solution for each row of `right_sides`."""
+        """Return a solution for each row of `right_sides`."""
         if self._is_dense:
             return self.solve(right_sides.T).T
         return np.array([self.solve(row) for row in right_sides])
@@ -118,15 +132,10 @@ class NormalSystem:
 
 
 def _pairs_within_rows(rows: Ints) -> tuple[Ints, Ints]:
-    """Every pair of entries that share a row, each entry with itself included, once."""
+    """Return each pair of entries that share a row once, each entry with itself included."""
     order = np.argsort(rows, kind="stable")
     positions = np.arange(len(rows))
     partners = np.cumsum(np.bincount(rows))[rows[order]] - positions
     first = np.repeat(positions, partners)
     offsets = np.arange(len(first)) - np.repeat(np.cumsum(partners) - partners, partners)
     return order[first], order[first + offsets]
-
-
-def floored(weights: Floats) -> Floats:
-    """The weights, raised where they are so far below the largest that round-off would lose them."""
-    return np.maximum(weights, 1e-13 * float(weights.max(initial=0.0)))

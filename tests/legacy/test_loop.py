@@ -3,6 +3,7 @@
 import json
 import re
 import tomllib
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -186,3 +187,12 @@ def test_the_final_check_catches_a_spoilt_result(quantity, fault):
     verdict = verdict_of(run, figures)
     assert verdict.status == "failed"
     assert fault in verdict.message
+
+
+def test_reruns_that_share_their_loops_give_the_answers_of_first_runs():
+    """The cached loops of each set of statuses are used again, by several threads at once."""
+    case, factors = hytran.load(FOLDER / "reverse-shut.dat"), [0.1, 3, 1]
+    first = [case.run({"demand*": factor}).links["flow"].tolist() for factor in factors]
+    with ThreadPoolExecutor(3) as pool:
+        again = pool.map(lambda factor: case.run({"demand*": factor}).links["flow"].tolist(), factors * 10)
+    assert list(again) == first * 10

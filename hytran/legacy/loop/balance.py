@@ -5,13 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from hytran.legacy.loop.deck import FLOW_POWER, Deck, friction_loss
-from hytran.legacy.loop.placeholders import loop_closing_lines, with_own_loops
-from hytran.numerics.cubic import cubic_local_minimum
+from hytran.legacy.loop.placeholders import loop_closing_lines
+from hytran.legacy.loop.topology import loop_topology
 from hytran.numerics.graph import net_inflow
-from hytran.numerics.linear import NormalSystem
-from hytran.numerics.loops import LoopBasis
 from hytran.numerics.search import damping
-from hytran.support.arrays import Bools, Floats, Ints
+from hytran.support.arrays import Bools, Floats, largest
 
 _LEAST_PLACEHOLDER_LOSS = 1e-3  # ft or m: a placeholder line's gradient is taken at no smaller a loss
 _PLACEHOLDER_LOSS_TOLERANCE = 1e-4  # ft or m: the last correction must change its loss by less
@@ -28,6 +26,14 @@ class Balance(NamedTuple):
     correction: Floats  # the last one, for each line
 
 
+class _Losses(NamedTuple):
+    """The lines' losses at some flows, less any booster's gain, and the slopes of the devices' curves."""
+
+    flow: Floats
+    loss: Floats
+    curve_slope: Floats | None  # None if the deck has no curves
+
+
 class Loops:
     """The loop equations of the network while some devices are `closed` and some PRVs `active`.
 
@@ -39,47 +45,32 @@ class Loops:
     def __init__(self, deck: Deck, closed: Bools, active: Bools, placeholders: Bools | None = None) -> None:
         self.deck = deck
         self.placeholders = np.zeros(len(deck.line_ids), dtype=bool) if placeholders is None else placeholders
+        self._placeholder_lines = self.placeholders.nonzero()[0]
         self.valve_lines = deck.device_lines[active]
-        self.held: Ints = np.array(sorted(set(deck.ends[self.valve_lines].tolist())), dtype=np.intp)
         self.fixed = deck.is_source.copy()
-        self.fixed[self.held] = True
-        self.open_lines = np.ones(len(deck.line_ids), dtype=bool)
-        self.open_lines[deck.device_lines[closed]] = False
+        self.fixed[deck.ends[self.valve_lines]] = True
+        self.open_lines = open_lines_of(deck, closed)
         closing = loop_closing_lines(deck, self.fixed, self.open_lines, self.placeholders)
-        self.basis = LoopBasis(self.fixed, deck.starts, deck.ends, self.open_lines & ~closing)
-        self._matrix = with_own_loops(self.basis, closing, len(self.fixed))
-        self._system = NormalSystem(self._matrix)
-        # For each held junction, as loop vectors: its valves, and its net inflow.
-        project = self._matrix.transposed_times
-        is_valve = np.zeros(len(deck.line_ids))
-        is_valve[self.valve_lines] = 1.0
-        self._valves = np.array([project(is_valve * (deck.ends == held)) for held in self.held])
-        self._inflows = np.array(
-            [project(1.0 * (deck.ends == held) - (deck.starts == held)) for held in self.held]
+        self.topology = loop_topology(
+            deck.starts, deck.ends, self.fixed, self.open_lines, closing, self.valve_lines
         )
-        self._turning_flow = turning_flows(deck)
+        self.held = self.topology.held
+        self._system = self.topology.system.copy()
 
     def starting_flows(self, earlier: Floats) -> Floats:
         """Return line flows that meet the demands and keep the loop flows of `earlier`."""
         kept = np.where(self.open_lines & ~self.placeholders, earlier, 0.0)
-        return self.basis.balanced_flows(self.deck.drawn, kept)
+        return self.topology.basis.balanced_flows(self.deck.drawn, kept)
 
     def surplus(self, flow: Floats) -> Floats:
         """Return each junction's net inflow minus its demand."""
         deck = self.deck
         return net_inflow(len(deck.junction_ids), deck.starts, deck.ends, flow) - deck.drawn
 
-    def losses(self, flow: Floats, resistance: Floats) -> Floats:
-        """Return each line's friction loss minus any booster's head gain."""
-        loss = friction_loss(resistance, flow)
-        if self.deck.device_ids:
-            loss[self.deck.device_lines] -= self.deck.device_gain(flow[self.deck.device_lines])[0]
-        return loss
-
     def heads(self, balance: Balance, resistance: Floats, set_point: Floats) -> Floats:
         """Return each junction's head, by subtracting losses along the spanning tree from the fixed heads."""
-        losses = self.losses(balance.flow, resistance) + balance.valve_loss
-        return self.basis.carried_heads(self._fixed_heads(set_point), losses)
+        losses = self._losses(balance.flow, resistance).loss + balance.valve_loss
+        return self.topology.basis.carried_heads(self._fixed_heads(set_point), losses)
 
     def balance(
         self, flow: Floats, resistance: Floats, set_point: Floats, given_loss: Floats | None = None
@@ -88,76 +79,102 @@ class Loops:
 
         The active PRVs take `given_loss`, or else the losses that satisfy continuity at their outlets.
         """
-        deck, loops = self.deck, self._matrix
+        deck, loops = self.deck, self.topology.matrix
         fixed_heads = np.where(self.fixed, self._fixed_heads(set_point) - deck.source_head[0], 0.0)
-        driving = fixed_heads[deck.starts] - fixed_heads[deck.ends]
+        fixed_drop = fixed_heads[deck.starts] - fixed_heads[deck.ends]
         valve_loss = np.zeros(len(flow)) if given_loss is None else given_loss
+        driving = fixed_drop - valve_loss
         regulating = given_loss is None and self.held.size > 0
+        slope_factor, least_flow = FLOW_POWER * resistance, self._least_flows(resistance)
+        losses = self._losses(flow, resistance)
         for iteration in range(1, deck.iteration_limit + 1):
-            slopes = self._slopes(flow, resistance)
+            slopes = self._slopes(losses, slope_factor, least_flow)
             self._system.factor(slopes)
-            loop_step = self._system.solve(
-                loops.transposed_times(driving - valve_loss - self.losses(flow, resistance))
-            )
+            loop_step = self._system.solve(loops.transposed_times(driving - losses.loss))
             if regulating:
-                loop_step, valve_loss = self._regulated(loop_step, flow, valve_loss)
+                loop_step, valve_loss = self._regulated(loop_step, losses.flow, valve_loss)
+                driving = fixed_drop - valve_loss
             step = loops.times(loop_step)
-            loss_steps = np.abs(step[self.placeholders] * slopes[self.placeholders])
-            if (np.abs(step) < deck.flow_tolerance).all() and (
-                loss_steps < _PLACEHOLDER_LOSS_TOLERANCE
-            ).all():
-                return Balance(flow + step, valve_loss, iteration, True, step)
-            flow = flow + self._step_fraction(step, flow, resistance, driving - valve_loss) * step
-        return Balance(flow, valve_loss, deck.iteration_limit + 1, False, step)
+            if self._has_converged(step, slopes):
+                return Balance(losses.flow + step, valve_loss, iteration, True, step)
+            losses = self._after_damped_step(losses, step, resistance, driving)
+        return Balance(losses.flow, valve_loss, deck.iteration_limit + 1, False, step)
 
     def _fixed_heads(self, set_point: Floats) -> Floats:
         heads = self.deck.fixed_heads.copy()
         heads[self.held] = set_point[self.held]
         return heads
 
-    def _slopes(self, flow: Floats, resistance: Floats) -> Floats:
+    def _losses(self, flow: Floats, resistance: Floats) -> _Losses:
+        deck, loss = self.deck, friction_loss(resistance, flow)
+        if not deck.has_curves:
+            return _Losses(flow, loss, None)
+        gain, slope = deck.device_gain(flow[deck.device_lines])
+        loss[deck.device_lines] -= gain
+        return _Losses(flow, loss, slope)
+
+    def _least_flows(self, resistance: Floats) -> Floats:
+        """Return the smallest flow at which each line's gradient is taken, which keeps that above zero."""
+        least_flow, thin = np.full(len(resistance), self.deck.flow_tolerance), self._placeholder_lines
+        if thin.size:
+            least_flow[thin] = (_LEAST_PLACEHOLDER_LOSS / resistance[thin]) ** (1 / FLOW_POWER)
+        return least_flow
+
+    def _slopes(self, losses: _Losses, slope_factor: Floats, least_flow: Floats) -> Floats:
         """Return each line's head-loss gradient dh/dQ, kept positive so that the matrix can be factored."""
-        deck = self.deck
-        least_flow = np.full(len(flow), deck.flow_tolerance)
-        thin = self.placeholders
-        least_flow[thin] = (_LEAST_PLACEHOLDER_LOSS / resistance[thin]) ** (1 / FLOW_POWER)
-        slopes = FLOW_POWER * resistance * np.maximum(np.abs(flow), least_flow) ** (FLOW_POWER - 1)
-        if deck.device_ids:
+        slopes = slope_factor * np.maximum(np.abs(losses.flow), least_flow) ** (FLOW_POWER - 1)
+        if losses.curve_slope is not None:
             # A rising pump curve must not make the matrix indefinite.
-            friction = slopes[deck.device_lines]
-            slopes[deck.device_lines] = np.maximum(
-                friction - deck.device_gain(flow[deck.device_lines])[1], friction / 10
-            )
+            friction = slopes[self.deck.device_lines]
+            slopes[self.deck.device_lines] = np.maximum(friction - losses.curve_slope, friction / 10)
         # Round-off in the matrix would lose a slope far below the largest that shares its loops.
-        raised: Floats = np.maximum(slopes, _LEAST_SLOPE_RATIO * float(slopes[~thin].max(initial=0.0)))
+        ordinary = slopes[~self.placeholders] if self._placeholder_lines.size else slopes
+        raised: Floats = np.maximum(slopes, _LEAST_SLOPE_RATIO * largest(ordinary))
         return raised
+
+    def _has_converged(self, step: Floats, slopes: Floats) -> bool:
+        thin = self._placeholder_lines
+        if not largest(np.abs(step)) < self.deck.flow_tolerance:
+            return False
+        return not thin.size or largest(np.abs(step[thin] * slopes[thin])) < _PLACEHOLDER_LOSS_TOLERANCE
 
     def _regulated(self, loop_step: Floats, flow: Floats, valve_loss: Floats) -> tuple[Floats, Floats]:
         """Return the loop corrections and PRV losses that satisfy continuity at the held junctions."""
-        response = self._system.solve_each(self._valves)
-        surplus = self.surplus(flow)[self.held] + self._inflows @ loop_step
+        inflows, response = self.topology.inflows, self._system.solve_each(self.topology.valves)
+        surplus = self.surplus(flow)[self.held] + inflows @ loop_step
         extra = np.zeros(len(self.fixed))
-        extra[self.held] = np.linalg.solve(self._inflows @ response.T, surplus)
+        extra[self.held] = np.linalg.solve(inflows @ response.T, surplus)
         valve_loss = valve_loss.copy()
         valve_loss[self.valve_lines] += extra[self.deck.ends[self.valve_lines]]
         return loop_step - extra[self.held] @ response, valve_loss
 
-    def _step_fraction(self, step: Floats, flow: Floats, resistance: Floats, driving: Floats) -> float:
-        """Return the fraction of the Newton step to take, which stops at any booster curve's minimum."""
-        lines = self.deck.device_lines
-        room = self._turning_flow - flow[lines]
-        crossing = (room > self.deck.flow_tolerance) & (step[lines] > room)
-        longest = float((room[crossing] / step[lines][crossing]).min(initial=1.0))
-        return damping(
-            lambda fraction: float(step @ (self.losses(flow + fraction * step, resistance) - driving)),
-            longest,
-        )
+    def _after_damped_step(
+        self, start: _Losses, step: Floats, resistance: Floats, driving: Floats
+    ) -> _Losses:
+        """Return the flows and losses after the Newton step, which is shortened if it overshoots badly."""
+        tried = {0.0: start}
+
+        def slope_at(fraction: float) -> float:
+            if fraction not in tried:
+                tried[fraction] = self._losses(
+                    start.flow + (step if fraction == 1 else fraction * step), resistance
+                )
+            return float(step.dot(tried[fraction].loss - driving))
+
+        return tried[damping(slope_at, self._longest_fraction(step, start.flow))]
+
+    def _longest_fraction(self, step: Floats, flow: Floats) -> float:
+        """Return the fraction of the step at which a booster first reaches its curve's minimum, or else 1."""
+        fraction = 1.0
+        for line, turning_flow in self.deck.turning_flows.items():
+            room = turning_flow - flow.item(line)
+            if self.deck.flow_tolerance < room < step.item(line):
+                fraction = min(fraction, room / step.item(line))
+        return fraction
 
 
-def turning_flows(deck: Deck) -> Floats:
-    """Return the line flow at each device curve's local minimum, or infinity if it has none.
-
-    The cubic rises again beyond that flow, so a Newton step that passes it would diverge.
-    """
-    per_pump = map(cubic_local_minimum, deck.a1.tolist(), deck.a2.tolist(), deck.a3.tolist())
-    return np.fromiter(per_pump, np.float64) * deck.pumps
+def open_lines_of(deck: Deck, closed_devices: Bools) -> Bools:
+    """Return, for each line, whether it is open while these devices are closed."""
+    lines = np.ones(len(deck.line_ids), dtype=bool)
+    lines[deck.device_lines[closed_devices]] = False
+    return lines

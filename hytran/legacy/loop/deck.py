@@ -1,11 +1,13 @@
 """A loop deck. Its values stay in the deck's own units, which `units` names."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from hytran.numerics.cubic import cubic_local_minimum
 from hytran.physics.pipe import area_m2
 from hytran.physics.units import LENGTHS_M, PSI_PER_FOOT_OF_WATER, VOLUME_FLOWS_M3_S
 from hytran.support.arrays import Bools, Floats, Ints
@@ -97,6 +99,27 @@ class Deck:
         return (self.a0 <= 0) & self.set_point[self.ends[self.device_lines]].astype(np.bool_)
 
     @cached_property
+    def has_curves(self) -> bool:
+        """Whether any device is other than a PRV, and so adds a head that its card gives."""
+        return bool(self.device_ids) and bool(self._curves)
+
+    @cached_property
+    def turning_flows(self) -> dict[int, float]:
+        """The flow at the local minimum of each device's curve that has one, by the device's line.
+
+        The cubic rises again beyond that flow, so a Newton step that passes it would diverge.
+        """
+        per_pump = map(cubic_local_minimum, self.a1.tolist(), self.a2.tolist(), self.a3.tolist())
+        devices = zip(self.device_lines.tolist(), per_pump, self.pumps.tolist(), strict=True)
+        return {line: flow * pumps for line, flow, pumps in devices if flow < math.inf}
+
+    @cached_property
+    def _curves(self) -> list[tuple[int, list[float]]]:
+        """Each device that is no PRV, with its number of pumps and its a0 to a3."""
+        terms = np.array([self.pumps, self.a0, self.a1, self.a2, self.a3]).T.tolist()
+        return [(device, terms[device]) for device in (~self.is_prv).nonzero()[0].tolist()]
+
+    @cached_property
     def fixed_heads(self) -> Floats:
         """For each junction: a source's head, or NaN."""
         heads = np.full(len(self.junction_ids), np.nan)
@@ -138,10 +161,14 @@ class Deck:
         The gain is a0 + a1 q + a2 q² + a3 q³, where q is the flow through one pump. For reverse flow it is
         a0. A PRV has no curve, so its gain is 0.
         """
-        q = np.maximum(line_flow, 0.0) / self.pumps
-        gain = self.a0 + q * (self.a1 + q * (self.a2 + q * self.a3))
-        slope = (self.a1 + q * (2 * self.a2 + 3 * q * self.a3)) / self.pumps
-        return np.where(self.is_prv, 0.0, gain), np.where(self.is_prv | (line_flow < 0), 0.0, slope)
+        gain, slope = np.zeros(len(line_flow)), np.zeros(len(line_flow))
+        for device, (pumps, a0, a1, a2, a3) in self._curves:
+            if (q := line_flow.item(device) / pumps) < 0:
+                gain[device] = a0
+            else:
+                gain[device] = a0 + q * (a1 + q * (a2 + q * a3))
+                slope[device] = (a1 + q * (2 * a2 + 3 * q * a3)) / pumps
+        return gain, slope
 
 
 def friction_loss(resistance: Floats, flow: Floats) -> Floats:

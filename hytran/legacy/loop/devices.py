@@ -5,14 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hytran.legacy.loop.balance import Balance
+from hytran.legacy.loop.balance import Balance, open_lines_of
 from hytran.legacy.loop.deck import Deck
 from hytran.numerics.cycling import CycleDetector, first_to_reach_bound
 from hytran.numerics.graph import holdable, reached_from
 from hytran.support.arrays import Bools, Floats
 from hytran.support.errors import NoSolutionError, format_ids
+from hytran.support.memo import memoized_by_content
 
 HEAD_MARGIN = 0.001  # ft or m: a smaller difference in head changes no status
+
+_holdable = memoized_by_content(holdable)
+_reached_from = memoized_by_content(reached_from)
 
 
 class UnsuppliedZoneError(NoSolutionError):
@@ -110,10 +114,12 @@ def _without_unsupplied_prvs(deck: Deck, states: States) -> States:
 
 def _prvs_without_supply(deck: Deck, states: States) -> list[int]:
     """Return the active PRVs whose inlets no source can supply."""
-    valves = np.flatnonzero(states.active)
-    others = _open_lines(deck, states.closed | states.active)
+    valves = states.active.nonzero()[0]
+    if not valves.size:
+        return []
+    others = open_lines_of(deck, states.closed | states.active)
     lines = deck.device_lines[valves]
-    able = holdable(
+    able = _holdable(
         deck.is_source, deck.starts[others], deck.ends[others], deck.ends[lines], deck.starts[lines]
     )
     unsupplied: list[int] = valves[~able].tolist()
@@ -156,13 +162,7 @@ def _with_one_closed(deck: Deck, states: States, device: int) -> States:
     return States(closed & ~reopening, states.active & ~this, states.idle & ~this)
 
 
-def _open_lines(deck: Deck, closed_devices: Bools) -> Bools:
-    lines = np.ones(len(deck.line_ids), dtype=bool)
-    lines[deck.device_lines[closed_devices]] = False
-    return lines
-
-
 def _cut_off(deck: Deck, closed: Bools) -> Bools:
     """Return, for each junction, whether closing these devices isolates it from every source."""
-    lines = _open_lines(deck, closed)
-    return ~reached_from(deck.is_source, deck.starts[lines], deck.ends[lines])
+    lines = open_lines_of(deck, closed)
+    return ~_reached_from(deck.is_source, deck.starts[lines], deck.ends[lines])

@@ -10,7 +10,7 @@ from hytran.legacy.loop.devices import HEAD_MARGIN
 from hytran.legacy.loop.placeholders import placeholder_lines
 from hytran.legacy.loop.solver import Run
 from hytran.numerics.graph import net_inflow
-from hytran.support.arrays import Floats
+from hytran.support.arrays import Floats, largest
 
 
 class Figures(NamedTuple):
@@ -33,7 +33,8 @@ def figures_of(run: Run) -> Figures:
         heads, flow, device_head = deck.fixed_heads, run.flow * np.nan, run.flow * np.nan
     else:
         heads, flow, device_head = run.heads, run.flow, 0.0 - run.balance.valve_loss
-        device_head[lines] += np.where(run.states.closed, 0.0, deck.device_gain(flow[lines])[0])
+        if deck.device_ids:
+            device_head[lines] += np.where(run.states.closed, 0.0, deck.device_gain(flow[lines])[0])
     inflow = net_inflow(len(heads), deck.starts, deck.ends, flow)
     return Figures(
         head=heads,
@@ -56,25 +57,29 @@ def loss_errors(run: Run, figures: Figures) -> Floats:
 def faults_of(run: Run, figures: Figures) -> Iterator[str]:
     """Yield a message for each violation of continuity, of a line's loss or of a device's status rule."""
     deck, flow, heads = run.deck, figures.flow, figures.head
-    tolerance = deck.flow_tolerance + 1e-12 * np.abs(flow).max(initial=0.0)
+    tolerance = deck.flow_tolerance + 1e-12 * largest(np.abs(flow))
     surplus = net_inflow(len(heads), deck.starts, deck.ends, flow) - figures.demand
-    for junction in np.flatnonzero(~(np.abs(surplus) <= tolerance)):
+    for junction in (~(np.abs(surplus) <= tolerance)).nonzero()[0]:
         yield f"continuity is in error by {surplus[junction]:.4g} at junction {deck.junction_ids[junction]}"
 
     # Each flow may be wrong by the tolerance, so allow the head loss that such an error would add.
     allowance = friction_loss(run.resistance, np.abs(flow) + tolerance) - np.abs(figures.head_loss)
     # For a placeholder line that allowance would be so large that any error would pass.
     allowance[placeholder_lines(deck, run.resistance)] = HEAD_MARGIN
-    lines = deck.device_lines
-    allowance[lines] += np.abs(deck.device_gain(flow[lines])[1]) * tolerance
-    drop = heads[deck.starts] - heads[deck.ends]
+    if deck.has_curves:
+        allowance[deck.device_lines] += np.abs(deck.device_gain(flow[deck.device_lines])[1]) * tolerance
     error = loss_errors(run, figures)
-    for line in np.flatnonzero(~(np.abs(error) <= allowance.sum() + 1e-9 * np.abs(heads).max())):
+    for line in (~(np.abs(error) <= allowance.sum() + 1e-9 * largest(np.abs(heads)))).nonzero()[0]:
         yield f"the head drop along line {deck.line_ids[line]} differs from its loss by {error[line]:.4g}"
+    if deck.device_ids:
+        yield from _status_faults(run, figures, tolerance)
 
+
+def _status_faults(run: Run, figures: Figures, tolerance: float) -> Iterator[str]:
+    deck, lines, flow, heads = run.deck, run.deck.device_lines, figures.flow, figures.head
     passing, margin = flow[lines] > tolerance, 2 * HEAD_MARGIN
     over_set_point = np.where(deck.is_prv, heads[deck.ends[lines]] - run.set_point[deck.ends[lines]], -np.inf)
-    driving_head = drop[lines] + np.where(deck.is_prv, 0.0, deck.a0)
+    driving_head = heads[deck.starts[lines]] - heads[deck.ends[lines]] + np.where(deck.is_prv, 0.0, deck.a0)
     wrong = (
         (flow[lines] < -tolerance)
         | (passing & (over_set_point > margin))

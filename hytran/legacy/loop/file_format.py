@@ -38,7 +38,7 @@ def _describe(deck: Deck) -> list[str]:
         "lines at one junction": (int(np.bincount(np.concatenate([deck.starts, deck.ends])).max()), 7),
         "boosters": (boosters, 40),
         "reservoirs and PRVs": (sources + valves, 40),
-        "elements of vector A": (Loops(deck, states.closed, states.active).basis.band_length(), 6400),
+        "elements of vector A": (Loops(deck, states.closed, states.active).topology.band_length, 6400),
     }
     size = format_counts(junction=junctions, line=lines, source=sources, booster=boosters, PRV=valves)
     return [size, *unused_junction_notes(deck), *outgrown(sizes)]

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hytran.legacy.loop.balance import turning_flows
 from hytran.legacy.loop.deck import Deck
 from hytran.legacy.loop.devices import HEAD_MARGIN
 from hytran.legacy.loop.figures import Figures, loss_errors
 from hytran.legacy.loop.parts import selected
 from hytran.legacy.loop.solver import Run
+from hytran.support.arrays import largest
 from hytran.support.errors import format_ids
 
 _NOTICEABLE_LOSS_ERROR = 1.0  # ft or m
@@ -17,20 +17,21 @@ _NOTICEABLE_LOSS_ERROR = 1.0  # ft or m
 
 def run_notes(run: Run, figures: Figures) -> Iterator[str]:
     """Yield the notes on a run that converged."""
-    yield from _device_notes(run, figures)
-    yield from _runout_notes(run, figures)
     deck = run.deck
+    if deck.device_ids:
+        yield from _device_notes(run, figures)
+        yield from _runout_notes(run, figures)
     negative = (deck.drawn > 0) & (figures.head < deck.ground_level - HEAD_MARGIN)
-    if negative.any():
+    if junctions := selected(deck.junction_ids, negative):
         lowest = int(np.where(negative, figures.pressure, np.inf).argmin())
-        where = f" at junction {deck.junction_ids[lowest]}" if negative.sum() > 1 else ""
+        where = f" at junction {deck.junction_ids[lowest]}" if len(junctions) > 1 else ""
         yield (
-            f"negative pressure at {format_ids('junction', selected(deck.junction_ids, negative))}, down to "
+            f"negative pressure at {format_ids('junction', junctions)}, down to "
             f"{figures.pressure[lowest]:.4g} {deck.units.pressure}{where}: "
             "the network could not really deliver the demand there"
         )
     errors = np.abs(loss_errors(run, figures))
-    if errors.max(initial=0.0) > _NOTICEABLE_LOSS_ERROR:
+    if largest(errors) > _NOTICEABLE_LOSS_ERROR:
         yield (
             f"the flow tolerance of {deck.flow_tolerance:g} {deck.units.flow} is coarse for this network: "
             f"the head drop along line {deck.line_ids[errors.argmax()]} differs from its loss by "
@@ -41,14 +42,13 @@ def run_notes(run: Run, figures: Figures) -> Iterator[str]:
 def ignored_value_notes(deck: Deck) -> Iterator[str]:
     """Yield a note for each kind of value that the deck gives and the method has no use for."""
     unused = deck.set_point != 0
-    unused[deck.ends[deck.device_lines[deck.is_prv]]] = False
-    if unused.any():
-        junctions = format_ids("junction", selected(deck.junction_ids, unused))
-        yield f"the set point at {junctions} is ignored: no valve card leads there"
-    if (replaced := deck.is_source & (deck.demand != 0)).any():
-        junctions = format_ids("junction", selected(deck.junction_ids, replaced))
-        yield f"the demand at {junctions} is ignored: a source's flow is computed"
-    if (curved := deck.is_prv & ((deck.a1 != 0) | (deck.a2 != 0) | (deck.a3 != 0))).any():
+    if deck.device_ids:
+        unused[deck.ends[deck.device_lines[deck.is_prv]]] = False
+    if ignored := selected(deck.junction_ids, unused):
+        yield f"the set point at {format_ids('junction', ignored)} is ignored: no valve card leads there"
+    if ignored := selected(deck.junction_ids, deck.is_source & (deck.demand != 0)):
+        yield f"the demand at {format_ids('junction', ignored)} is ignored: a source's flow is computed"
+    if deck.device_ids and (curved := deck.is_prv & ((deck.a1 != 0) | (deck.a2 != 0) | (deck.a3 != 0))).any():
         lines = format_ids("line", selected(deck.device_ids, curved))
         yield f"a1, a2 and a3 on {lines} are ignored: a PRV has no curve"
 
@@ -62,8 +62,8 @@ def _device_notes(run: Run, figures: Figures) -> Iterator[str]:
         (stopped & (deck.a0 <= 0), "valve is closed"),
         (idle, "booster is idle, as nothing draws through it"),
     ):
-        if devices.any():
-            yield f"{format_ids('line', selected(deck.device_ids, devices))}: the {state}"
+        if lines := selected(deck.device_ids, devices):
+            yield f"{format_ids('line', lines)}: the {state}"
     moved = [
         f"{deck.junction_ids[j]} ({deck.set_point[j]:g} to {run.set_point[j]:g})"
         for j in np.flatnonzero(run.set_point != deck.set_point)
@@ -76,7 +76,8 @@ def _device_notes(run: Run, figures: Figures) -> Iterator[str]:
 def _runout_notes(run: Run, figures: Figures) -> Iterator[str]:
     deck = run.deck
     flow, head = figures.flow[deck.device_lines], figures.device_head[deck.device_lines]
-    beyond = (deck.a0 > 0) & ((head < -HEAD_MARGIN) | (flow > turning_flows(deck)))
+    turning_flow = [deck.turning_flows.get(line, np.inf) for line in deck.device_lines.tolist()]
+    beyond = (deck.a0 > 0) & ((head < -HEAD_MARGIN) | (flow > turning_flow))
     for device in np.flatnonzero(beyond).tolist():
         reason = "so the pump acts as a loss" if head[device] < 0 else "where the polynomial rises again"
         yield (

@@ -56,10 +56,11 @@ def configure(deck: Deck, settings: Sequence[Setting]) -> Deck:
     if deck.demand_factor == 0:
         note = "a demand factor of 0 means 1, as on the card; 'demand*=0' takes the demands away"
         deck = replace(deck, demand_factor=1.0, setting_notes=(note,))
-    if (fractional := deck.pumps % 1 != 0).any():
-        lines = format_ids("line", [deck.device_ids[device] for device in fractional.nonzero()[0]])
+    pumps = deck.pumps.tolist()
+    if fractional := [line for line, number in zip(deck.device_ids, pumps, strict=True) if number % 1]:
+        lines = format_ids("line", fractional)
         raise DeckError.at(deck.path, f"pumps: the number of pumps on {lines} must stay a whole number")
-    if not deck.pumps.all():
+    if 0 in pumps:
         deck = replace(deck, pumps=deck.pumps.clip(min=1.0))
     if deck.sizing and deck.least_unit_loss > deck.greatest_unit_loss:
         raise DeckError.at(deck.path, "sizing is on, but the least loss per 1000 is above the greatest")

@@ -47,9 +47,10 @@ def outcome_of(punched: Deck, corrected: bool = True) -> Outcome:
     A zone whose demand cannot be met is left out, and the verdict is then a failure. Unless `corrected`, a
     placeholder line may keep a wrong loss that is within the flow tolerance.
     """
-    deck = without_unused_junctions(punched)
+    untouched_ids = selected(punched.junction_ids, untouched_junctions(punched))
+    deck = without_unused_junctions(punched) if untouched_ids else punched
     excluded, reasons = untouched_junctions(deck), []
-    if excluded.any():
+    if untouched_ids and excluded.any():
         junctions = format_ids("junction", selected(deck.junction_ids, excluded))
         reasons.append(f"the demand at {junctions} cannot be delivered: no line leads there")
     while True:
@@ -59,14 +60,14 @@ def outcome_of(punched: Deck, corrected: bool = True) -> Outcome:
             part = Part(deck, ~excluded, np.ones(len(deck.line_ids), dtype=bool))
         run, figures, verdict = checked_run(part.deck, corrected)
         unsupplied, reason = _unsupplied_zone(run, figures)
-        if not unsupplied.any():
+        if not reason:
             break
         excluded[np.flatnonzero(part.junctions)[unsupplied]] = True
         reasons.append(reason)
 
-    untouched_ids = selected(punched.junction_ids, untouched_junctions(punched))
     unsupplied_ids = selected(deck.junction_ids, ~part.junctions)
-    notes = (*deck.setting_notes, *unused_junction_notes(punched), *verdict.notes, *ignored_value_notes(deck))
+    unused_notes = unused_junction_notes(punched) if untouched_ids else []
+    notes = (*deck.setting_notes, *unused_notes, *verdict.notes, *ignored_value_notes(deck))
     verdict = verdict._replace(notes=notes)
     if reasons:
         figures = _for_whole_deck(deck, part, figures)
@@ -95,7 +96,7 @@ def checked_run(deck: Deck, corrected: bool = True) -> tuple[Run, Figures, Verdi
     run = run_deck(deck)
     figures = figures_of(run)
     verdict = verdict_of(run, figures)
-    is_valid = verdict.ok and not _impossible_lines(figures).any()
+    is_valid = verdict.ok and not _has_impossible_loss(figures)
     if (
         not is_valid
         and placeholder_lines(deck, deck.resistance(np.minimum(deck.diameter, run.diameter))).any()
@@ -112,7 +113,7 @@ def checked_run(deck: Deck, corrected: bool = True) -> tuple[Run, Figures, Verdi
             )
             run, figures = first_run, first_figures
             verdict = Verdict("converged", run.iterations, (*verdict.notes, note))
-    if verdict.ok and _impossible_lines(figures).any():
+    if verdict.ok and not is_valid and _has_impossible_loss(figures):
         verdict = Verdict("failed", run.iterations, (), _impossible_loss_message(deck, figures))
     if verdict.ok and deck.device_ids and (unreachable := one_way_unreachable_zones(deck)).any():
         # A demand under the flow tolerance is too small to close a device.
@@ -132,7 +133,7 @@ def verdict_of(run: Run, figures: Figures) -> Verdict:
 def _has_right_heads_and_flows(run: Run, figures: Figures, right: Figures) -> bool:
     return bool(
         run.status == "converged"
-        and not _impossible_lines(figures).any()
+        and not _has_impossible_loss(figures)
         and np.abs(figures.head - right.head).max() <= _HEAD_AGREEMENT
         and np.abs(figures.flow - right.flow).max() <= run.deck.flow_tolerance
     )
@@ -140,6 +141,10 @@ def _has_right_heads_and_flows(run: Run, figures: Figures, right: Figures) -> bo
 
 def _impossible_lines(figures: Figures) -> Bools:
     return np.abs(figures.head_loss) > _IMPOSSIBLE_LOSS
+
+
+def _has_impossible_loss(figures: Figures) -> bool:
+    return bool(np.count_nonzero(_impossible_lines(figures)))
 
 
 def _impossible_loss_message(deck: Deck, figures: Figures) -> str:
@@ -158,7 +163,7 @@ def _reverse_flow_message(deck: Deck, zone: Bools) -> str:
 
 
 def _unsupplied_zone(run: Run, figures: Figures) -> tuple[Bools, str]:
-    """Return a mask of the junctions whose demands cannot be met, and the reason."""
+    """Return a mask of the junctions whose demands cannot be met, and the reason, or "" if there are none."""
     deck = run.deck
     if run.unsupplied is not None:
         # Part of the zone that stopped the run may be solvable once the unreachable junctions are removed.
@@ -167,9 +172,10 @@ def _unsupplied_zone(run: Run, figures: Figures) -> tuple[Bools, str]:
             return run.unsupplied, run.message
         return unreachable, _reverse_flow_message(deck, unreachable)
     zone = np.zeros(len(deck.junction_ids), dtype=bool)
-    if (impossible := _impossible_lines(figures)).any():
-        usable = run.loops.open_lines & ~impossible
-        zone = ~reached_from(deck.is_source, deck.starts[usable], deck.ends[usable])
+    if not _has_impossible_loss(figures):
+        return zone, ""
+    usable = run.loops.open_lines & ~_impossible_lines(figures)
+    zone = ~reached_from(deck.is_source, deck.starts[usable], deck.ends[usable])
     # Unconverged flows may give impossible losses even though every demand could be met.
     feeders = zone[deck.starts] != zone[deck.ends]
     if not deck.drawn[zone].any() or not (

@@ -8,6 +8,7 @@ import numpy as np
 from hytran.legacy.loop.deck import Deck
 from hytran.numerics.graph import components, reached_from
 from hytran.support.arrays import Bools, Ints
+from hytran.support.memo import memoized_by_content
 
 
 class Part(NamedTuple):
@@ -41,13 +42,21 @@ def one_way_unreachable_zones(deck: Deck) -> Bools:
 
     A zone is a group of junctions joined by plain lines. Boosters and valves pass water one way only.
     """
-    plain = np.ones(len(deck.line_ids), dtype=bool)
-    plain[deck.device_lines] = False
-    zone_of = components(len(deck.junction_ids), deck.starts[plain], deck.ends[plain])
-    upstream, downstream = zone_of[deck.starts[~plain]], zone_of[deck.ends[~plain]]
-    draws, feeds = deck.drawn > 0, deck.drawn < 0
-    can_fill = _reached_one_way(zone_of, deck.is_source | feeds, upstream, downstream)
-    can_drain = _reached_one_way(zone_of, deck.is_source | draws, downstream, upstream)
+    return _unreachable_zones(
+        deck.starts, deck.ends, deck.device_lines, deck.is_source, deck.drawn > 0, deck.drawn < 0
+    )
+
+
+@memoized_by_content
+def _unreachable_zones(
+    starts: Ints, ends: Ints, device_lines: Ints, is_source: Bools, draws: Bools, feeds: Bools
+) -> Bools:
+    plain = np.ones(len(starts), dtype=bool)
+    plain[device_lines] = False
+    zone_of = components(len(is_source), starts[plain], ends[plain])
+    upstream, downstream = zone_of[starts[~plain]], zone_of[ends[~plain]]
+    can_fill = _reached_one_way(zone_of, is_source | feeds, upstream, downstream)
+    can_drain = _reached_one_way(zone_of, is_source | draws, downstream, upstream)
     return np.isin(zone_of, zone_of[(draws & ~can_fill) | (feeds & ~can_drain)])
 
 
@@ -96,4 +105,4 @@ def _part(deck: Deck, junctions: Bools) -> Part:
 
 def selected(labels: tuple[str, ...], chosen: Bools) -> tuple[str, ...]:
     """Return the labels for which `chosen` is true."""
-    return tuple(labels[index] for index in np.flatnonzero(chosen).tolist())
+    return tuple([labels[index] for index in chosen.nonzero()[0].tolist()])

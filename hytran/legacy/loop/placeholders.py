@@ -25,7 +25,7 @@ def placeholder_lines(deck: Deck, resistance: Floats) -> Bools:
 def loop_closing_lines(deck: Deck, fixed: Bools, open_lines: Bools, placeholders: Bools) -> Bools:
     """Return the open placeholders that no junction needs as its way to a fixed head."""
     closing = open_lines & placeholders
-    if not closing.any():
+    if not np.count_nonzero(closing):
         return closing
     others = open_lines & ~placeholders
     zone_of = components(len(fixed), deck.starts[others], deck.ends[others])

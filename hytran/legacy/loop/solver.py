@@ -73,14 +73,17 @@ class Run:
     status: Status = "converged"
     message: str = ""
     unsupplied: Bools | None = None  # the junctions whose demands made the run fail
+    resistance: Floats = field(init=False)  # of each line, at its present diameter
     loops: Loops = field(init=False)
     balance: Balance = field(init=False)
     heads: Floats = field(init=False)
 
-    @property
-    def resistance(self) -> Floats:
-        """Each line's Hazen-Williams resistance at its present diameter."""
-        return self.deck.resistance(self.diameter)
+    def __post_init__(self) -> None:
+        self.resize(self.diameter)
+
+    def resize(self, diameter: Floats) -> None:
+        """Give the lines these diameters, and the resistances that follow."""
+        self.diameter, self.resistance = diameter, self.deck.resistance(diameter)
 
 
 def run_deck(deck: Deck, separate_placeholders: bool = False) -> Run:
@@ -93,7 +96,7 @@ def run_deck(deck: Deck, separate_placeholders: bool = False) -> Run:
         _balance(run)
         run.events.append(Iterations(run.balance.iterations))
         _update_statuses(run)
-        if run.states.active.any():
+        if run.loops.held.size:
             # By now the sources' flows are known, and count as demands.
             total = float(deck.drawn.sum() + run.loops.surplus(run.flow)[deck.is_source].sum())
             run.events += [_pass(run, int(run.loops.fixed.sum()), total), Iterations(run.balance.iterations)]
@@ -128,7 +131,7 @@ def _find_loops(run: Run) -> None:
 
 def _pass(run: Run, fixed_heads: int | None, total_flow: float) -> Pass:
     imbalance = float(np.abs(run.loops.surplus(run.flow)[~run.loops.fixed]).sum())
-    return Pass(fixed_heads, total_flow, imbalance, run.loops.basis.band_length())
+    return Pass(fixed_heads, total_flow, imbalance, run.loops.topology.band_length)
 
 
 def _balance(run: Run) -> None:
@@ -152,11 +155,11 @@ def _update_statuses(run: Run) -> None:
             run.states,
             rules.next_states(run.states, run.balance, run.heads, run.set_point),
         )
-        moved = (before.closed != run.states.closed) | (before.active != run.states.active)
-        if not moved.any() and (before.idle == run.states.idle).all():
+        if before.key() == run.states.key():
             return
         _find_loops(run)
         _balance(run)
+    moved = (before.closed != run.states.closed) | (before.active != run.states.active)
     raise NoSolutionError(f"the device on line {deck.device_ids[moved.argmax()]} keeps changing its status")
 
 
@@ -216,7 +219,7 @@ def _size_new_lines(run: Run) -> None:
         if not changed:
             return
         enlarged |= grow
-        run.diameter = new
+        run.resize(new)
         run.events += [Resizing(line, new[line], unit_loss[line]) for line in changed]
         if run.separates_placeholders:
             _find_loops(run)
