@@ -23,13 +23,14 @@ class Rules(NamedTuple):
     by_quantity: Mapping[str, Tolerance] = MappingProxyType({})
     ignore_space: bool = False
     ignore_lines: tuple[str, ...] = ()
-    """A line that starts with one of these in both listings is not compared."""
+    """A line that starts with one of these, in either listing, is left out."""
 
 
 class Row(NamedTuple):
     """A line of a side-by-side view.
 
-    `marked` holds the indices, in `split_line`, of the numbers that differ.
+    `marked` holds the indices, in `split_line`, of the numbers that differ. They are the same in
+    `actual`, unless `marked_in_actual` is given.
     """
 
     expected_line: int | None
@@ -38,6 +39,7 @@ class Row(NamedTuple):
     actual: str
     differs: bool = False
     marked: tuple[int, ...] = ()
+    marked_in_actual: tuple[int, ...] | None = None
 
 
 def compare(
@@ -55,7 +57,9 @@ def compare(
 
 class _Comparison:
     def __init__(self, expected: Source, actual: Source, rules: Rules, tally: Tally) -> None:
-        self._expected, self._actual = lines_to_compare(expected, actual, rules.ignore_space)
+        self._expected, self._actual = lines_to_compare(
+            expected, actual, rules.ignore_space, rules.ignore_lines
+        )
         self._rules, self._tally = rules, tally
         self._labeller = labeller_for(expected.text)
         self._lines_seen = 0
@@ -104,10 +108,6 @@ class _Comparison:
     def _compare_lines(self, i: int, j: int) -> tuple[bool, tuple[int, ...]]:
         """Return whether two paired lines differ, and the indices of the numbers that do."""
         expected, actual, line = self._expected.texts[i], self._actual.texts[j], self._expected.numbers[i]
-        if any(
-            expected.startswith(prefix) and actual.startswith(prefix) for prefix in self._rules.ignore_lines
-        ):
-            return False, ()
         ours, theirs = split_line(expected), split_line(actual)
         if not self._same_text(ours, theirs):
             message = f"line {line}: expected {_quote(expected)}, got {_quote(actual)}"

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from hytran.batch.diff.diagnostics import without_diagnostics
 from hytran.batch.diff.numbers import is_integer, split_line
+from hytran.batch.records import with_line_ends
 from hytran.support.text import PLAIN_PUNCTUATION, Source
 
 _CONTROLS = frozenset(["", " ", "0", "1", "+", "-"])
@@ -24,28 +25,44 @@ class Lines(NamedTuple):
     numbers: Sequence[int]
 
 
-def lines_to_compare(expected: Source, actual: Source, ignore_space: bool) -> tuple[Lines, Lines]:
+def lines_to_compare(
+    expected: Source, actual: Source, ignore_space: bool, ignore_lines: tuple[str, ...] = ()
+) -> tuple[Lines, Lines]:
     """Return the lines of both listings in comparable form, without a modern report's diagnostics.
 
-    If only one listing has carriage control, blank lines and indentation are dropped from both.
+    Lines that start with one of `ignore_lines` are left out. If only one listing has carriage control, or has
+    page headers to leave out, their layouts differ, so blank lines and indentation are dropped from both.
     """
-    (ours, our_control), (theirs, their_control) = _read_lines(expected), _read_lines(actual)
-    if ignore_space or (our_control != their_control and ours.texts and theirs.texts):
+    (ours, our_layout), (theirs, their_layout) = (
+        _read_lines(item, ignore_lines) for item in (expected, actual)
+    )
+    if ignore_space or (our_layout != their_layout and ours.texts and theirs.texts):
         return _without_layout(ours, ignore_space), _without_layout(theirs, ignore_space)
     return ours, theirs
 
 
-def _read_lines(source: Source) -> tuple[Lines, bool]:
-    """Return a listing's lines, and whether it has carriage control."""
-    texts = _trimmed(source)
+def _read_lines(source: Source, ignore_lines: tuple[str, ...]) -> tuple[Lines, tuple[bool, int]]:
+    """Return a listing's lines, with whether it has carriage control and how many lines were ignored."""
+    texts = _trimmed(with_line_ends(source))
+    numbers: Sequence[int] = range(1, len(texts) + 1)
     if (report := without_diagnostics(texts)) is not None:
-        return Lines(list(report.values()), list(report)), False
-    has_control = _has_carriage_control(texts)
+        texts, numbers = list(report.values()), list(report)
+    count = len(texts)
+    if ignore_lines:
+        kept = [at for at, text in enumerate(texts) if not _starts_with(text, ignore_lines)]
+        texts, numbers = [texts[at] for at in kept], [numbers[at] for at in kept]
+    has_control = report is None and _has_carriage_control(texts)
     if has_control:
         texts = [
             _CONTROL_MARKS[line[0]] + line[1:] if line[:1] in _DIGIT_CONTROLS else line for line in texts
         ]
-    return Lines(texts, range(1, len(texts) + 1)), has_control
+    return Lines(texts, numbers), (has_control, count - len(texts))
+
+
+def _starts_with(line: str, prefixes: tuple[str, ...]) -> bool:
+    """Return whether a line starts with a prefix, as it stands or after its carriage control and indentation."""
+    after_control = line[1:] if line[:1] in _CONTROLS else line
+    return any(text.startswith(prefixes) for text in (line, line.lstrip(), after_control.lstrip()))
 
 
 def _without_layout(lines: Lines, collapse_blanks: bool) -> Lines:
