@@ -14,7 +14,7 @@ from hytran.cli.console import BAD_INPUT, CLOSED_PIPE, INTERRUPTED, TERMINATED, 
 from hytran.support import kernels
 from hytran.support.errors import DeckError, suggestion
 
-_COMMANDS = ("run", "check", "examples", "diff", "regress", "sweep", "convert", "plot")
+_COMMANDS = ("run", "check", "examples", "verify", "diff", "regress", "sweep", "convert", "plot")
 _OBJECTS_PER_COLLECTION = 50_000
 _LONG_RUN_CPU_S = 5.0
 

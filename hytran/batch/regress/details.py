@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 from hytran.batch.diff.compare import Rules
 from hytran.batch.diff.numbers import Tolerance
-from hytran.batch.regress.pairing import details_file_of
-from hytran.model.settings import Converter, Setting, as_settings, not_negative, switch
+from hytran.batch.regress.pairing import TABLE, details_file_of
+from hytran.model.settings import Converter, Setting, as_settings, not_negative, one_of, switch
 from hytran.support.errors import DeckError, quoted, suggestion
 from hytran.support.text import read_source
 from hytran.support.tomlfile import line_of_key, parse_toml
@@ -15,7 +15,8 @@ SNAPSHOT = "snapshot"
 UNSTATED = "unstated"
 ORIGINS = ("published", "restored program", "EPANET", "closed form", SNAPSHOT)
 
-_KEYS = ("origin", "source", "settings", "tolerances", "ignore_space", "ignore_lines", "corrected")
+_KEYS = ("origin", "source", "settings", "tolerances", "ignore_space", "ignore_lines", "corrected", "compare")
+_KEYS_OF_DIFF = ("tolerances", "ignore_space", "ignore_lines", "corrected")
 _EVERY_QUANTITY = "default"
 
 
@@ -26,6 +27,7 @@ class Details(NamedTuple):
     settings: tuple[Setting, ...] = ()
     rules: Rules = Rules()
     corrected: bool = False
+    compare: str = "diff"
 
 
 def read_details(reference: Path) -> Details:
@@ -56,7 +58,16 @@ def read_details(reference: Path) -> Details:
         entry("ignore_lines", _line_prefixes, ()),
     )
     settings = as_settings(entry("settings", _table, {}), source.path)
-    return Details(entry("origin", _origin, UNSTATED), settings, rules, entry("corrected", switch, False))
+    compare = entry("compare", one_of("diff", "verify"), "diff")
+    if compare == "verify":
+        if reference.suffix.lower() == TABLE:
+            message = 'compare = "verify" is for a printout, and this reference is a table'
+            raise DeckError.at(source.path, message, line_of_key(source, "compare"))
+        if unused := [key for key in _KEYS_OF_DIFF if entries.get(key)]:
+            message = f'{unused[0]}: this has no effect with compare = "verify"; remove it'
+            raise DeckError.at(source.path, message, line_of_key(source, unused[0]))
+    origin = entry("origin", _origin, UNSTATED)
+    return Details(origin, settings, rules, entry("corrected", switch, False), compare)
 
 
 def _origin(value: Any) -> str:

@@ -24,9 +24,9 @@ th { text-align: left; border-bottom: 1px solid #9aa3af; }
 .cases td, .cases th { padding: .15rem 1.5rem .15rem 0; }
 .good { color: #14692e; } .bad { color: #b3261e; font-weight: 600; }
 details { margin: .6rem 0; } summary { cursor: pointer; }
-pre { margin: .4rem 0 .4rem 1rem; white-space: pre-wrap; }
+pre { margin: .4rem 0 .4rem 1rem; overflow-x: auto; }
 .scroll { overflow-x: auto; border: 1px solid #d0d5dd; }
-.sides { font: 11px/1.35 ui-monospace, monospace; white-space: pre-wrap; width: 100%; }
+.sides { font: 11px/1.35 ui-monospace, monospace; white-space: pre; width: 100%; }
 .sides td, .sides th { padding: 0 .4rem; }
 .sides td:nth-child(odd) { color: #667085; background: #f2f4f7; text-align: right; width: 1%; }
 .sides td:nth-child(even) { width: 49%; }
@@ -78,13 +78,13 @@ def _side_by_side(rows: Sequence[Row]) -> Iterator[str]:
         if at < len(rows):
             row = rows[at]
             yield '<tr class="differs">' if row.differs else "<tr>"
-            yield f"<td>{row.expected_line or ''}<td>{_marked(row.expected, row)}"
-            yield f"<td>{row.actual_line or ''}<td>{_marked(row.actual, row)}</tr>\n"
+            yield f"<td>{row.expected_line or ''}<td>{_marked(row.expected, row.marked)}"
+            yield f"<td>{row.actual_line or ''}<td>{_marked(row.actual, row.marked_in_actual or row.marked)}</tr>\n"
 
 
-def _marked(line: str, row: Row) -> str:
+def _marked(line: str, marked: tuple[int, ...]) -> str:
     parts = [_text(restore_control(part)) for part in split_line(line)]
-    return "".join(f"<mark>{part}</mark>" if at in row.marked else part for at, part in enumerate(parts))
+    return "".join(f"<mark>{part}</mark>" if at in marked else part for at, part in enumerate(parts))
 
 
 def _text(text: str) -> str:

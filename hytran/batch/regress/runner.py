@@ -88,10 +88,14 @@ def _run_pair(pair: Pair, details: Details, update: bool, keep_rows: bool) -> Ou
         advice = "; --update writes a snapshot" if details.origin in (SNAPSHOT, UNSTATED) else ""
         return Outcome(pair.name, "FAIL", details.origin, [f"{pair.deck} has no reference{advice}"])
 
-    job = prepare(load(pair.deck), details.settings)
+    job = None if details.compare == "verify" else prepare(load(pair.deck), details.settings)
     tally, rows = Tally(_MAX_MESSAGES), list[Row]() if keep_rows else None
     reference = read_source(pair.reference)
-    if pair.reference.suffix.lower() != TABLE:
+    if job is None:
+        from hytran.batch.regress.printouts import compare_printout
+
+        compare_printout(reference, pair.deck, details.settings, tally, rows)
+    elif pair.reference.suffix.lower() != TABLE:
         text, verdict = _text_and_verdict(job.listing(details.corrected))
         compare(reference, Source(str(pair.deck), text), details.rules, tally, rows)
         if tally.same and verdict.status == "failed":

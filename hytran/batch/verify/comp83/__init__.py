@@ -1,0 +1,1 @@
+"""Printouts of COMP (1983)."""

@@ -1,0 +1,1 @@
+"""Printouts of HYTRAN (1971)."""

@@ -1,0 +1,1 @@
+"""Printouts of the loop program."""
