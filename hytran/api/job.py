@@ -41,7 +41,10 @@ class Job:
         with computing(self.deck.path):
             if self.analysis:
                 result = self.analysis.solve(self.plan)
-                return replace(result, notes=notes + result.notes, _printer=partial(_report, self.analysis))
+                printer = partial(_report, self.analysis)
+                return replace(
+                    result, analysis=self.analysis.name, notes=notes + result.notes, _printer=printer
+                )
             result = self._program.solve(self.deck)
         layout = partial(self._program.layout, self.deck)
         return replace(result, notes=notes + result.notes, _printer=self._legacy_listing, _layout=layout)

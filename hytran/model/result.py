@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 from hytran.support.arrays import Floats
 
 if TYPE_CHECKING:
+    from hytran.model.envelopes import Envelopes
     from hytran.model.network import Drawing
 
 Status = Literal["converged", "finished", "iteration_limit", "failed"]
@@ -50,6 +51,9 @@ class Layout(NamedTuple):
     node_types: Mapping[str, str]  # "reservoir" or "tank"
     link_types: Mapping[str, str]  # "pump" or "valve"
     drawing: "Drawing | None" = None
+    elevations: Floats | None = (
+        None  # of the nodes, in the unit of the result's `head`; a tank's is its floor
+    )
 
 
 class ResultEvent(NamedTuple):
@@ -94,7 +98,10 @@ class Result:
     time: Floats
     nodes: Mapping[str, Any]
     links: Mapping[str, Any]
+    analysis: str | None = field(default=None, kw_only=True)  # None for a card deck's own program
     events: tuple[ResultEvent, ...] = field(default=(), kw_only=True)
+    energy: Mapping[str, Any] | None = field(default=None, kw_only=True)  # plain data, as in the JSON
+    envelopes: "Envelopes | None" = field(default=None, kw_only=True)
     diagnostics: Diagnostics = field(default_factory=Diagnostics, kw_only=True)
     extreme_times: ExtremeTimes | None = field(default=None, kw_only=True)
     _layout: Callable[[], Layout] | None = field(default=None, kw_only=True)
@@ -112,6 +119,20 @@ class Result:
         parts: list[str] = []
         drain(self._printer(self, corrected), parts.append)
         return "".join(parts)
+
+    def frame(self, quantity: str, table: str | None = None) -> Any:
+        """Return a quantity as a pandas DataFrame, with a row for each time (s) and a column for each id.
+
+        `table` is "nodes" or "links". It is needed only for the links' values of a quantity that both have.
+        """
+        from hytran.model.result_views import frame_of
+
+        return frame_of(self, quantity, table)
+
+    def _repr_html_(self) -> str:
+        from hytran.model.result_views import notebook_html
+
+        return notebook_html(self)
 
     def __repr__(self) -> str:
         sizes = f"{len(self.nodes['id'])} nodes, {len(self.links['id'])} links, {len(self.time)} times"

@@ -18,10 +18,7 @@ _TABLES = ("nodes", "links")
 
 
 def frame_of(result: Result, quantity: str, table: str | None = None) -> Any:
-    """Return a quantity as a pandas DataFrame, with a row for each time (s) and a column for each id.
-
-    `table` is needed only for a quantity that both nodes and links have, where the default is "nodes".
-    """
+    """Return what `Result.frame` does. Raises DeckError for a quantity or an id that the result lacks."""
     if table is not None and table not in _TABLES:
         raise DeckError.at("frame", f'table must be "nodes" or "links", not {table!r}')
     selection = parse_selection(str(quantity), "frame")
