@@ -1,7 +1,9 @@
 """EPANET's simple controls, which set a link at a time, or when a level or a pressure passes a threshold."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +13,7 @@ DAY_S = 86400
 NO_NODE = -1
 
 _ROUND_OFF_M = 1e-9
+_COLUMN_TYPES = (np.intp, bool, np.float64, np.intp, np.intp, bool, np.float64, bool, np.intp)
 
 
 class Trigger(IntEnum):
@@ -20,6 +23,20 @@ class Trigger(IntEnum):
     CLOCK_TIME = 1  # seconds from midnight
     LEVEL = 2  # of a tank or reservoir, in m above its elevation
     PRESSURE = 3  # of a junction, in m of head
+
+
+class SimpleControl(NamedTuple):
+    """One control, as readers and writers handle it. The fields are those of `SimpleControls`."""
+
+    link: int
+    closed: bool
+    setting: float
+    trigger: int
+    node: int
+    above: bool
+    threshold: float
+    enabled: bool
+    line: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +52,15 @@ class SimpleControls:
     threshold: Floats
     enabled: Bools
     lines: Ints  # in the file
+
+    @classmethod
+    def of(cls, controls: Sequence[SimpleControl] = ()) -> "SimpleControls":
+        """Return these controls as arrays."""
+        columns = zip(*controls, strict=True) if controls else [()] * len(_COLUMN_TYPES)
+        return cls(*(np.array(column, kind) for column, kind in zip(columns, _COLUMN_TYPES, strict=True)))
+
+    def __iter__(self) -> Iterator[SimpleControl]:
+        return map(SimpleControl, *(column.tolist() for column in vars(self).values()))
 
     def due(self, time_s: int, start_clock_time_s: int) -> Bools:
         """Return which controls are timed to act at this second of the run."""

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -13,6 +13,9 @@ from hytran.model.settings import Setting
 from hytran.physics.pipe import HazenWilliams, Manning
 from hytran.physics.units import STANDARD_GRAVITY_M_S2
 from hytran.support.arrays import Bools, Floats, Ints
+
+if TYPE_CHECKING:
+    from hytran.model.gas import GasEquipment
 
 Value = TypeVar("Value", float, Floats)
 
@@ -245,6 +248,7 @@ class Network:
     starting_flow: Floats | None = None  # a HYTRAN deck's punched flows
     settings: tuple[Setting, ...] = ()  # a transient's, if a network file holds them itself
     water_hammer_settings: tuple[Setting, ...] = ()  # a network file's wave speeds, walls and protection
+    gas_equipment: "GasEquipment | None" = None  # given only with gas_flow = "adiabatic"
     setting_notes: tuple[str, ...] = ()  # on settings that may not do what was meant
     drawing: Callable[[], Drawing] | None = None  # read only when it is wanted
 

@@ -70,7 +70,7 @@ def configure(network: Network, settings: Sequence[Setting]) -> Network:
     for (name, scales, _), run in groupby(settings, _form):
         try:
             if name not in _OF_ELEMENTS:
-                others = [*_OF_ELEMENTS, *(() if network.is_gas else ANALYSIS_SETTINGS)]
+                others = [*_OF_ELEMENTS, *ANALYSIS_SETTINGS]
                 network = apply_settings(network, list(run), _OF_THE_RUN, others)
                 continue
             network, chosen = _edited(network, name, list(run))

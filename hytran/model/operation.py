@@ -1,6 +1,6 @@
 """How a network is run over time."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -17,6 +17,8 @@ class ExtendedInputs:
     rules: Rules = field(default_factory=Rules.of)
     energy: Energy = field(default_factory=Energy)
     notes: tuple[str, ...] = ()
+    # The names of demand categories, by node and then by place among that node's categories.
+    category_names: Mapping[tuple[int, int], str] = field(default_factory=dict)
 
 
 class DeferredInputs:

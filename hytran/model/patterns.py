@@ -1,5 +1,6 @@
 """Time patterns, and the demands, heads and speeds that follow them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -78,6 +79,17 @@ class Patterned(NamedTuple):
 
     elements: Ints
     patterns: Ints
+
+    @classmethod
+    def of(cls, pattern_of: Mapping[int, int]) -> "Patterned":
+        """Return as arrays those of the nodes or links that have a pattern."""
+        elements = [element for element, pattern in pattern_of.items() if pattern != NO_PATTERN]
+        patterns = [pattern_of[element] for element in elements]
+        return cls(np.array(elements, dtype=np.intp), np.array(patterns, dtype=np.intp))
+
+    def by_element(self) -> dict[int, int]:
+        """Return the pattern of each node or link that has one."""
+        return dict(zip(self.elements.tolist(), self.patterns.tolist(), strict=True))
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,6 +22,10 @@ Converter = Callable[[Any], Any]
 
 _TARGET = re.compile(r"\s*([A-Za-z_]\w*)\s*(?:\[(.+)\]\s*)?(\*?)\s*")
 _ASSIGNMENT = re.compile(r"([^=\[]*(?:\[.*?\])?[\s*]*)=(.*)", re.DOTALL)
+_TIME = re.compile(
+    r"(.*?[0-9.]) *(s|secs?|seconds?|mins?|minutes?|h|hrs?|hours?|d|days?) *", re.IGNORECASE | re.ASCII
+)
+_TIME_UNITS_S = {"s": 1, "m": 60, "h": 3600, "d": 86400}
 _FORMS = "write NAME=VALUE, NAME[ID]=VALUE or NAME*=FACTOR"
 
 
@@ -227,6 +231,21 @@ def not_negative(value: Any) -> float:
     if (result := number(value)) < 0:
         raise ValueError(f"must be zero or more, not {result:g}")
     return result
+
+
+def seconds(value: Any) -> float:
+    """Return a time in seconds, given a number of them, or a text with a unit. Raises ValueError.
+
+    >>> seconds(90), seconds("15min"), seconds("1.5 h"), seconds("2d")
+    (90.0, 900.0, 5400.0, 172800.0)
+    """
+    match = _TIME.fullmatch(value) if isinstance(value, str) else None
+    try:
+        return number(number(match[1]) * _TIME_UNITS_S[match[2][0].lower()] if match else value)
+    except ValueError:
+        raise ValueError(
+            f'must be in seconds, or a time such as "15min" or "24h", not {quoted(value)}'
+        ) from None
 
 
 def between(least: float, most: float) -> Converter:

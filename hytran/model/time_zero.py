@@ -6,6 +6,8 @@ import numpy as np
 
 from hytran.model.controls import SimpleControls, Trigger
 from hytran.model.network import Control, Network, Nodes
+from hytran.model.operation import Operation
+from hytran.model.patterns import NO_PATTERN, Demands, Patterned, Patterns, Times
 
 
 def at_time_zero(network: Network) -> Network:
@@ -39,6 +41,16 @@ def at_time_zero(network: Network) -> Network:
         controls=_on_pressures(controls, nodes),
         operation=None,
     )
+
+
+def operation_of(network: Network) -> Operation:
+    """Return the network's operation, or if it has none, one in which nothing changes with time."""
+    if network.operation is not None:
+        return network.operation
+    junctions = np.flatnonzero(~network.nodes.is_fixed)
+    demands = Demands(junctions, network.nodes.demand[junctions], np.full(len(junctions), NO_PATTERN))
+    patterns, none = Patterns(("",), np.arange(2), np.ones(1)), Patterned.of({})
+    return Operation(Times(), patterns, demands, none, none, SimpleControls.of())
 
 
 def _on_pressures(controls: SimpleControls, nodes: Nodes) -> tuple[Control, ...]:

@@ -3,19 +3,16 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from hytran.formats.epanet.context import Context
 from hytran.formats.epanet.sections import Section
 from hytran.formats.epanet.times import seconds
 from hytran.formats.epanet.words import keyword
-from hytran.model.controls import DAY_S, NO_NODE, SimpleControls, Trigger
+from hytran.model.controls import DAY_S, NO_NODE, SimpleControl, SimpleControls, Trigger
 from hytran.model.network import Device, Links, Nodes
 from hytran.model.network_settings import setting_size
 from hytran.support.errors import quoted
 
 _FORMS = "expected LINK id action, then IF NODE id ABOVE or BELOW value, AT TIME t, or AT CLOCKTIME t"
-_COLUMN_TYPES = (np.intp, bool, np.float64, np.intp, np.intp, bool, np.float64, bool, np.intp)
 
 
 class _Condition(NamedTuple):
@@ -49,11 +46,8 @@ def read_controls(
                     closed,
                     setting * setting_size(int(links.device[link]), context.units),
                 )
-            entries.append((link, *actions[link, words[2]], *condition, section.line_of(row)))
-    columns = zip(*entries, strict=True) if entries else [()] * len(_COLUMN_TYPES)
-    return SimpleControls(
-        *(np.array(column, kind) for column, kind in zip(columns, _COLUMN_TYPES, strict=True))
-    )
+            entries.append(SimpleControl(link, *actions[link, words[2]], *condition, section.line_of(row)))
+    return SimpleControls.of(entries)
 
 
 def _condition(context: Context, row: int, nodes: Nodes, node_index: dict[str, int]) -> _Condition | None:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hytran.formats.epanet.context import Context
-from hytran.formats.epanet.patterns import as_patterned, pattern_named
+from hytran.formats.epanet.patterns import pattern_named
 from hytran.formats.epanet.sections import Section
 from hytran.formats.epanet.words import is_number, keyword
 from hytran.model.curves import PiecewiseLinear
@@ -69,7 +69,7 @@ def read_nodes(
         tanks={node: store.tank for node, store in enumerate(stores, first) if store.tank},
         fixed_by=fixed_by,
     )
-    heads = as_patterned({node: store.pattern for node, store in enumerate(stores, first)})
+    heads = Patterned.of({node: store.pattern for node, store in enumerate(stores, first)})
     return nodes, index, demands, heads
 
 

@@ -89,13 +89,6 @@ def pattern_named(section: Section, row: int, index: int, pattern_index: Mapping
     return pattern_index.get(name, NO_PATTERN)
 
 
-def as_patterned(pattern_of: dict[int, int]) -> Patterned:
-    """Return as arrays the nodes or links that have a pattern."""
-    elements = [element for element, pattern in pattern_of.items() if pattern != NO_PATTERN]
-    patterns = [pattern_of[element] for element in elements]
-    return Patterned(np.array(elements, dtype=np.intp), np.array(patterns, dtype=np.intp))
-
-
 def read_speed_patterns(
     section: Section,
     link_index: dict[str, int],
@@ -114,4 +107,4 @@ def read_speed_patterns(
                     section.fault(row, at, "this pattern gives a negative speed")
                 elif (speeds < 0).any():
                     section.later_fault(row, at, "this pattern gives a negative speed")
-    return as_patterned(pattern_of)
+    return Patterned.of(pattern_of)
