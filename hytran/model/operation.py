@@ -7,6 +7,7 @@ from functools import cached_property
 from hytran.model.controls import SimpleControls
 from hytran.model.energy import Energy
 from hytran.model.patterns import Demands, Patterned, Patterns, Times
+from hytran.model.quality import DeferredQuality
 from hytran.model.rules import Rules
 
 
@@ -19,6 +20,7 @@ class ExtendedInputs:
     notes: tuple[str, ...] = ()
     # The names of demand categories, by node and then by place among that node's categories.
     category_names: Mapping[tuple[int, int], str] = field(default_factory=dict)
+    quality: DeferredQuality = field(default_factory=DeferredQuality)
 
 
 class DeferredInputs:

@@ -6,6 +6,7 @@ import numpy as np
 
 from hytran.formats.epanet.context import read_context
 from hytran.formats.epanet.energy import read_energy
+from hytran.formats.epanet.quality import defer_quality
 from hytran.formats.epanet.rule_clauses import ClauseReader
 from hytran.formats.epanet.rules import read_rules
 from hytran.formats.epanet.sections import File
@@ -32,4 +33,4 @@ def read_extended(
     rules = read_rules(file["RULES"], ClauseReader(network))
     energy = read_energy(context, pump_index, pattern_index)
     file.check()
-    return ExtendedInputs(rules, energy, tuple(file.notes))
+    return ExtendedInputs(rules, energy, tuple(file.notes), quality=defer_quality(file, network, pattern_ids))
