@@ -1,14 +1,28 @@
 """The keys of a network file, and the values that each allows."""
 
+import re
 from collections.abc import Mapping
 from itertools import pairwise
 from typing import Any
 
+from hytran.formats.epanet.times import parse_hours
 from hytran.formats.toml import water_hammer
+from hytran.formats.toml.entries import TableList, as_id
 from hytran.model.analysis_settings import ANALYSIS_SETTINGS
 from hytran.model.network import Device, FrictionLaw
 from hytran.model.network_settings import METHOD
-from hytran.model.settings import Converter, between, count, not_negative, number, one_of, positive, switch
+from hytran.model.patterns import STATISTICS
+from hytran.model.settings import (
+    Converter,
+    between,
+    count,
+    not_negative,
+    number,
+    one_of,
+    positive,
+    seconds,
+    switch,
+)
 from hytran.physics.units import (
     ABSOLUTE_PRESSURES,
     GAUGE_PRESSURES,
@@ -19,8 +33,10 @@ from hytran.physics.units import (
 )
 from hytran.support.errors import quoted, suggestion
 
-FORMAT_VERSION = 1
+# Version 2 added the keys of an extended period, of water hammer and of adiabatic gas flow.
+FORMAT_VERSION = 2
 HEAD_UNITS = ("m", "ft")
+_MAX_TIME_S = 1e15
 
 FRICTION_KEYS = {
     "darcy_f": FrictionLaw.DARCY,
@@ -40,19 +56,15 @@ def _text(value: Any) -> str:
     return value
 
 
-def _id(value: Any) -> str:
-    if isinstance(value, bool) or not isinstance(value, str | int) or value == "":
-        raise ValueError(f"must be text in quotes or a whole number, not {quoted(value)}")
-    return str(value)
-
-
 def _table(value: Any) -> dict[str, Any]:
     if not isinstance(value, dict):
         raise ValueError(f"must be a table in braces, not {quoted(value)}")
     return value
 
 
-def _tables(value: Any) -> list[dict[str, Any]]:
+def _tables(value: Any) -> TableList | list[dict[str, Any]]:
+    if isinstance(value, TableList):
+        return value
     if not isinstance(value, list) or not all(isinstance(item, dict) for item in value):
         raise ValueError('must be a list of tables, such as [{ id = "A" }]')
     return value
@@ -61,7 +73,8 @@ def _tables(value: Any) -> list[dict[str, Any]]:
 def _numbers(least: int, most: int) -> Converter:
     def convert(value: Any) -> list[float]:
         if not isinstance(value, list) or not least <= len(value) <= most:
-            raise ValueError(f"must be a list of {least}{f' to {most}' * (most > least)} numbers")
+            how_many = f"{least} to {most}" if most > least else least
+            raise ValueError(f"must be a list of {how_many} numbers")
         return [number(item) for item in value]
 
     return convert
@@ -78,6 +91,42 @@ def _curve(value: Any) -> list[list[float]]:
     if len(pairs) < 2 or any(later[0] <= earlier[0] for earlier, later in pairwise(pairs)):
         raise ValueError("must have two or more points, and their first values must rise")
     return pairs
+
+
+def _efficiency_curve(value: Any) -> list[list[float]]:
+    pairs = _pairs(value)
+    if not pairs or any(later[0] <= earlier[0] for earlier, later in pairwise(pairs)):
+        raise ValueError("must have one or more points, and their flows must rise")
+    return pairs
+
+
+def _multipliers(value: Any) -> list[float]:
+    if not isinstance(value, list) or not value:
+        raise ValueError("must be a list of one or more numbers, such as [0.6, 1.4]")
+    return [number(item) for item in value]
+
+
+def _clauses(value: Any) -> list[str]:
+    clauses = [value] if isinstance(value, str) else value
+    if not isinstance(clauses, list) or not all(isinstance(clause, str) for clause in clauses):
+        raise ValueError('must be a clause in quotes or a list of them, such as ["TANK T LEVEL ABOVE 5"]')
+    return clauses
+
+
+def _time(value: Any) -> int:
+    """Return whole seconds, given what a setting takes, or h:mm:ss with or without AM or PM."""
+    if clock := re.fullmatch(r"([0-9]+(?::[0-9]+){1,2}|[0-9]+(?= *[AP]M)) *([AP]M)?", str(value).upper()):
+        if (hours := parse_hours(clock[1], clock[2] or "")) is None:
+            raise ValueError(f"cannot be {quoted(value)}, which is no time")
+        return round(3600 * hours)
+    time_s = not_negative(seconds(value))
+    if abs(time_s - round(time_s)) > 1e-6 or time_s > _MAX_TIME_S:
+        raise ValueError(f"must be a whole number of seconds, up to {_MAX_TIME_S:g}, not {time_s:g}")
+    return round(time_s)
+
+
+def _time_step(value: Any) -> int:
+    return int(positive(_time(value)))
 
 
 def _power_law(value: Any) -> list[float]:
@@ -103,7 +152,7 @@ def _unit(*known: Mapping[str, object] | tuple[str, ...]) -> Converter:
 
 def _version(value: Any) -> int:
     if count(value) > FORMAT_VERSION:
-        raise ValueError(f"this hytran reads version {FORMAT_VERSION}; the file needs a later release")
+        raise ValueError(f"this hytran reads versions up to {FORMAT_VERSION}; the file needs a later release")
     return FORMAT_VERSION
 
 
@@ -120,6 +169,19 @@ SETTINGS: dict[str, dict[str, Converter]] = {
     "hazen_williams": {"constant": positive, "diameter_power": between(1, 8), "flow_power": between(1, 3)},
     "manning": {"constant": positive, "diameter_power": between(1, 8)},
     "pressure_driven": {"least": number, "required": number, "exponent": between(0.05, 5)},
+    "times": {
+        **dict.fromkeys(["duration", "pattern_start", "report_start", "start_clock_time"], _time),
+        **dict.fromkeys(
+            ["hydraulic_step", "quality_step", "rule_step", "pattern_step", "report_step"], _time_step
+        ),
+        "statistic": one_of(*STATISTICS),
+    },
+    "energy": {
+        "efficiency_percent": positive,
+        "price_per_kwh": not_negative,
+        "price_pattern": as_id,
+        "demand_charge_per_kw": not_negative,
+    },
 }
 TOP: dict[str, Converter] = {
     "version": _version,
@@ -134,12 +196,15 @@ TOP: dict[str, Converter] = {
     "moody_laminar": switch,
     "emitter_exponent": between(0.05, 5),
     "emitter_backflow": switch,
+    "minor_loss_scale": positive,
+    "demand_multiplier": not_negative,
+    "patterns": _table,
     **dict.fromkeys(ANALYSIS_SETTINGS, lambda value: value),  # checked as settings
     **dict.fromkeys(SETTINGS, _table),
-    **dict.fromkeys(["nodes", "pipes", "pumps", "fans", "valves"], _tables),
+    **dict.fromkeys(["nodes", "pipes", "pumps", "fans", "valves", "controls", "rules"], _tables),
 }
 NODE: dict[str, Converter] = {
-    "id": _id,
+    "id": as_id,
     "address": _text,
     **dict.fromkeys(["head", "pressure", "demand", "elevation", "x", "y"], number),
     "emitter": not_negative,
@@ -148,10 +213,13 @@ NODE: dict[str, Converter] = {
     "least_level": number,
     "greatest_level": number,
     "overflows": switch,
+    "min_volume": not_negative,
+    "pattern": as_id,
+    "demands": _tables,
     **water_hammer.NODE_KEYS,
 }
 _PIPE: dict[str, Converter] = {
-    **dict.fromkeys(["id", "from", "to"], _id),
+    **dict.fromkeys(["id", "from", "to"], as_id),
     **dict.fromkeys(["length", "diameter", "hazen_williams_c", "manning_n", "temperature_k"], positive),
     **dict.fromkeys(["darcy_f", "roughness", "moody_roughness", "resistance", "minor_loss"], not_negative),
     **dict.fromkeys(["equivalent_length", "reverse_equivalent_length"], number),
@@ -168,6 +236,10 @@ _PUMP = _PIPE | {
     "power_kw": positive,
     "speed": not_negative,
     "free_when_stopped": switch,
+    "pattern": as_id,
+    "efficiency_curve": _efficiency_curve,
+    "price_per_kwh": not_negative,
+    "price_pattern": as_id,
 }
 LINKS: dict[str, dict[str, Converter]] = {
     "pipes": _PIPE,
@@ -175,3 +247,23 @@ LINKS: dict[str, dict[str, Converter]] = {
     "fans": _PUMP,
     "valves": _PIPE | {"type": one_of(*VALVE_TYPES), "setting": number, "curve": _curve},
 }
+PATTERN: Converter = _multipliers
+DEMAND: dict[str, Converter] = {"demand": number, "pattern": as_id, "category": _text}
+CONTROL: dict[str, Converter] = {
+    **dict.fromkeys(["link", "node"], as_id),
+    "status": one_of("open", "closed"),
+    **dict.fromkeys(["setting", "above", "below"], number),
+    **dict.fromkeys(["time", "clock_time"], _time),
+    "enabled": switch,
+}
+RULE: dict[str, Converter] = {
+    "id": as_id,
+    **dict.fromkeys(["if", "then", "else"], _clauses),
+    "priority": number,
+    "enabled": switch,
+}
+
+# A file with any of these keys has an operation over time.
+TOP_OVER_TIME = ("times", "patterns", "demand_multiplier", "controls", "rules", "energy")
+NODE_OVER_TIME = ("pattern", "demands")
+PUMP_OVER_TIME = ("pattern", "efficiency_curve", "price_per_kwh", "price_pattern")
