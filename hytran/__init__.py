@@ -10,13 +10,16 @@ from hytran.support import kernels as _kernels
 
 if TYPE_CHECKING:
     from hytran.api.case import Case
+    from hytran.api.from_dict import from_dict
     from hytran.api.loading import load, run
     from hytran.batch.sweep.interface import sweep
+    from hytran.batch.verify.interface import verify
+    from hytran.batch.verify.verdict import Verification
     from hytran.model.result import Result
     from hytran.support.errors import DeckError
 
 __version__ = "0.1.0"
-__all__ = ["Case", "DeckError", "Result", "load", "run", "sweep"]
+__all__ = ["Case", "DeckError", "Result", "Verification", "from_dict", "load", "run", "sweep", "verify"]
 
 _kernels.select_build()
 
@@ -25,9 +28,12 @@ _HOMES = {
     "Case": "hytran.api.case",
     "DeckError": "hytran.support.errors",
     "Result": "hytran.model.result",
+    "Verification": "hytran.batch.verify.verdict",
+    "from_dict": "hytran.api.from_dict",
     "load": "hytran.api.loading",
     "run": "hytran.api.loading",
     "sweep": "hytran.batch.sweep.interface",
+    "verify": "hytran.batch.verify.interface",
 }
 
 

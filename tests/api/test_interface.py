@@ -5,6 +5,7 @@ import io
 import json
 import os
 import pickle
+import re
 import subprocess
 import sys
 
@@ -176,3 +177,12 @@ def test_a_wheel_carries_the_examples(tmp_path):
 
 def test_text_cells_cannot_become_formulas():
     assert [csv_cell(text) for text in ("=1+1", "@a", "-5", 'a,"b"')] == ["'=1+1", "'@a", "-5", '"a,""b"""']
+
+
+def test_the_docs_name_the_whole_public_surface_and_nothing_else():
+    page = (ROOT / "docs/python.md").read_text(encoding="utf-8")
+    assert set(re.findall(r"^\| `hytran\.(\w+)", page, re.MULTILINE)) == {*hytran.__all__, "__version__"}
+    for owner, rows in re.findall(r"`hytran\.(\w+)` \| Meaning \|\n.*\n((?:\|.*\n)+)", page):
+        documented = {name for row in rows.splitlines() for name in re.findall(r"`(\w+)", row.split("|")[1])}
+        public = getattr(hytran, owner)
+        assert documented <= {*dir(public), *public.__annotations__}
