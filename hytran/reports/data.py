@@ -12,10 +12,13 @@ from hytran.support.arrays import Floats
 
 FORMAT_VERSION = 1
 
+# The JSON of the analyses of release 0.1.0 has exactly the keys that it had then. None is a deck's own program.
+_ANALYSES_WITHOUT_EVENTS = (None, "steady", "rigid-column")
 _PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 
 def json_text(result: Result) -> Iterator[str]:
+    """Yield the result as one JSON object, with `null` for each value that does not exist."""
     head = {
         "version": FORMAT_VERSION,
         "kind": result.kind,
@@ -31,7 +34,28 @@ def json_text(result: Result) -> Iterator[str]:
     yield from _json_table("nodes", result.nodes)
     yield ",\n"
     yield from _json_table("links", result.links)
+    if result.analysis not in _ANALYSES_WITHOUT_EVENTS:
+        yield from _json_run(result)
     yield "\n}\n"
+
+
+def _json_run(result: Result) -> Iterator[str]:
+    yield f',\n "analysis": {json.dumps(result.analysis)},\n "events": ['
+    for index, (time_s, table, element, description) in enumerate(result.events):
+        event = {"time": float(time_s), "table": table, "id": element, "description": description}
+        yield ("," if index else "") + "\n  " + json.dumps(event)
+    yield "]"
+    if result.energy is not None:
+        yield f',\n "energy": {json.dumps(_with_nulls(result.energy))}'
+
+
+def _with_nulls(data: Any) -> Any:
+    """Return nested data with None for each number that JSON cannot hold."""
+    if isinstance(data, Mapping):
+        return {key: _with_nulls(value) for key, value in data.items()}
+    if isinstance(data, list | tuple):
+        return [_with_nulls(item) for item in data]
+    return None if isinstance(data, float) and not np.isfinite(data) else data
 
 
 def _json_table(name: str, table: Mapping[str, Any]) -> Iterator[str]:
@@ -40,12 +64,13 @@ def _json_table(name: str, table: Mapping[str, Any]) -> Iterator[str]:
     for quantity, history in quantities(table).items():
         yield f',\n  "{quantity}": ['
         for index, row in enumerate(history):
-            yield ",\n   " * (index > 0) + json.dumps(_plain(row))
+            yield (",\n   " if index else "") + json.dumps(_plain(row))
         yield "]"
     yield "\n }"
 
 
 def csv_text(result: Result) -> Iterator[str]:
+    """Yield the result in long form: a row for each time, element and quantity."""
     yield "time,table,id,quantity,value,unit\n"
     tables = [
         (name, [csv_cell(element) for element in table["id"]], quantities(table))
@@ -62,7 +87,7 @@ def csv_text(result: Result) -> Iterator[str]:
 
 
 def csv_cell(text: str) -> str:
-    """Text for one cell. A leading apostrophe keeps a spreadsheet from running it as a formula."""
+    """Return the text for one cell. A leading apostrophe keeps a spreadsheet from running it as a formula."""
     if text.lstrip().startswith(("=", "+", "-", "@")) and not _PLAIN_NUMBER.fullmatch(text):
         text = "'" + text
     if any(mark in text for mark in ',"\n\r'):
