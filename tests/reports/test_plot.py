@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import hytran
-from hytran.reports.plots.layout import filled_in, laid_out
-from hytran.reports.plots.untangle import crossings
+from hytran.reports.geometry.layout import automatic_positions, fill_missing_positions
+from hytran.reports.geometry.untangle import count_crossings
 from tests.helpers.networks import network_file, pipe
 from tests.helpers.support import DECKS, NETWORKS, needs_networks, random_links
 
@@ -81,22 +81,24 @@ def test_no_picture_replaces_a_good_one(cli, write, options, status, complaint):
 def test_the_city_is_laid_out_with_room_and_no_crossings():
     links = hytran.run(CITY).links
     starts, ends = np.array(links["from"], dtype=int), np.array(links["to"], dtype=int)
-    points = laid_out(36, starts, ends) @ [1, 1j]
-    assert crossings(points, starts, ends) == 0
+    points = automatic_positions(36, starts, ends) @ [1, 1j]
+    assert count_crossings(points, starts, ends) == 0
     assert np.sort(np.abs(points[:, None] - points), axis=1)[:, 1].min() > 0.6
-    assert crossings(np.array([0, 1 + 1j, 1, 1j]), np.array([0, 2]), np.array([1, 3])) == 1
+    assert count_crossings(np.array([0, 1 + 1j, 1, 1j]), np.array([0, 2]), np.array([1, 3])) == 1
 
 
 @pytest.mark.parametrize("size", [2, 3, 9, 300, 3000])
 def test_every_node_gets_a_place(size):
     starts, ends = np.transpose(random_links(np.random.default_rng(size), size, size // 4))
-    places = laid_out(size + 1, starts, ends)
+    places = automatic_positions(size + 1, starts, ends)
     assert np.isfinite(places).all()
     assert len(np.unique(places.round(6), axis=0)) > size / 2
 
 
 def test_missing_coordinates_go_between_their_neighbours():
-    places = filled_in(np.array([[0, 0], [np.nan] * 2, [4, 2]]), np.array([0, 1]), np.array([1, 2]))
+    places = fill_missing_positions(
+        np.array([[0, 0], [np.nan] * 2, [4, 2]]), np.array([0, 1]), np.array([1, 2])
+    )
     assert places[1].tolist() == [2, 1]
 
 

@@ -1,0 +1,35 @@
+"""The words on a picture or a page."""
+
+from collections.abc import Mapping
+
+from hytran.model.result import Result
+from hytran.support.errors import printable
+
+_NOUNS = {"hytran": ("node", "branch"), "loop": ("junction", "line"), "comp": ("junction", "section")}
+_MAX_ID_LENGTH = 20
+
+
+def noun_for(result: Result, table: str) -> str:
+    """Return what the result's kind of deck calls one of its "nodes" or "links"."""
+    return _NOUNS.get(result.kind, ("node", "link"))[table == "links"]
+
+
+def nouns_by_id(result: Result, table: str, types: Mapping[str, str]) -> Mapping[str, str]:
+    """Return the types that can stand before an id, as in "pump 9".
+
+    A card deck numbers the line that a pump is on and not the pump, so its elements keep their own nouns.
+    """
+    if result.kind in _NOUNS and (result.kind, table) != ("comp", "nodes"):
+        return {}
+    return types
+
+
+def axis_label(result: Result, quantity: str) -> str:
+    """Return a quantity's name with its unit, such as "head loss (ft)"."""
+    name, unit = quantity.replace("_", " "), result.units[quantity]
+    return f"{name} ({unit})" if unit else name
+
+
+def short_id(name: str) -> str:
+    """Return an id that is short enough for a label, with no control characters."""
+    return printable(name if len(name) <= _MAX_ID_LENGTH else name[: _MAX_ID_LENGTH - 1] + "…")
