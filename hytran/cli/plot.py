@@ -9,12 +9,14 @@ from hytran.cli.decks import deck_option, inputs_of, kind_option, open_case, pre
 from hytran.support.errors import DeckError
 from hytran.support.extras import require_extra
 
-_FORMATS = ("png", "svg", "pdf")
+_FORMATS = ("html", "htm", "png", "svg", "pdf")
 
 
 @click.command()
 @click.argument("deck")
-@click.option("-o", "--output", metavar="FILE", required=True, help="The picture: a .png, .svg or .pdf file.")
+@click.option(
+    "-o", "--output", metavar="FILE", required=True, help="A page (.html), or a picture (.png, .svg or .pdf)."
+)
 @click.option(
     "--map", "mapped", metavar="QUANTITY", help="Draw a map of the final state, coloured by QUANTITY."
 )
@@ -25,6 +27,13 @@ _FORMATS = ("png", "svg", "pdf")
     metavar="NAME",
     help="Draw flow[3] against time, or with flow alone the flows that change most.",
 )
+@click.option(
+    "--profile",
+    "routes",
+    multiple=True,
+    metavar="FROM:TO",
+    help="Draw water hammer's highest and lowest heads along the shortest route between two nodes.",
+)
 @deck_option
 @kind_option
 @set_option
@@ -33,22 +42,29 @@ def plot(
     output: str,
     mapped: str | None,
     histories: tuple[str, ...],
+    routes: tuple[str, ...],
     deck_number: int | None,
     kind: str | None,
     assignments: tuple[str, ...],
 ) -> None:
-    """Draw a map of a steady network, or a transient's histories.
+    """Draw a map or histories, or write a page to explore in a browser.
 
     \b
     Example:
+      hytran plot city45_steady.dat -o city.html
       hytran plot city45_steady.dat -o city.png
       hytran plot city45_transient.dat --history 'flow[2]' --history 'pressure[7]' -o start.svg
     """
-    form = Path(output).suffix.lower().removeprefix(".")
-    if form not in _FORMATS:
-        raise DeckError.at(output, "the picture's name must end in .png, .svg or .pdf")
-    require_extra("plot", "matplotlib", "hytran plot")
-    from hytran.reports.plots.picture import draw
+    ending = Path(output).suffix.lower().removeprefix(".")
+    if ending not in _FORMATS:
+        raise DeckError.at(
+            output, "the name must end in .png, .svg or .pdf for a picture, or .html for a page"
+        )
+    is_page = ending.startswith("htm")
+    if not is_page:
+        require_extra("plot", "matplotlib", "hytran plot")
+    elif routes:
+        raise DeckError.at("--profile", "a profile is a picture, so the name must end in .png, .svg or .pdf")
     from hytran.support.files import atomic_write, refuse_inputs
 
     case = open_case(deck, kind, assignments, deck_number=deck_number)
@@ -56,10 +72,18 @@ def plot(
     job = prepared(case)
     with share_done():
         result = job.result()
-    # A run that got somewhere before it stopped is worth seeing.
-    if result.ok or len(result.time) > 1:
+    name = Path(case.path).name
+    if is_page:
+        from hytran.reports.page.document import page_html
+
+        page = page_html(result, name, mapped, histories)
+        with atomic_write(output) as stream:
+            stream.write(page)
+    elif result.ok or len(result.time) > 1:  # a run that got somewhere before it stopped is worth seeing
+        from hytran.reports.plots.picture import write_picture
+
         with atomic_write(output, binary=True) as stream:
-            draw(result, Path(case.path).name, mapped, histories, stream, form)
+            write_picture(result, stream, ending, name, mapped, histories, routes)
     tell_notes(result.notes)
     if not result.ok:
         tell(f"{job.deck.path}: {result.message}")

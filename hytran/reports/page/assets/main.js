@@ -1,0 +1,38 @@
+// Starts the page. document.py joins this module and those that it imports into one script.
+
+import { setUpChart } from "./chart.js";
+import { isTimed } from "./data.js";
+import { setUpDetails } from "./details.js";
+import { byId } from "./dom.js";
+import { setUpGestures } from "./gestures.js";
+import { setUpLegends } from "./legend.js";
+import { setUpMap } from "./map.js";
+import { setUpSearch } from "./search.js";
+import { state } from "./state.js";
+import { showSummary } from "./summary.js";
+import { setUpTimeline, showTime, togglePlaying } from "./timeline.js";
+
+function onShortcut(event) {
+  if (
+    event.ctrlKey || event.metaKey || event.altKey || event.target.matches("input:not([type=range]), select")
+  ) return;
+  if (event.key === "/") byId("search").focus();
+  else if (isTimed && event.key === " " && !event.target.matches("button, summary")) togglePlaying();
+  else if (isTimed && event.key === ",") showTime(state.timeIndex - 1);
+  else if (isTimed && event.key === ".") showTime(state.timeIndex + 1);
+  else return;
+  event.preventDefault();
+}
+
+showSummary();
+setUpLegends();
+setUpDetails();
+setUpSearch();
+if (isTimed) {
+  setUpTimeline();
+  setUpChart();
+}
+byId("problem").hidden = true;
+setUpMap();
+setUpGestures();
+document.addEventListener("keydown", onShortcut);
