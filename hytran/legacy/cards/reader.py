@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Callable, Sequence
-from functools import lru_cache
-from typing import Any, NamedTuple, NoReturn, TypeVar
+from functools import lru_cache, partial
+from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn, TypeVar
 
 from hytran.legacy.cards.columns import (
     Cut,
@@ -17,15 +17,23 @@ from hytran.legacy.cards.faults import CardError
 from hytran.legacy.cards.fields import Field, plain_values, read_integer, read_real
 from hytran.legacy.cards.hints import as_written, has_bare_exponent, likely_cause, rule_behind
 from hytran.legacy.cards.images import SEQUENCE_START, Card, without_sequence_number
+from hytran.legacy.cards.lazy_list import LazyList
 from hytran.legacy.cards.remarks import UNREAD_TEXT, Remarks
 from hytran.legacy.cards.retyped import SEPARATOR_NAMES, Spans
 from hytran.support.errors import Problem, printable, quoted
+from hytran.support.kernels import is_compiled
 from hytran.support.text import PLAIN_PUNCTUATION, Source
+
+if TYPE_CHECKING:
+    from hytran.legacy.cards.tokeniser import Tokeniser
+    from hytran.support.arrays import Floats
 
 Deck = TypeVar("Deck")
 Label = Callable[[int], str]
+RowLabel = Callable[[int, str, int], str]  # names a field from its card's row and text, and its own index
 
 _MOST_PROBLEMS = 1000
+_MIN_CARDS_TO_TOKENISE = 200  # a smaller deck is read sooner than the tokeniser is loaded
 _BLANK_OR_ZERO = " \xa0,.0"
 
 
@@ -56,6 +64,40 @@ class Reading(NamedTuple):
         return f"columns {start + 1}-{end}" if end > start else f"field {index + 1}"
 
 
+class PlainCards(NamedTuple):
+    """Consecutive cards that needed no special rule. `numbers` has a row for each, with 0 for a text field."""
+
+    cards: list[Card]
+    fields: Sequence[Field]
+    numbers: "Floats"
+    label: RowLabel
+
+    def column(self, index: int) -> list[Any]:
+        """Return one field of all the cards, as text, integers or reals."""
+        field = self.fields[index]
+        if field.type == "A":
+            start, end = field.span
+            return [card.text[start:end].strip() for card in self.cards]
+        values: list[Any] = (
+            self.numbers[:, index].astype("int64" if field.type == "I" else "float64").tolist()
+        )
+        return values
+
+    def reading(self, row: int) -> Reading:
+        """Return one of the cards, as `CardReader.read` would have."""
+        line, text = self.cards[row]
+        cut = Cut(without_sequence_number(text), _spans_of(tuple(self.fields))[0])
+        values = [
+            text[slice(*field.span)].strip()
+            if field.type == "A"
+            else int(value)
+            if field.type == "I"
+            else value
+            for field, value in zip(self.fields, self.numbers[row].tolist(), strict=True)
+        ]
+        return Reading(line, cut, self.fields, values, partial(self.label, row, cut.text))
+
+
 class CardReader:
     """Reads a deck's cards in order, collecting all faults and a note for each surprising value."""
 
@@ -63,7 +105,7 @@ class CardReader:
         self.path = path
         self.position = 0
         self.problems: list[Problem] = []
-        self.readings: list[Reading] = []
+        self.readings = LazyList[Reading]()
         self.remarks = Remarks(path)
         self.separator_found = ""
         # Cards that say how many others follow, so that a rule used on them may explain any fault.
@@ -71,6 +113,9 @@ class CardReader:
         self._cards = cards
         self._dialect = dialect
         self._separator = separator
+        self._tokenises = (
+            len(cards) >= _MIN_CARDS_TO_TOKENISE and dialect is FORTRAN_IV and not separator and is_compiled()
+        )
 
     def at_end(self) -> bool:
         """Return whether every card has been read."""
@@ -125,8 +170,9 @@ class CardReader:
             spans, has_gaps = _spans_of(tuple(fields))
             cut = Cut(body, spans)
             if not (has_gaps or len(body) > spans[-1][1]) or not unread_spans(cut):
-                self.readings.append(Reading(card.line, cut, fields, values, label))
-                return self.readings[-1]
+                reading = Reading(card.line, cut, fields, values, label)
+                self.readings.append(reading)
+                return reading
         try:
             cut = self._cut(card, fields)
         except UnplacedValuesError as error:
@@ -143,6 +189,26 @@ class CardReader:
                 reading.values.append(self._number(reading, index, cell.ljust(end - start)))
         self.readings.append(reading)
         return reading
+
+    def read_plain(
+        self, fields: Sequence[Field], label: RowLabel, most: int | None = None
+    ) -> PlainCards | None:
+        """Read some of the next cards at once, up to `most`, if they need no special rule.
+
+        Returns None if the next card must be taken by `read`, as all must be without the compiled tokeniser.
+        """
+        if not self._tokenises:
+            return None
+        first = self.position
+        numbers = _tokeniser_for(tuple(fields)).read(
+            self._cards, first, len(self._cards) if most is None else most
+        )
+        if not len(numbers):
+            return None
+        self.position += len(numbers)
+        plain = PlainCards(self._cards[first : self.position], fields, numbers, label)
+        self.readings.extend_lazily(len(numbers), plain.reading)
+        return plain
 
     def require(self, reading: Reading, index: int, convert: Callable[[Any], Any]) -> None:
         """Report a value for which `convert` raises ValueError, unless it is reported already."""
@@ -263,6 +329,23 @@ class CardReader:
 
     def _remark(self, rule: str, reading: Reading, index: int, word: str, value: float) -> None:
         self.remarks.add(rule, reading.line, f"{reading.label(index)} {quoted(word)} is {value:.10g}")
+
+
+@lru_cache(maxsize=64)
+def _tokeniser_for(fields: tuple[Field, ...]) -> "Tokeniser":
+    from hytran.legacy.cards.tokeniser import Tokeniser
+
+    return Tokeniser(fields)
+
+
+def accepts_range(check: Callable[[Any], Any], lowest: float, highest: float) -> bool:
+    """Return whether `check`, which allows one interval and otherwise raises ValueError, allows both values."""
+    try:
+        check(lowest)
+        check(highest)
+    except ValueError:
+        return False
+    return True
 
 
 @lru_cache(maxsize=64)

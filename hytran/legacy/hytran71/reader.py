@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,8 @@ from hytran.legacy.cards.attempts import read_deck
 from hytran.legacy.cards.faults import TooManyCardsError
 from hytran.legacy.cards.fields import Field
 from hytran.legacy.cards.images import Card
-from hytran.legacy.cards.reader import FORTRAN_IV, CardReader, Reading
+from hytran.legacy.cards.lazy_list import LazyList
+from hytran.legacy.cards.reader import FORTRAN_IV, CardReader, Reading, accepts_range
 from hytran.legacy.hytran71.deck import (
     BRANCH_ARRAYS,
     NODE_ARRAYS,
@@ -35,7 +36,7 @@ FIELD_WIDTH = 10
 _OPENING_CHARACTERS = 10_000
 _WHOLE_NUMBERS = {"XIMAX", "XJMAX", "XNMAX", "COUNT", "CONP", "CONN", "PB"}
 
-Places = dict[str, list[Reading]]
+Places = dict[str, LazyList[Reading]]  # each array's cards, by its name
 
 
 def read(source: Source) -> tuple[Deck, CardReader]:
@@ -111,30 +112,32 @@ def _parse(reader: CardReader) -> Deck:
 
 
 def _read_array(reader: CardReader, variable: Variable, size: int, noun: str, places: Places) -> Floats:
+    """Read and return an array of `size` values, six to a card. Its cards are added to `places`."""
+    cards = places.setdefault(variable.name, LazyList())
+    is_whole = variable.name in _WHOLE_NUMBERS
     values: list[float] = []
-    for first in range(0, size, FIELDS_PER_CARD):
-        on_card = min(FIELDS_PER_CARD, size - first)
-
-        def label(index: int, first: int = first) -> str:
-            return f"{variable.name} of {noun} {first + index + 1}"
-
-        reading = reader.read(_fields((variable,) * on_card), label(0), label)
-        if not _are_valid(reading.values, variable):
-            for index in range(on_card):
-                _check(reader, reading, index, variable)
-        places.setdefault(variable.name, []).append(reading)
-        values += reading.values
+    while (left := size - len(values)) > 0:
+        fields = _fields((variable,) * min(FIELDS_PER_CARD, left))
+        label, first_card = partial(_label, variable, noun, len(values)), len(cards)
+        if plain := reader.read_plain(fields, label, left // len(fields)):
+            cards.extend_lazily(len(plain.cards), plain.reading)
+            numbers, extremes = plain.numbers.ravel().tolist(), (plain.numbers.min(), plain.numbers.max())
+        else:
+            reading = reader.read(fields, label(0, "", 0), partial(label, 0, ""))
+            cards.append(reading)
+            numbers, extremes = reading.values, (min(reading.values), max(reading.values))
+        if not accepts_range(variable.check, *extremes) or (
+            is_whole and not all(map(float.is_integer, numbers))
+        ):
+            for reading in map(cards.__getitem__, range(first_card, len(cards))):
+                for index in range(len(fields)):
+                    _check(reader, reading, index, variable)
+        values += numbers
     return np.array(values)
 
 
-def _are_valid(values: list[float], variable: Variable) -> bool:
-    """Return whether all values are valid. Each range is an interval, so only the extremes are checked."""
-    try:
-        for extreme in (min(values), max(values)):
-            variable.check(extreme)
-    except ValueError:
-        return False
-    return variable.name not in _WHOLE_NUMBERS or all(map(float.is_integer, values))
+def _label(variable: Variable, noun: str, first: int, row: int, _text: str, index: int) -> str:
+    return f"{variable.name} of {noun} {first + row * FIELDS_PER_CARD + index + 1}"
 
 
 def _check(reader: CardReader, reading: Reading, index: int, variable: Variable) -> None:

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 
 from hytran.legacy.cards.hints import as_written
 from hytran.legacy.cards.images import Card, looks_numeric, words_of
-from hytran.legacy.cards.reader import CardReader, Reading
+from hytran.legacy.cards.reader import CardReader
+from hytran.legacy.loop.card_groups import CardGroup
 from hytran.legacy.loop.layout import DEVICE, SOURCE
 
 # A source card leaves columns 6-10 blank; a device card has its number of pumps there.
@@ -16,7 +17,7 @@ _THREE_INTEGERS = re.compile(r"([ \d]{4}\d){3}")
 _SOURCE_WIDTH = SOURCE.fields[-1].span[1]
 
 
-def devices_begin(reader: CardReader, junctions: list[Reading], lines: list[Reading]) -> bool:
+def devices_begin(reader: CardReader, junctions: CardGroup, lines: CardGroup) -> bool:
     """Return whether the next card, which follows a source card, is for a booster or a valve.
 
     A note is added if that had to be inferred from the card's values.
@@ -34,7 +35,7 @@ def devices_begin(reader: CardReader, junctions: list[Reading], lines: list[Read
     return True
 
 
-def _has_device_values(text: str, junctions: list[Reading], lines: list[Reading]) -> bool:
+def _has_device_values(text: str, junctions: CardGroup, lines: CardGroup) -> bool:
     """Return whether the card has more values than a source card, or holds the head loss of a PRV."""
     start = _NO_PUMP_COUNT.match(text)
     if start is None or start.end() != DEVICE.fields[1].span[1]:
@@ -44,10 +45,12 @@ def _has_device_values(text: str, junctions: list[Reading], lines: list[Reading]
     has_curve = any(higher) and all(math.isfinite(as_written(cell)) for cell in higher)
     if not has_curve and not as_written(a0) < 0:
         return False
-    ends = [line.values[2] for line in lines if line.values[0] == int(start[1])]
+    ends = [end for line, _, end, *_ in zip(*lines.columns, strict=True) if line == int(start[1])]
     if has_curve:
         return bool(ends)
-    return any(junction.values[0] in ends and junction.values[4] for junction in junctions)
+    return any(
+        junction in ends and set_point for junction, *_, set_point in zip(*junctions.columns, strict=True)
+    )
 
 
 def possible_gaps(cards: list[Card]) -> Iterator[dict[int, str]]:
