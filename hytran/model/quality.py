@@ -15,6 +15,7 @@ from hytran.physics.units import FOOT_M
 Parameter = Literal["none", "age", "chemical", "trace"]
 
 CHLORINE_DIFFUSIVITY_M2_S = 1.3e-8 * FOOT_M**2  # EPANET's figure, in water at 20 C
+LITRES_PER_M3 = 1000.0
 MINUTE_S = 60
 
 
@@ -137,9 +138,13 @@ class MassBalance(NamedTuple):
 
     @property
     def ratio(self) -> float:
-        """EPANET's mass ratio: (outflow + final + net decay) / (initial + inflow + net growth)."""
+        """(outflow + final + net decay + lost in merging) / (initial + inflow + net growth).
+
+        It is EPANET's mass ratio, but for the mass lost in merging, which EPANET leaves unexplained.
+        """
         supplied = self.initial + self.inflow + max(-self.reacted, 0.0)
-        return (self.outflow + self.final + max(self.reacted, 0.0)) / supplied if supplied else 1.0
+        found = self.outflow + self.final + max(self.reacted, 0.0) + self.lost_in_merging
+        return found / supplied if supplied else 1.0
 
 
 class QualitySummary(NamedTuple):
