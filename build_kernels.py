@@ -40,12 +40,18 @@ DIRECTIVES = {
     "wraparound": False,
     "boundscheck": _CHECKED,
     "initializedcheck": _CHECKED,
+    "nonecheck": _CHECKED,
+    "emit_code_comments": False,
 }
 # Fused multiply-adds would make the last digits depend on the processor.
 if sys.platform == "win32":
     FLAGS = ["/O2", "/fp:precise"]
 else:
     FLAGS = ["-O2", "-g0", "-ffp-contract=off", "-fno-math-errno"]
+    # A module's top level runs once, so optimising it would only lengthen the build.
+    FLAGS += ['-DCYTHON_SMALL_CODE=__attribute__((cold, optimize("O0")))', "-Wno-attributes"]
+# These shortcuts for calls into Python lengthen the build by a sixth, and hot loops make no such calls.
+FLAGS += ["-DCYTHON_FAST_THREAD_STATE=0", "-DCYTHON_UNPACK_METHODS=0"]
 _COMPILER_VARIABLES = ("CC", "CFLAGS", "LDFLAGS", "ARCHFLAGS", "MACOSX_DEPLOYMENT_TARGET")
 SETTINGS = repr((SUFFIX, DIRECTIVES, FLAGS, [os.environ.get(name) for name in _COMPILER_VARIABLES]))
 
@@ -104,6 +110,7 @@ def build_into(folder: Path) -> None:
     if missing := [name for name, entry in cached.items() if not entry.exists()]:
         CACHE.mkdir(parents=True, exist_ok=True)
         _require_compiler()
+        missing.sort(key=_source_bytes, reverse=True)  # so that the workers finish together
         with ProcessPoolExecutor(min(len(missing), os.cpu_count() or 1)) as pool:
             list(pool.map(_compile, missing, [cached[name] for name in missing]))
     for name, entry in cached.items():
@@ -124,6 +131,10 @@ def remove_binaries() -> None:
 
 def _path(name: str, suffix: str) -> str:
     return name.replace(".", "/") + suffix
+
+
+def _source_bytes(name: str) -> int:
+    return sys.maxsize if name == RUNTIME else (ROOT / _path(name, ".py")).stat().st_size
 
 
 def _binaries_in_place() -> list[Path]:
