@@ -35,7 +35,7 @@ class Tokeniser:
         self._starts: IntView = np.array([field.span[0] for field in fields], dtype=np.intp)
         self._ends: IntView = np.array([field.span[1] for field in fields], dtype=np.intp)
         self._types: IntView = np.array([codes[field.type] for field in fields], dtype=np.intp)
-        self._powers_of_ten: FloatView = np.array([float(10**power) for power in range(_MAX_POWER + 1)])
+        self._powers_of_ten: FloatView = np.array([float(f"1e{power}") for power in range(_MAX_POWER + 1)])
         self._first_is_required = fields[0].required
         self._last_column = SEQUENCE_START
 
