@@ -64,9 +64,7 @@ class ExportedFile(NamedTuple):
 
 def losses_m(network: Network, flow: Floats, with_minor: bool = False) -> Floats:
     """Return the magnitude (m) of each link's friction loss at `flow` (m3/s), with its minor loss if asked."""
-    laws, size = HeadLossModel(network), np.abs(flow)
-    loss_m: Floats = (laws.friction(flow, size)[0] + with_minor * laws.minor * size) * size
-    return loss_m
+    return np.abs(HeadLossModel(network).pipe_losses_m(flow, with_minor))
 
 
 def link_notes(network: Network, *remarks: tuple[Bools, str]) -> list[str]:

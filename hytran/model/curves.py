@@ -1,15 +1,16 @@
-"""Curves of head against flow, in SI. Each `at` gives the head and its slope."""
+"""Curves of head against flow, in SI.
+
+Each curve's `at` returns the head (m) at a flow (m3/s) and its slope, and `design_flow` a typical flow.
+"""
 
 import math
 from typing import NamedTuple
 
+from hytran.model.curve_formulas import constant_power_head, cubic_head, power_law_head
 from hytran.numerics.cubic import cubic_local_minimum
 from hytran.numerics.tables import interpolate
 
-# No pump makes this head, so a constant-power pump that would have to is stalled.
-STALLED_HEAD_M = 1e4
-
-_USUAL_HEAD_M = 50.0
+_TYPICAL_HEAD_M = 50.0
 
 
 class PiecewiseLinear(NamedTuple):
@@ -19,9 +20,11 @@ class PiecewiseLinear(NamedTuple):
     y: tuple[float, ...]
 
     def at(self, flow: float) -> tuple[float, float]:
+        """Return y and dy/dx at an x."""
         return interpolate(self.x, self.y, flow)
 
     def design_flow(self) -> float:
+        """Return the flow of the middle point, or half the last one's if that is more."""
         return max(self.x[len(self.x) // 2], self.x[-1] / 2)
 
 
@@ -34,14 +37,16 @@ class PowerLaw(NamedTuple):
 
     @classmethod
     def through(cls, shutoff: float, first: tuple[float, float], second: tuple[float, float]) -> "PowerLaw":
+        """Return the curve through the shutoff head and two points of (flow, head)."""
         exponent = math.log((shutoff - second[1]) / (shutoff - first[1])) / math.log(second[0] / first[0])
         return cls(shutoff, (shutoff - first[1]) / first[0] ** exponent, exponent)
 
     def at(self, flow: float) -> tuple[float, float]:
-        per_flow = self.factor * math.pow(max(abs(flow), 1e-9), self.exponent - 1)
-        return self.shutoff - per_flow * flow, -self.exponent * per_flow
+        """Return the head and its slope."""
+        return power_law_head(self.shutoff, self.factor, self.exponent, flow)
 
     def design_flow(self) -> float:
+        """Return the flow at three quarters of the shutoff head."""
         return math.pow(self.shutoff / (4 * self.factor), 1 / self.exponent)
 
 
@@ -54,14 +59,15 @@ class Cubic(NamedTuple):
     a3: float
 
     def at(self, flow: float) -> tuple[float, float]:
-        q = min(max(flow, 0.0), self.lowest_flow())
-        slope = self.a1 + q * (2 * self.a2 + 3 * q * self.a3)
-        return self.a0 + q * (self.a1 + q * (self.a2 + q * self.a3)), slope * (q == flow)
+        """Return the head and its slope."""
+        return cubic_head(self.a0, self.a1, self.a2, self.a3, self.lowest_flow(), flow)
 
     def lowest_flow(self) -> float:
+        """Return the flow at which the head stops falling, or infinity."""
         return cubic_local_minimum(self.a1, self.a2, self.a3)
 
     def design_flow(self) -> float:
+        """Return the lowest flow at which one term takes away a quarter of the shutoff head, or 0."""
         terms = enumerate(self[1:], 1)
         return min((math.pow(abs(self.a0 / 4 / a), 1 / power) for power, a in terms if a < 0), default=0.0)
 
@@ -72,12 +78,12 @@ class ConstantPower(NamedTuple):
     head_flow: float
 
     def at(self, flow: float) -> tuple[float, float]:
-        q = max(flow, self.head_flow / STALLED_HEAD_M)
-        slope = -self.head_flow / q**2
-        return self.head_flow / q + slope * (flow - q), slope
+        """Return the head and its slope."""
+        return constant_power_head(self.head_flow, flow)
 
     def design_flow(self) -> float:
-        return self.head_flow / _USUAL_HEAD_M
+        """Return the flow at a typical head."""
+        return self.head_flow / _TYPICAL_HEAD_M
 
 
 Curve = PiecewiseLinear | PowerLaw | Cubic | ConstantPower

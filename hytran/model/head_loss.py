@@ -1,172 +1,176 @@
-"""The head loss of every link, and its slope, for given volume flows."""
+"""The head loss of a link, and its gradient, at a given volume flow."""
 
 import math
 
 import numpy as np
 
-from hytran.model.curves import Curve, PiecewiseLinear
+from hytran.model.link_curves import LinkCurves
 from hytran.model.network import Device, FrictionLaw, Network
+from hytran.model.resistances import (
+    NO_FORMULA,
+    capacity_share,
+    friction_formulas,
+    friction_resistances,
+    reverse_friction_ratios,
+)
+from hytran.numerics import scalar
+from hytran.numerics.fixed_power import fixed_power
 from hytran.physics import friction
-from hytran.physics.pipe import area_m2, velocity_head_resistance
-from hytran.support.arrays import Floats, Ints
+from hytran.physics.pipe import pipe_area, reynolds_number, velocity_head_resistance
+from hytran.support.arrays import Floats
+from hytran.support.views import BoolView, FloatView, IntView
 
-_CREEPING_M_S = 1e-6
-_LEAST_DEVICE_SLOPE_S_M2 = 1e-5
-_DEAD_BAND_M_S = 1e-4
+_NO_DEVICE, _PUMP, _TCV = Device.NONE.value, Device.PUMP.value, Device.TCV.value
+_PBV, _GPV, _PCV = Device.PBV.value, Device.GPV.value, Device.PCV.value
+
+# Slower than this, a loss is taken as linear, so that its gradient is never zero.
+_LINEAR_BELOW_M_S = 1e-6
+_LINEAR_BELOW_M3_S = 1e-9  # for a link with no diameter
+_MIN_DEVICE_GRADIENT_S_M2 = 1e-5
+_GPV_DEAD_BAND_M_S = 1e-4
 
 
 class HeadLossModel:
-    """`speed` and `throttling`, a resistance to add, may be changed between evaluations."""
+    """The sum of each link's friction, minor loss, and pump or valve.
+
+    Between evaluations, `set_setting` may change a device, and `throttling` may be given a resistance
+    (s2/m5) that a closing valve adds.
+    """
 
     def __init__(self, network: Network) -> None:
+        links, fluid = network.links, network.fluid
+        count = len(links.ids)
+        self._network, self._is_gas = network, network.is_gas
+        self.density_kg_m3, self._gravity_m_s2 = fluid.density_kg_m3, network.gravity_m_s2
+        area_m2 = pipe_area(links.diameter_m)
+        velocity_head = np.fmax(velocity_head_resistance(links.diameter_m, network.gravity_m_s2), 0.0)
+        self.area_m2: FloatView = area_m2
+        self.velocity_head_resistance: FloatView = velocity_head
+        self.linear_below_m3_s: FloatView = np.where(
+            np.isnan(area_m2), _LINEAR_BELOW_M3_S, area_m2 * _LINEAR_BELOW_M_S
+        )
+        self._set_friction(network, velocity_head)
+        self._minor_loss_scale = network.minor_loss_scale
+        self._minor_loss: FloatView = np.array(links.minor_loss, dtype=float)
+        self.minor_resistance: FloatView = velocity_head * links.minor_loss * network.minor_loss_scale
+        self.throttling: FloatView = np.zeros(count)
+        self.device: IntView = np.array(links.device, dtype=np.intp)
+        self.setting: FloatView = np.array(links.setting, dtype=float)
+        self._has_pipe: BoolView = links.law != FrictionLaw.NONE.value
+        self.curves = LinkCurves(count, links.curves)
+        for link in range(count):
+            if self.device[link] != _NO_DEVICE:
+                self.set_setting(link, self.setting[link])
+
+    def _set_friction(self, network: Network, velocity_head: Floats) -> None:
         links = network.links
-        self._network = network
-        self.area_m2 = area_m2(links.diameter_m)
-        self.velocity_head = np.fmax(velocity_head_resistance(links.diameter_m, network.gravity_m_s2), 0.0)
-        self.minor = self.velocity_head * loss_coefficients(network) * network.minor_loss_scale
-        self.throttling: Floats | None = None
-        self.speed = np.where(links.device == Device.PUMP, links.setting, 1.0)
-        self.creeping = np.where(np.isnan(self.area_m2), 1e-9, self.area_m2 * _CREEPING_M_S)
-        self._resistance, exponent = _resistances(network, self.velocity_head)
-        self._exponent = float(exponent[0]) if len(exponent) and (exponent == exponent[0]).all() else exponent
-        self._by_reynolds = [
-            (at, law)
-            for law in (FrictionLaw.ROUGHNESS, FrictionLaw.MOODY)
-            if (at := np.flatnonzero(links.law == law)).size
-        ]
-        self._reverse_ratio = None
-        if not np.isnan(links.reverse_added_length_m).all():
-            ratio = (links.length_m + links.reverse_added_length_m) / (links.length_m + links.added_length_m)
-            self._reverse_ratio = np.where(np.isfinite(ratio), ratio, 1.0)
-        self._devices = np.flatnonzero((links.device != Device.NONE) | (self._resistance == 0))
-        self._breakers = np.flatnonzero((links.device == Device.PBV) & (links.setting > 0))
+        resistance, exponent = friction_resistances(network, velocity_head)
+        self._resistance: FloatView = resistance
+        self._exponent: FloatView = exponent
+        self._reverse_ratio: FloatView = reverse_friction_ratios(network)
+        self._hazen_williams_exponent = network.hazen_williams.flow_power
+        self._hazen_williams_power = fixed_power(self._hazen_williams_exponent - 1)
+        formulas = friction_formulas(network)
+        self._formula: IntView = formulas
+        if (formulas != NO_FORMULA).any():
+            per_mass_flow = reynolds_number(np.ones(1), links.diameter_m, network.fluid.viscosity_pa_s)
+            self._reynolds_per_mass_flow: FloatView = per_mass_flow
+            self._relative_roughness: FloatView = links.coefficient / links.diameter_m
+
+    def set_setting(self, link: int, setting: float) -> None:
+        """Give a pump its speed or a valve its setting, as in `Links.setting`."""
+        self.setting[link] = setting
+        device = self.device[link]
         # As in EPANET, a GPV's curve is its whole loss, and a PBV loses the larger of its setting and its
         # minor loss. In a link that also has a pipe, the minor loss is the pipe's, and adds to the valve's.
-        has_no_pipe = links.law == FrictionLaw.NONE
-        self._breaker_minor = (self.minor * has_no_pipe)[self._breakers]
-        self.minor[self._breakers] -= self._breaker_minor
-        self.minor[(links.device == Device.GPV) & has_no_pipe] = 0.0
-        self._has_minor = bool(self.minor.any())
-        self._pumps = np.flatnonzero(links.device == Device.PUMP)
-        self._pump_curves = [links.curves[link] for link in self._pumps.tolist()]
-        self._loss_curves = [
-            (link, links.curves[link]) for link in np.flatnonzero(links.device == Device.GPV).tolist()
-        ]
-
-    def at(self, flow: Floats, density: Floats | None = None) -> tuple[Floats, Floats]:
-        """A gas gives each link's density, and its fans' curves are in Pa."""
-        size = np.maximum(np.abs(flow), self.creeping)
-        per_flow, slope = self.friction(flow, size, density)
-        if self._has_minor:
-            per_flow += self.minor * size
-            slope += 2 * self.minor * size
-        loss = per_flow * flow
-        if (pumps := self._pumps).size:
-            speed = self.speed[pumps]
-            duties = zip(self._pump_curves, flow[pumps].tolist(), speed.tolist(), strict=True)
-            head, rise = np.array([curve.at(q / n) if n else (0.0, 0.0) for curve, q, n in duties]).T
-            scale = speed if density is None else speed / (density[pumps] * self._network.gravity_m_s2)
-            loss[pumps] -= scale * speed * head
-            # A rising curve must not make the matrix indefinite.
-            slope[pumps] = np.maximum(slope[pumps] - scale * rise, slope[pumps] / 10)
-        for link, curve in self._loss_curves:
-            # A curve that starts above zero is joined to the origin, or the loss would jump at rest.
-            reach = max(abs(float(flow[link])), self.area_m2[link] * _DEAD_BAND_M_S)
-            head, rise = curve.at(reach)
-            loss[link] += head * flow[link] / reach
-            slope[link] += rise if reach == abs(flow[link]) else abs(head) / reach
-        if self._breakers.size:
-            setting = self._network.links.setting
-            valve_loss = self._breaker_minor * size[self._breakers] * flow[self._breakers]
-            breaking = np.abs(valve_loss) <= setting[self._breakers]
-            loss[self._breakers] += np.where(breaking, setting[self._breakers], valve_loss)
-            slope[self._breakers] += np.where(breaking, 0.0, 2 * self._breaker_minor * size[self._breakers])
-        if self.throttling is not None:
-            loss += self.throttling * size * flow
-            slope += 2 * self.throttling * size
-        slope[self._devices] = np.maximum(slope[self._devices], _LEAST_DEVICE_SLOPE_S_M2)
-        return loss, slope
-
-    def friction(self, flow: Floats, size: Floats, density: Floats | None = None) -> tuple[Floats, Floats]:
-        """The pipes' friction over their flows, and its slope. `size` is the flows' magnitude, above zero."""
-        per_flow = self._resistance * size ** (self._exponent - 1)
-        if self._reverse_ratio is not None:
-            per_flow *= np.where(flow < 0, self._reverse_ratio, 1.0)
-        slope = per_flow * self._exponent
-        for at, law in self._by_reynolds:
-            factor, factor_slope = self._factor(at, law, size[at], None if density is None else density[at])
-            slope[at] = per_flow[at] * (2 * factor + factor_slope)
-            per_flow[at] *= factor
-        return per_flow, slope
-
-    def _factor(
-        self, at: Ints, law: FrictionLaw, size: Floats, density: Floats | None
-    ) -> tuple[Floats, Floats]:
-        network = self._network
-        diameter_m, fluid = network.links.diameter_m[at], network.fluid
-        reynolds = (
-            size
-            / diameter_m
-            * (4 / math.pi / fluid.viscosity_pa_s)
-            * (fluid.density_kg_m3 if density is None else density)
-        )
-        roughness = network.links.coefficient[at] / diameter_m
-        if law is FrictionLaw.MOODY and not network.moody_laminar:
-            return friction.moody(reynolds, roughness)
-        if law is FrictionLaw.MOODY:
-            return friction.friction_factor_all_regimes(friction.moody, reynolds, roughness)
-        if network.turbulent_friction == "colebrook":
-            return friction.friction_factor_all_regimes(friction.colebrook, reynolds, roughness)
-        return friction.friction_factor_all_regimes(friction.swamee_jain, reynolds, roughness)
-
-
-def loss_coefficients(network: Network) -> Floats:
-    """Each link's K, with the settings of throttle and position valves."""
-    links = network.links
-    # A TCV's setting replaces the valve's own minor loss, but not that of a pipe in the same link.
-    throttled = links.setting + np.where(links.law == FrictionLaw.NONE, 0.0, links.minor_loss)
-    coefficients = np.where(
-        (links.device == Device.TCV) & ~np.isnan(links.setting), throttled, links.minor_loss
-    )
-    for link in np.flatnonzero(
-        (links.device == Device.PCV) & (links.setting < 100) & (links.setting > 0)
-    ).tolist():
-        coefficients[link] /= capacity_share(links.curves.get(link), float(links.setting[link])) ** 2
-    return coefficients
-
-
-def capacity_share(curve: Curve | None, percent_open: float) -> float:
-    """A position valve's flow, over its flow when wide open under the same head."""
-    if isinstance(curve, PiecewiseLinear):
-        percent_open = float(np.interp(percent_open, [0, *curve.x, 100], [0, *curve.y, 100]))
-    return min(max(percent_open / 100, 1e-6), 1.0)
-
-
-def _resistances(network: Network, velocity_head: Floats) -> tuple[Floats, Floats]:
-    """r and n in h = r Q^n; where f depends on the flow, r leaves it out."""
-    links = network.links
-    present = np.flatnonzero(np.bincount(links.law)).tolist()
-    resistance = np.zeros(len(links.ids))
-    # Links with no friction take the others' exponent, since one exponent for all is quicker.
-    exponent = np.full(
-        len(links.ids), network.hazen_williams.flow_power if FrictionLaw.HAZEN_WILLIAMS in present else 2.0
-    )
-    for law in filter(None, present):
-        at = links.law == law
-        length_m, diameter_m, coefficient = (
-            (links.length_m + links.added_length_m)[at],
-            links.diameter_m[at],
-            links.coefficient[at],
-        )
-        if law == FrictionLaw.HAZEN_WILLIAMS:
-            resistance[at] = network.hazen_williams.resistance(length_m, diameter_m, coefficient)
-        elif law == FrictionLaw.POWER:
-            resistance[at], exponent[at] = coefficient, links.exponent[at]
-        elif law == FrictionLaw.MANNING:
-            resistance[at], exponent[at] = network.manning.resistance(length_m, diameter_m, coefficient), 2.0
+        if not self._has_pipe[link] and (device == _GPV or (device == _PBV and setting > 0)):
+            self.minor_resistance[link] = 0.0
         else:
-            resistance[at] = (
-                velocity_head[at] * length_m / diameter_m * (coefficient if law == FrictionLaw.DARCY else 1.0)
-            )
-            exponent[at] = 2.0
-    return resistance, exponent
+            self.minor_resistance[link] = self.velocity_head_resistance[link] * self.loss_coefficient(link)
+
+    def loss_coefficient(self, link: int) -> float:
+        """Return a link's K, the velocity heads that it loses, with the setting of a TCV or PCV."""
+        device, setting, coefficient = self.device[link], self.setting[link], self._minor_loss[link]
+        if device == _TCV and not scalar.is_nan(setting):
+            # The setting replaces the valve's own minor loss, but not that of a pipe in the same link.
+            coefficient = setting + (coefficient if self._has_pipe[link] else 0.0)
+        elif device == _PCV and 0 < setting < 100:
+            coefficient /= math.pow(capacity_share(self._network.links.curves.get(link), setting), 2)
+        return coefficient * self._minor_loss_scale
+
+    def loss_and_gradient(self, link: int, flow: float, density: float) -> tuple[float, float]:
+        """Return a link's head loss (m) at `flow` (m3/s), and its gradient dh/dQ (s/m2), which is positive.
+
+        `density` (kg/m3) is `density_kg_m3` for a liquid. For a gas, fan curves are in Pa.
+        """
+        size = max(abs(flow), self.linear_below_m3_s[link])
+        per_flow, gradient = self.friction(link, flow, size, density)
+        minor_per_flow = (self.minor_resistance[link] + self.throttling[link]) * size
+        loss, gradient = (per_flow + minor_per_flow) * flow, gradient + 2 * minor_per_flow
+        if self.device[link] == _NO_DEVICE and self._resistance[link] != 0:
+            return loss, gradient
+        device_loss, device_gradient = self._device_loss(link, flow, size, density)
+        if self.device[link] == _PUMP:
+            # A rising curve must not make the matrix indefinite.
+            device_gradient = max(device_gradient, -0.9 * gradient)
+        return loss + device_loss, max(gradient + device_gradient, _MIN_DEVICE_GRADIENT_S_M2)
+
+    def evaluate(self, flow: FloatView, loss: FloatView, gradient: FloatView) -> None:
+        """Fill in `loss_and_gradient` for all the links of a liquid network."""
+        for link in range(len(self.device)):
+            loss[link], gradient[link] = self.loss_and_gradient(link, flow[link], self.density_kg_m3)
+
+    def friction(self, link: int, flow: float, size: float, density: float) -> tuple[float, float]:
+        """Return a pipe's friction loss over its flow, and the loss's gradient, both in s/m2.
+
+        `size` is the magnitude of the flow, and must be above zero.
+        """
+        exponent, per_flow = self._exponent[link], self._resistance[link]
+        if exponent == self._hazen_williams_exponent:
+            per_flow *= self._hazen_williams_power.of(size)
+        else:
+            per_flow *= size if exponent == 2 else scalar.power(size, exponent - 1)
+        if self._reverse_ratio[link] != 1 and flow < 0:
+            per_flow *= self._reverse_ratio[link]
+        if self._formula[link] < 0:
+            return per_flow, per_flow * exponent
+        reynolds = size * density * self._reynolds_per_mass_flow[link]
+        factor, slope = friction.friction_factor(
+            self._formula[link], reynolds, self._relative_roughness[link]
+        )
+        return per_flow * factor, per_flow * (2 * factor + slope)
+
+    def pipe_loss_m(self, link: int, flow: float, density: float, with_minor: bool) -> float:
+        """Return a link's friction loss, and its minor loss if asked for, with the sign of the flow."""
+        size = max(abs(flow), self.linear_below_m3_s[link])
+        per_flow = self.friction(link, flow, size, density)[0]
+        return (per_flow + (self.minor_resistance[link] * size if with_minor else 0.0)) * flow
+
+    def pipe_losses_m(self, flow: Floats, with_minor: bool = False, density: Floats | None = None) -> Floats:
+        """Return `pipe_loss_m` for every link. A gas gives each link's density (kg/m3)."""
+        count = len(self.device)
+        flows: FloatView = np.full(count, flow, dtype=float)
+        densities: FloatView = np.full(count, self.density_kg_m3 if density is None else density, dtype=float)
+        losses: FloatView = np.empty(count)
+        for link in range(count):
+            losses[link] = self.pipe_loss_m(link, flows[link], densities[link], with_minor)
+        return np.asarray(losses)
+
+    def _device_loss(self, link: int, flow: float, size: float, density: float) -> tuple[float, float]:
+        device, setting = self.device[link], self.setting[link]
+        if device == _PUMP and setting != 0:
+            head, slope = self.curves.at(link, flow / setting)
+            scale = setting / (density * self._gravity_m_s2) if self._is_gas else setting
+            return -scale * setting * head, -scale * slope
+        if device == _GPV:
+            # A curve that starts above zero is joined to the origin, or the loss would jump at rest.
+            reach = max(abs(flow), self.area_m2[link] * _GPV_DEAD_BAND_M_S)
+            head, slope = self.curves.at(link, reach)
+            return head * flow / reach, slope if reach == abs(flow) else abs(head) / reach
+        if device == _PBV and setting > 0:
+            coefficient = 0.0 if self._has_pipe[link] else self._minor_loss[link] * self._minor_loss_scale
+            per_flow = self.velocity_head_resistance[link] * coefficient * size
+            if abs(per_flow * flow) <= setting:
+                return setting, 0.0
+            return per_flow * flow, 2 * per_flow
+        return 0.0, 0.0

@@ -22,23 +22,20 @@ class Outlets(NamedTuple):
     limit: Floats
     backflow: Bools
 
-    def flow(self, head_m: Floats) -> Floats:
-        pressure_m = head_m - self.level_m
-        flow: Floats = self.coefficient * np.sign(pressure_m) * np.abs(pressure_m) ** self.exponent
-        return flow
 
-    def head(self, flow: Floats) -> tuple[Floats, Floats]:
-        """The pressure head that gives each flow, and its slope."""
-        size = np.maximum(np.abs(flow), self.coefficient * 1e-7**self.exponent)
-        per_flow = (size / self.coefficient) ** (1 / self.exponent) / size
-        return per_flow * flow, per_flow / self.exponent
+_NONE = np.zeros(0)
+_NO_OUTLETS = Outlets(_NONE.astype(np.intp), _NONE, _NONE, _NONE, _NONE, _NONE.astype(bool))
 
 
 def outlets_of(network: Network) -> Outlets:
-    """A leak is Q = 0.6 sqrt(2 g) (area + expansion h) sqrt(h) (May's fixed and variable areas, 1994),
+    """Return the emitters, then the leaks, then the pressure-driven demands.
+
+    A leak is Q = 0.6 sqrt(2 g) (area + expansion h) sqrt(h) (May's fixed and variable areas, 1994),
     shared between its pipe's free ends.
     """
     nodes, links = network.nodes, network.links
+    if not (network.pressure_driven or any(map(np.count_nonzero, _outlet_sizes(network)))):
+        return _NO_OUTLETS
     free, count = ~nodes.is_fixed, len(nodes.ids)
     groups = [
         _group(
@@ -70,9 +67,13 @@ def outlets_of(network: Network) -> Outlets:
 
 
 def fixed_demands(network: Network) -> Floats:
-    """The demands that do not depend on pressure."""
+    """Return each node's demand that does not depend on pressure."""
     demand = np.where(network.nodes.is_fixed, 0.0, network.nodes.demand)
     return np.minimum(demand, 0.0) if network.pressure_driven else demand
+
+
+def _outlet_sizes(network: Network) -> tuple[Floats, ...]:
+    return network.nodes.emitter, network.links.leak_area_m2, network.links.leak_expansion_m2_m
 
 
 def _group(chosen: Bools, level_m: Floats, coefficient: Floats, exponent: float, backflow: bool) -> Outlets:

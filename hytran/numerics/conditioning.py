@@ -2,33 +2,13 @@
 
 import numpy as np
 
-from hytran.numerics.graph import components, reached_from
+from hytran.numerics.graph import components
 from hytran.support.arrays import Bools, Floats, Ints
 
 # A slope below this share of another is lost in round-off when the two are combined.
 SMALLEST_SLOPE_SHARE = 1e-13
 
 _BAND_SHARE = 1e-3
-
-
-def local_slope_floors(slope: Floats, starts: Ints, ends: Ints, grounded: Bools) -> Floats:
-    """Return the smallest slope that each link may have if the node equations are to stay regular.
-
-    Round-off only loses a steep link that is the best way from some nodes to a `grounded` one. So each
-    link's floor is a share of the steepest slope on its own best way there, found to within a factor of
-    1,000 by taking links out in bands, steepest first.
-    """
-    floor = np.zeros(len(slope))
-    pending = np.ones(len(slope), dtype=bool)
-    steepest = slope.max(initial=0.0)
-    while pending.any() and slope[pending].min() < SMALLEST_SLOPE_SHARE * steepest:
-        gentler = slope < _BAND_SHARE * steepest
-        reached = reached_from(grounded, starts[gentler], ends[gentler])
-        cut_off = pending & ~(reached[starts] & reached[ends])
-        floor[cut_off] = SMALLEST_SLOPE_SHARE * steepest
-        pending &= ~cut_off
-        steepest = slope[gentler].max(initial=0.0)
-    return floor
 
 
 def steep_chords(slope: Floats, starts: Ints, ends: Ints, grounded: Bools, is_open: Bools) -> Ints:

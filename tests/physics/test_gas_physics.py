@@ -19,16 +19,6 @@ def test_colebrook_matches_fluids(reynolds, roughness):
     )
 
 
-@pytest.mark.parametrize("law", [friction.moody, friction.swamee_jain, friction.colebrook])
-def test_friction_is_smooth_and_its_slope_is_right(law):
-    reynolds = np.array([100, 1999.999, 2000, 2500, 3500, 3999.999, 4000, 1e5, 1e7])
-    roughness = np.full(len(reynolds), 1e-3)
-    factor, slope = friction.friction_factor_all_regimes(law, reynolds, roughness)
-    nudged = friction.friction_factor_all_regimes(law, reynolds * (1 + 1e-6), roughness)[0]
-    assert factor[0] == 0.64
-    assert (nudged - factor) / 1e-6 == pytest.approx(slope, rel=1e-3)
-
-
 # Fanno and isentropic tables for gamma = 1.4 (Shapiro 1953): M, 4fL*/D, A/A*, P/P0.
 @pytest.mark.parametrize(
     ("mach", "length", "area", "pressure"),

@@ -287,7 +287,7 @@ def test_diff_names_a_transients_numbers(cli, write):
 
 
 def test_progress_shows_on_a_terminal(cli, monkeypatch):
-    monkeypatch.setattr(console, "_PATIENCE_S", 0)
+    monkeypatch.setattr(console, "_PROGRESS_DELAY_S", 0)
     assert cli(CLOSURE).err == ""
     monkeypatch.setattr("sys.stderr.isatty", lambda: True)
     assert "running  50%" in cli(CLOSURE).err

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 
 import hytran
 from hytran.api.case import prepare
-from hytran.solvers.hydraulics.final_check import residuals_of
-from hytran.solvers.hydraulics.system import system_of
+from hytran.solvers.hydraulics.final_check import FinalCheck
+from hytran.solvers.hydraulics.system import HydraulicSystem
 from hytran.solvers.steady.solution import solve_steady
 from hytran.support.text import Source
 from hytran.support.tomlfile import parse_toml
@@ -244,9 +244,9 @@ def test_an_iteration_limit_of_one(cli):
 def test_the_final_check_catches_a_spoilt_result(part):
     network = prepare(hytran.load(WATER), {"tolerance": 1e-6}).deck
     snapshot = solve_steady(network).snapshot
-    assert not residuals_of(system_of(network), *snapshot).fault
+    assert not FinalCheck(HydraulicSystem(network)).fault(*snapshot)
     snapshot[part][3] *= 1.001
-    assert residuals_of(system_of(network), *snapshot).fault
+    assert FinalCheck(HydraulicSystem(network)).fault(*snapshot)
 
 
 @pytest.mark.parametrize(

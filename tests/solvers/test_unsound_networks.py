@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import hytran
-from hytran.solvers.hydraulics.iteration import Solver
+from hytran.solvers.steady import solution
 from tests.helpers.networks import darcy_resistance, pipe, solved
 from tests.helpers.oracle import epanet_answer
 from tests.helpers.support import assert_agrees, final, hytran_deck, loop_deck, run_text
@@ -101,14 +101,11 @@ def test_every_unmet_demand_is_named_and_a_limited_flow_still_counts(method):
 
 
 def test_the_rest_of_the_network_is_checked(monkeypatch):
-    solve = Solver.solve
+    def spoil(solver):
+        solver.system.potential[0] += 1
+        return []
 
-    def spoilt(solver):
-        state = solve(solver)
-        state.potential[0] += 1
-        return state
-
-    monkeypatch.setattr(Solver, "solve", spoilt)
+    monkeypatch.setattr(solution, "close_idle_check_valves", spoil)
     assert "fails its check" in run_text(CUT_OFF).message
 
 

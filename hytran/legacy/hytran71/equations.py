@@ -16,7 +16,7 @@ import numpy as np
 from hytran.legacy.hytran71.deck import Deck, pump_table
 from hytran.numerics.linear import NormalSystem, SparseMatrix
 from hytran.numerics.tables import interpolate
-from hytran.physics.friction import friction_factor_all_regimes, moody, moody_factor
+from hytran.physics.friction import moody_all_regimes, moody_factor
 from hytran.support.arrays import Floats
 
 PI_1971 = 3.1416
@@ -91,7 +91,7 @@ class Equations:
 
     def _moody_factor(self, reynolds: Floats) -> Floats:
         if self.deck.laminar:
-            return friction_factor_all_regimes(moody, reynolds, self._relative_roughness)[0]
+            return moody_all_regimes(reynolds, self._relative_roughness)[0]
         return moody_factor(reynolds, self._relative_roughness)
 
     def friction_factor(self, flow_lb_s: Floats) -> Floats:

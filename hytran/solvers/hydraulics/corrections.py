@@ -1,116 +1,77 @@
-"""The linear step of the two steady methods.
-
-Each finds changes of flow and potential such that, along every open branch, slope x flow change is the
-branch's residual plus the change of its fall, and at every node that is not pinned the surplus is gone.
-"""
-
-from collections.abc import Callable
-from typing import Protocol
+"""The linear equations of one Newton step, solved for the potentials."""
 
 import numpy as np
 
-from hytran.numerics.conditioning import steep_chords
-from hytran.numerics.graph import net_inflow
-from hytran.numerics.linear import NormalSystem, SingularMatrixError, SparseMatrix
-from hytran.numerics.loops import LoopBasis
+from hytran.model.link_status import OPEN
+from hytran.numerics.laplacian import LaplacianSolver
 from hytran.solvers.hydraulics.system import HydraulicSystem
-from hytran.support.arrays import Bools, Floats
+from hytran.solvers.hydraulics.zones import Zones
+from hytran.support.views import FloatView
 
-_PINNING = 1e60
-
-
-class Corrections(Protocol):
-    def arrange(self, pinned: Bools, is_open: Bools) -> None:
-        """Say which nodes keep their potential, and which branches may change their flow."""
-
-    def factor(self, slope: Floats) -> None: ...
-
-    def solve(self, residual: Floats, surplus: Floats) -> tuple[Floats, Floats]: ...
+_PINNING_CONDUCTANCE = 1e60
 
 
-class PressureCorrections:
+class Corrections:
+    """Finds the changes of flow and potential that make the linearised equations hold.
+
+    Along each open branch, the gradient times the change of flow is the branch's residual plus the change
+    of its fall. At each node that is not pinned, the changes of flow carry the node's surplus away.
+    """
+
+    def factor(self, zones: Zones) -> None:
+        """Prepare for the system's present statuses and gradients."""
+        raise NotImplementedError
+
+    def solve(
+        self, residual: FloatView, surplus: FloatView, flow_change: FloatView, potential_change: FloatView
+    ) -> None:
+        """Fill in the changes for the branches' residuals and the nodes' surpluses."""
+        raise NotImplementedError
+
+
+class PressureCorrections(Corrections):
     """One equation for each node (Greyvenstein and Laurie, eqs. 15 to 20), with the residual added to eq. 15."""
 
     def __init__(self, system: HydraulicSystem) -> None:
-        self._starts, self._ends = system.starts, system.ends
-        self._free = np.flatnonzero(~system.fixed)
-        column = np.where(system.fixed, -1, np.cumsum(~system.fixed) - 1)
-        self._system = NormalSystem(
-            SparseMatrix.incidence(len(self._free), column[self._starts], column[self._ends])
+        self._system = system
+        starts, ends, is_fixed = (
+            np.asarray(system.starts),
+            np.asarray(system.ends),
+            np.asarray(system.is_fixed),
         )
-
-    def arrange(self, pinned: Bools, is_open: Bools) -> None:
-        self._is_open, self._pinning = is_open, np.where(pinned[self._free], _PINNING, 0.0)
-
-    def factor(self, slope: Floats) -> None:
-        self._conductance = self._is_open / slope
-        self._system.factor(self._conductance, self._pinning)
-
-    def solve(self, residual: Floats, surplus: Floats) -> tuple[Floats, Floats]:
-        own = self._conductance * residual
-        correction = np.zeros(len(surplus))
-        correction[self._free] = self._system.solve(
-            (surplus + net_inflow(len(surplus), self._starts, self._ends, own))[self._free]
+        self._matrix = LaplacianSolver(
+            system.all_node_count, np.where(is_fixed[starts], -1, starts), np.where(is_fixed[ends], -1, ends)
         )
-        return own + self._conductance * (correction[self._starts] - correction[self._ends]), correction
+        self._conductance: FloatView = np.zeros(system.branch_count)
 
+    def factor(self, zones: Zones) -> None:
+        """Assemble and factor the matrix of the open branches' conductances."""
+        system = self._system
+        for branch in range(system.branch_count):
+            self._conductance[branch] = (
+                1.0 / system.gradient[branch] if system.status[branch] == OPEN else 0.0
+            )
+        self._matrix.assemble(self._conductance)
+        for node in range(system.all_node_count):
+            if zones.pinned[node]:
+                self._matrix.add_ground(node, _PINNING_CONDUCTANCE)
+        self._matrix.factor()
 
-class LoopCorrections:
-    """Newton's method on the node and loop equations, with the flows as unknowns.
-
-    The node equations are linear, so they are eliminated along a spanning tree.
-    """
-
-    def __init__(self, system: HydraulicSystem) -> None:
-        self._starts, self._ends = system.starts, system.ends
-
-    def arrange(self, pinned: Bools, is_open: Bools) -> None:
-        self._pinned, self._is_open = pinned, is_open
-        self._chords: list[int] | None = None
-
-    def factor(self, slope: Floats) -> None:
-        chords = steep_chords(slope, self._starts, self._ends, self._pinned, self._is_open).tolist()
-        if chords != self._chords:
-            self._basis = LoopBasis(self._pinned, self._starts, self._ends, self._is_open, chords)
-            self._system, self._chords = NormalSystem(self._basis.matrix), chords
-        self._slope = slope
-        self._system.factor(slope)
-
-    def solve(self, residual: Floats, surplus: Floats) -> tuple[Floats, Floats]:
-        loops = self._basis.matrix
-        step = self._basis.balanced_flows(-surplus, np.zeros(len(residual)))
-        step += loops.times(self._system.solve(loops.transposed_times(residual - self._slope * step)))
-        return step, self._basis.carried_heads(np.zeros(len(surplus)), self._slope * step - residual)
-
-
-def corrections_for(system: HydraulicSystem) -> Corrections:
-    return LoopCorrections(system) if system.network.method == "newton" else PressureCorrections(system)
-
-
-def fixed_point(first: Floats, respond: Callable[[Floats], tuple[Floats, Floats]]) -> tuple[Floats, Floats]:
-    """The x with x = first + M x, and the by-product of that x, where `respond(x)` is M x and a by-product.
-
-    Both are linear in x. This is GMRES: valves seldom affect each other, so it needs far fewer responses
-    than there are valves.
-    """
-    size = float(np.linalg.norm(first))
-    directions, products = [first / size], []
-    images: list[Floats] = []
-    for _ in range(len(first)):
-        response, product = respond(directions[-1])
-        if not images and not response.any():
-            return first, size * product  # as is usual, no valve feels another
-        if not np.isfinite(response).all():
-            raise SingularMatrixError
-        images.append(directions[-1] - response)
-        products.append(product)
-        weights = np.linalg.lstsq(np.transpose(images), first, rcond=None)[0]
-        if np.linalg.norm(weights @ images - first) <= 1e-11 * size:
-            break
-        known = np.array(directions)
-        for _ in range(2):
-            response = response - (known @ response) @ known
-        if not (length := np.linalg.norm(response)) > 0:
-            break
-        directions.append(response / length)
-    return weights @ directions[: len(weights)], weights @ products
+    def solve(
+        self, residual: FloatView, surplus: FloatView, flow_change: FloatView, potential_change: FloatView
+    ) -> None:
+        """Fill in the changes for the branches' residuals and the nodes' surpluses."""
+        system, conductance = self._system, self._conductance
+        for node in range(system.all_node_count):
+            potential_change[node] = surplus[node]
+        for branch in range(system.branch_count):
+            flow_change[branch] = own = conductance[branch] * residual[branch]
+            potential_change[system.starts[branch]] -= own
+            potential_change[system.ends[branch]] += own
+        for node in range(system.all_node_count):
+            if system.is_fixed[node]:
+                potential_change[node] = 0.0
+        self._matrix.solve(potential_change)
+        for branch in range(system.branch_count):
+            fall = potential_change[system.starts[branch]] - potential_change[system.ends[branch]]
+            flow_change[branch] += conductance[branch] * fall

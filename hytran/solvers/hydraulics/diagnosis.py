@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from hytran.model.link_status import OPEN
 from hytran.model.naming import link_names, node_names
-from hytran.numerics.graph import net_inflow
 from hytran.solvers.hydraulics.gas_limits import choked_flows
-from hytran.solvers.hydraulics.iteration import State
+from hytran.solvers.hydraulics.iteration import HydraulicSolver
 from hytran.solvers.hydraulics.system import HydraulicSystem
 from hytran.support.arrays import Bools, Floats
 from hytran.support.errors import join_with_and
@@ -17,64 +17,63 @@ IMPOSSIBLE_LOSS_M = 1e5
 _TELLING_ITERATIONS = 50
 
 
-def trouble_with(system: HydraulicSystem, state: State) -> str:
-    """Return why a state is no solution, other than by simply not having converged; "" if nothing shows."""
-    if failure := failure_of(system, state):
+def trouble_with(solver: HydraulicSolver) -> str:
+    """Return why a solve gave no solution, other than by simply not converging; "" if nothing shows."""
+    if failure := failure_of(solver):
         return failure
-    if state.status != "converged":
+    if solver.outcome != "converged":
         return ""
-    too_narrow = too_narrow_links(system, state)
+    too_narrow = too_narrow_links(solver)
     if too_narrow.any():
-        return f"the demand cannot be met: {_too_narrow_text(system, too_narrow)}"
-    return unmet_demand_message(system, state, too_narrow)
+        return f"the demand cannot be met: {_too_narrow_text(solver.system, too_narrow)}"
+    return unmet_demand_message(solver, too_narrow)
 
 
-def failure_of(system: HydraulicSystem, state: State) -> str:
-    """Return why no part of a state can be trusted, or ""."""
-    network = system.network
-    if state.status == "failed":
+def failure_of(solver: HydraulicSolver) -> str:
+    """Return why no part of the last solve can be trusted, or ""."""
+    network = solver.system.network
+    if solver.outcome == "failed":
         return "the equations are singular or their values out of range; check the sizes of the pipes"
-    if network.is_gas and (message := _exhausted_pressure_message(system, state)):
+    if network.is_gas and (message := _exhausted_pressure_message(solver.system)):
         return message
-    if state.status == "converged" or state.cycling_links is None or len(state.history) < _TELLING_ITERATIONS:
+    if solver.outcome == "converged" or len(solver.history) < _TELLING_ITERATIONS:
         return ""
-    cycling = np.isin(np.arange(system.link_count), state.cycling_links)
+    cycling = np.isin(np.arange(solver.system.link_count), solver.cycling_links)
     if not cycling.any():
         return ""
     return f"no steady state was found: the state of {link_names(network, cycling)} keeps changing"
 
 
-def too_narrow_links(system: HydraulicSystem, state: State) -> Bools:
+def too_narrow_links(solver: HydraulicSolver) -> Bools:
     """Return which links lose an impossible head, as a placeholder pipe does if a demand depends on it."""
-    count = system.link_count
-    too_narrow = np.zeros(count, dtype=bool)
-    if system.network.is_gas or (state.status != "converged" and len(state.history) < _TELLING_ITERATIONS):
-        return too_narrow
-    limit_m = IMPOSSIBLE_LOSS_M + 10 * system.spread
-    if np.ptp(state.potential) <= limit_m:
-        return too_narrow
-    size = np.maximum(np.abs(state.flow[:count]), system.laws.creeping)
-    loss_m = (system.laws.friction(state.flow[:count], size)[0] + system.laws.minor * size) * size
-    too_narrow[state.arrangement.is_open[:count] & (loss_m > limit_m)] = True
+    system, count = solver.system, solver.system.link_count
+    limit_m = IMPOSSIBLE_LOSS_M + 10 * system.scale.spread
+    is_telling = solver.outcome == "converged" or len(solver.history) >= _TELLING_ITERATIONS
+    if system.is_gas or not is_telling or 2 * solver.convergence.largest_potential <= limit_m:
+        return np.zeros(count, dtype=bool)
+    loss_m = system.losses.head_loss.pipe_losses_m(np.asarray(system.flow)[:count], with_minor=True)
+    too_narrow: Bools = (np.asarray(system.status)[:count] == OPEN) & (np.abs(loss_m) > limit_m)
     return too_narrow
 
 
-def zone_imbalance(system: HydraulicSystem, state: State) -> Floats:
-    """Return, for each node, the flow that its zone gains; zero unless the zone is cut off and unbalanced."""
-    now = state.arrangement
-    if not now.floating.any():
-        return np.zeros(len(now.zone))
-    surplus = net_inflow(len(now.zone), system.starts, system.ends, state.flow) - system.demand
-    gain = np.bincount(now.zone, surplus * now.floating)[now.zone]
-    negligible = 1e-8 * max(np.abs(state.flow).max(), np.abs(system.demand).max())
+def zone_imbalance(solver: HydraulicSolver) -> Floats:
+    """Return, for each node, the flow that its zone gains; zero unless the zone is isolated and unbalanced."""
+    zones = solver.zones
+    if not zones.any_isolated:
+        return np.zeros(len(zones.zone))
+    zone, surplus = np.asarray(zones.zone), np.asarray(solver.convergence.surplus)
+    gain = np.bincount(zone, surplus * np.asarray(zones.is_isolated))[zone]
+    negligible = 1e-8 * max(solver.convergence.largest_flow, np.abs(solver.system.demand).max())
     return np.where(np.abs(gain) > negligible, gain, 0.0)
 
 
-def unmet_demand_message(system: HydraulicSystem, state: State, too_narrow: Bools) -> str:
+def unmet_demand_message(solver: HydraulicSolver, too_narrow: Bools) -> str:
     """Return a message that names every demand and inflow that cannot be met, and the links in the way."""
-    network, zone = system.network, state.arrangement.zone
+    system, zone = solver.system, np.asarray(solver.zones.zone)
+    if not (solver.zones.any_isolated or too_narrow.any()):
+        return ""
+    network, gain = system.network, zone_imbalance(solver)
     starts, ends = network.links.starts, network.links.ends
-    gain = zone_imbalance(system, state)
     messages = []
     for noun, unbalanced in (("demand", gain < 0), ("inflow", gain > 0)):
         if not unbalanced.any():
@@ -86,8 +85,8 @@ def unmet_demand_message(system: HydraulicSystem, state: State, too_narrow: Bool
             reasons.append(f"{link_names(network, barriers)} cannot pass it")
         if (touching & too_narrow).any():
             reasons.append(_too_narrow_text(system, touching & too_narrow))
-        needy = unbalanced & (system.demand != 0)
-        nodes = node_names(network, needy if needy.any() else unbalanced)
+        with_demand = unbalanced & (np.asarray(system.demand) != 0)
+        nodes = node_names(network, with_demand if with_demand.any() else unbalanced)
         reason = ", and ".join(reasons) or "no link joins it to a fixed head"
         messages.append(f"the {noun} at {nodes} cannot be met: {reason}")
     if not messages and too_narrow.any():
@@ -103,14 +102,16 @@ def _too_narrow_text(system: HydraulicSystem, too_narrow: Bools) -> str:
     return f"{link_names(network, too_narrow)}{size} would lose an impossible head"
 
 
-def _exhausted_pressure_message(system: HydraulicSystem, state: State) -> str:
-    network, pressure_pa = system.network, system.level_of(state.potential)
-    empty = pressure_pa <= 1e-6 * system.datum
+def _exhausted_pressure_message(system: HydraulicSystem) -> str:
+    network, potential = system.network, np.asarray(system.potential)
+    empty = potential <= system.scale.potential_of(1e-6 * system.scale.datum)
     if not empty.any():
         return ""
-    fall = state.potential[system.starts] - state.potential[system.ends]
-    pipe = int((np.abs(fall) * (empty[system.starts] != empty[system.ends])).argmax())
-    choked, unit = choked_flows(network, system.laws, pressure_pa, state.flow)[pipe], network.units.flow
+    starts, ends = network.links.starts, network.links.ends
+    pipe = int((np.abs(potential[starts] - potential[ends]) * (empty[starts] != empty[ends])).argmax())
+    pressure_pa = np.array([system.scale.level_of(value) for value in potential.tolist()])
+    choked = choked_flows(network, system.losses.head_loss, pressure_pa, np.asarray(system.flow))[pipe]
+    unit = network.units.flow
     capacity = f" (it chokes at {choked / unit.size:.4g} {unit.name})" if choked > 0 else ""
     return (
         f"the demand is more than pipe {network.links.ids[pipe]} can carry{capacity}: "

@@ -17,27 +17,28 @@ _ACCEPTED_ERROR = 0.02
 _MOST_NAMED = 4
 
 
-def choked_flows(network: Network, laws: HeadLossModel, pressure_pa: Floats, flow: Floats) -> Floats:
+def choked_flows(network: Network, head_loss: HeadLossModel, pressure_pa: Floats, flow: Floats) -> Floats:
     """Return the most that each link can pass from its higher pressure, in kg/s; NaN with no diameter."""
     links, rt_j_kg = network.links, _rt_j_kg(network)
     at_start, at_end = pressure_pa[links.starts], pressure_pa[links.ends]
     density = np.fmax((at_start + at_end) / 2, 1.0) / rt_j_kg
-    size = np.fmax(np.abs(flow) / density, laws.creeping)
-    resistance = laws.friction(flow, size, density)[0] / size + laws.minor
-    velocity_heads = resistance * 2 * network.gravity_m_s2 * laws.area_m2**2
+    section_m2 = np.asarray(head_loss.area_m2)
+    size = np.fmax(np.abs(flow) / density, head_loss.linear_below_m3_s)
+    loss_m = np.abs(head_loss.pipe_losses_m(np.copysign(size, flow), with_minor=True, density=density))
+    velocity_heads = loss_m * 2 * network.gravity_m_s2 * (section_m2 / size) ** 2
     inlet_pa = np.maximum(at_start, at_end)
-    choked: Floats = isothermal_choking_ratio(velocity_heads) * inlet_pa * laws.area_m2 / np.sqrt(rt_j_kg)
+    choked: Floats = isothermal_choking_ratio(velocity_heads) * inlet_pa * section_m2 / np.sqrt(rt_j_kg)
     return choked
 
 
-def choking_message(network: Network, laws: HeadLossModel, pressure_pa: Floats, flow: Floats) -> str:
+def choking_message(network: Network, head_loss: HeadLossModel, pressure_pa: Floats, flow: Floats) -> str:
     """Return a message that names the links whose flow is beyond choking, or "" if there are none.
 
     A choked link that ends at a fixed pressure passes its choked flow, so there the answer stands if it
     is close to that.
     """
     links, unit = network.links, network.units.flow
-    choked = choked_flows(network, laws, pressure_pa, flow)
+    choked = choked_flows(network, head_loss, pressure_pa, flow)
     outlet_is_fixed = network.nodes.is_fixed[np.where(flow < 0, links.starts, links.ends)]
     beyond = np.flatnonzero(np.abs(flow) > choked * np.where(outlet_is_fixed, 1 + _ACCEPTED_ERROR, 1.0))
     if not beyond.size:

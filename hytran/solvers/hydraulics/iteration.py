@@ -1,253 +1,209 @@
-"""The iteration that both steady methods share, for liquids and gases."""
-
-from dataclasses import dataclass, field
-from typing import NamedTuple
+"""The iteration that every analysis of a liquid network shares, and the steady state of a gas."""
 
 import numpy as np
 
+from hytran.model.link_status import ACTIVE_FLOW, ACTIVE_PRESSURE, CLOSED, OPEN
 from hytran.model.network import Device
 from hytran.model.result import Status
-from hytran.numerics.conditioning import SMALLEST_SLOPE_SHARE, local_slope_floors
-from hytran.numerics.graph import net_inflow, sum_at
-from hytran.numerics.linear import SingularMatrixError
-from hytran.solvers.hydraulics.corrections import corrections_for, fixed_point
-from hytran.solvers.hydraulics.status_rules import (
-    ACTIVE_FLOW,
-    ACTIVE_PRESSURE,
-    CLOSED,
-    OPEN,
-    Arrangement,
-    Switching,
-    arranged,
-    first_modes,
-)
+from hytran.numerics import scalar
+from hytran.solvers.hydraulics.convergence import Convergence
+from hytran.solvers.hydraulics.corrections import Corrections, PressureCorrections
+from hytran.solvers.hydraulics.newton_step import NewtonStep
+from hytran.solvers.hydraulics.status_rules import StatusRules
 from hytran.solvers.hydraulics.system import HydraulicSystem
+from hytran.solvers.hydraulics.zones import Zones
 from hytran.support.arrays import Floats, Ints
+from hytran.support.views import IntView
 
-# Early on, modes change after any iteration, which is quick. Later they wait for convergence, which is safe.
+_PUMP, _PBV = Device.PUMP.value, Device.PBV.value
+# Early on, statuses change after any iteration, which is quick. Later they wait for convergence, which is safe.
 _EAGER_ITERATIONS = 12
-_MOST_HALVINGS = 30
-_HEAD_TOLERANCE_M = 2e-5
-_FLOW_TOLERANCE = 1e-4  # of the largest flow, for the last step
+_REOPENING_SHARE = 0.3  # of the initial guess at a flow
 
 
-class Measures(NamedTuple):
-    """The paper's two measures after one iteration (eqs. 48 and 50)."""
+class HydraulicSolver:
+    """Solves a `HydraulicSystem` in place, by Newton's method with changes of status between steps.
 
-    continuity: float
-    pressure_drop: float
-
-
-@dataclass
-class State:
-    flow: Floats
-    potential: Floats
-    arrangement: Arrangement
-    history: list[Measures] = field(default_factory=list)
-    status: Status = "iteration_limit"
-    cycling_links: Ints | None = None  # links whose modes were still changing at the end
-
-
-class Solver:
-    """Can be run again from an earlier state after its circuit's demands or losses have changed."""
+    Each solve starts where the last ended, unless a `start_` method says otherwise. Afterwards `outcome`
+    says how it ended, `history` holds each iteration's two measures of convergence, and `cycling_links`
+    lists the links whose statuses were still changing at the limit.
+    """
 
     def __init__(self, system: HydraulicSystem) -> None:
-        self.system = system
-        self._corrections = corrections_for(system)
-        self._arranged_for: Arrangement | None = None
+        self.system, self.zones = system, Zones(system)
+        self.convergence = Convergence(system, self.zones)
+        self._step = NewtonStep(system, self.zones, _corrections_for(system))
+        self._rules = StatusRules(system, self.zones)
+        self._zoned_status: IntView = np.full(system.branch_count, -1, dtype=np.intp)
+        self.outcome: Status = "iteration_limit"
+        self.history: list[tuple[float, float]] = []
+        self.cycling_links: list[int] = []
+        self.start_without_guess()
 
-    def solve(self, earlier: State | None = None, max_iterations: int | None = None) -> State:
+    def start_without_guess(self) -> None:
+        """Make the next solve start afresh."""
         system = self.system
-        switching = Switching(system)
-        if earlier is None:
-            state = State(
-                system.initial_flow_guess(),
-                np.nan_to_num(system.fixed_potential),
-                arranged(system, first_modes(system)),
-            )
-        else:
-            potential = np.where(system.fixed, system.fixed_potential, earlier.potential)
-            state = State(earlier.flow.copy(), potential, earlier.arrangement)
-        self._impose(state)
-        loss, slope = self._chords(state) if earlier is None else system.losses(state.flow, state.potential)
+        for branch in range(system.branch_count):
+            system.stalled[branch] = False
+            system.status[branch] = system.initial_status(branch)
+            system.flow[branch] = system.initial_flow_guess(branch)
+        for node in range(system.all_node_count):
+            system.potential[node] = 0.0
+        self._has_guess = False
+
+    def start_from(self, flow: Floats, potential: Floats, status: Ints) -> None:
+        """Make the next solve start from every branch's flow and status, and every node's potential."""
+        system = self.system
+        np.asarray(system.flow)[:], np.asarray(system.potential)[:] = flow, potential
+        np.asarray(system.status)[:] = status
+        for branch in range(system.branch_count):
+            if system.status[branch] != CLOSED:
+                system.stalled[branch] = False
+        self._has_guess = True
+
+    def solve(self, max_iterations: int) -> bool:
+        """Return whether the iteration converged."""
+        self.history, self.cycling_links = [], []
         try:
-            self._iterate(state, switching, loss, slope, max_iterations or system.network.max_iterations)
-        except (SingularMatrixError, np.linalg.LinAlgError, OverflowError):
-            state.status = "failed"
-        return state
+            self._prepare()
+            self.outcome = self._iterate(max_iterations)
+        except (ArithmeticError, np.linalg.LinAlgError):
+            self.outcome = "failed"
+        return self.outcome == "converged"
 
-    def _iterate(self, state: State, switching: Switching, loss: Floats, slope: Floats, limit: int) -> None:
+    def _prepare(self) -> None:
+        """Bring the statuses into line with whatever has been changed since the last solve."""
         system = self.system
-        surplus, residual = self._residuals(state, loss)
-        balanced = False
-        for iteration in range(1, limit + 1):
-            step, correction = self._step(state.arrangement, residual, surplus, self._floored(state, slope))
-            state.potential = system.moved(state.potential, correction)
-            loss, slope = self._advance(state, step, slope, careful=balanced)
-            surplus, residual = self._residuals(state, loss)
-            measures = self._measures(state, surplus, residual, loss)
-            state.history.append(measures)
-            if not np.isfinite(measures).all():
-                state.status = "failed"
-                return
-            balanced = measures.continuity < 1e-6
-            converged = self._has_converged(state, measures, residual, step)
-            if not converged and not (1 < iteration <= _EAGER_ITERATIONS and not switching.cycles):
-                continue
-            modes = switching.proposed(state.arrangement, state.flow, state.potential, loss, surplus)
-            if modes is None and not converged:
-                continue
-            if modes is None and (modes := self._with_stalled_pumps_shut(state)) is None:
-                state.status, state.cycling_links = "converged", None
-                return
-            state.cycling_links = switching.last_changed if limit - iteration < _EAGER_ITERATIONS else None
-            self._switch(state, modes)
-            switching.note_visit(state.arrangement.modes)
-            loss, slope = system.losses(state.flow, state.potential)
-            surplus, residual = self._residuals(state, loss)
-            balanced = False
+        self._rules.restart()
+        changed = False
+        for branch in range(system.branch_count):
+            status = system.status[branch]
+            if system.is_blocked(branch):
+                system.status[branch] = CLOSED
+            elif system.is_bounded(branch):
+                self._rules.add_branch(branch)
+                if status == ACTIVE_PRESSURE and system.held_node[branch] < 0:
+                    system.status[branch] = OPEN
+                if status == ACTIVE_FLOW and not scalar.is_finite(system.flow_limit[branch]):
+                    system.status[branch] = OPEN
+            elif status != OPEN:
+                self.reopen(branch)
+            if system.status[branch] != self._zoned_status[branch]:
+                changed = True
+        for node in range(system.all_node_count):
+            if system.is_fixed[node]:
+                system.potential[node] = system.fixed_potential[node]
+        if changed:
+            self._update_zones()
+        self._impose_statuses()
+        if not self._has_guess:
+            self._linearise_from_rest()
+        self._has_guess = True
+        self.convergence.update()
 
-    def _floored(self, state: State, slope: Floats) -> Floats:
-        """Return the slopes, raised where round-off would otherwise make the linear system singular.
+    def reopen(self, branch: int) -> None:
+        """Give a branch its initial status, and a flow to start from if it had none."""
+        system = self.system
+        system.status[branch] = system.initial_status(branch)
+        if system.flow[branch] == 0:
+            self._guess_reopened_flow(branch)
 
-        One floor serves all branches, unless a very steep one, such as a placeholder pipe, lifts it so
-        high that it would hold back real flows.
-        """
-        system, now = self.system, state.arrangement
-        is_open = now.is_open
-        floor = SMALLEST_SLOPE_SHARE * slope.max(where=is_open, initial=0.0)
-        raised = np.where(is_open, np.maximum(slope, floor), 1.0)
-        if (raised > slope).any(where=is_open):
-            largest_flow = max(np.abs(state.flow).max(), np.abs(system.demand).max())
-            if floor * largest_flow > system.margin or not largest_flow:
-                floors = local_slope_floors(
-                    slope[is_open], system.starts[is_open], system.ends[is_open], now.pinned
+    def _guess_reopened_flow(self, branch: int) -> None:
+        """At zero flow a loss has almost no gradient, and the next step would be wild."""
+        share = -_REOPENING_SHARE if self.system.no_forward[branch] else _REOPENING_SHARE
+        self.system.flow[branch] = share * self.system.initial_flow_guess(branch)
+
+    def _linearise_from_rest(self) -> None:
+        """With no guess at a pipe's flow or its direction, the first step takes a secant from zero flow."""
+        system = self.system
+        for link in range(system.link_count):
+            device = system.losses.head_loss.device[link]
+            if system.status[link] == OPEN and device != _PUMP and device != _PBV:
+                system.loss[link], system.gradient[link] = system.losses.secant_from_rest(
+                    link, system.flow[link], system.loss[link], system.gradient[link], system.potential
                 )
-                raised[is_open] = np.maximum(slope[is_open], floors)
-        return raised
+                system.flow[link] = 0.0
 
-    def _chords(self, state: State) -> tuple[Floats, Floats]:
-        """With no guess at a pipe's flow, the first iteration takes the chord of its law from zero."""
-        system, flow = self.system, state.flow
-        loss, slope = system.losses(flow, state.potential)
-        device = system.network.links.device
-        plain = np.flatnonzero(
-            (device != Device.PUMP) & (device != Device.PBV) & state.arrangement.is_open[: len(device)]
-        )
-        at_rest = flow.copy()
-        at_rest[plain] = 0.0
-        static = system.losses(at_rest, state.potential)[0] if system.network.is_gas else np.zeros(len(flow))
-        lossy = plain[loss[plain] > static[plain]]
-        rise, fall = loss[lossy] - static[lossy], system.first_fall()
-        exponent = np.maximum(slope[lossy] * flow[lossy] / rise, 1.0)
-        slope[lossy] = fall / (flow[lossy] * (fall / rise) ** (1 / exponent))
-        state.flow, loss[plain] = at_rest, static[plain]
-        return loss, slope
+    def _iterate(self, max_iterations: int) -> Status:
+        convergence, rules, balanced = self.convergence, self._rules, False
+        for iteration in range(1, max_iterations + 1):
+            scalar.check_signals()
+            self._step.take(convergence, balanced and not self.system.is_gas)
+            convergence.update()
+            self.history.append((convergence.continuity, convergence.pressure_drop))
+            if not convergence.is_finite:
+                return "failed"
+            balanced = convergence.is_balanced()
+            converged = convergence.has_converged(iteration, self._step.largest_flow_change)
+            eager = 1 < iteration <= _EAGER_ITERATIONS and not rules.is_cycling
+            if (converged or eager) and (rules.propose(convergence) or (converged and self._stall_pumps())):
+                self._change_statuses(max_iterations - iteration < _EAGER_ITERATIONS)
+                convergence.update()
+                balanced = False
+            elif converged:
+                self.cycling_links = []
+                return "converged"
+        return "iteration_limit"
 
-    def _switch(self, state: State, modes: Ints) -> None:
-        system, before = self.system, state.arrangement.modes
-        state.arrangement = arranged(system, modes)
-        refused = (modes == ACTIVE_PRESSURE) & (state.arrangement.modes == CLOSED) & (before == CLOSED)
-        if refused.any():
+    def _stall_pumps(self) -> bool:
+        """Close each constant-power pump that has nowhere to deliver, and return whether there were any."""
+        system, found = self.system, False
+        for index in range(len(system.devices) if system.closes_stalled_pumps else 0):
+            pump = system.devices[index]
+            stalling_flow = system.stalling_flow(pump)
+            if system.status[pump] == OPEN and stalling_flow > 0 and system.flow[pump] < stalling_flow:
+                system.stalled[pump] = found = True
+                system.status[pump] = CLOSED
+        return found
+
+    def _change_statuses(self, near_limit: bool) -> None:
+        system, rules, before = self.system, self._rules, self._zoned_status
+        self.cycling_links = []
+        for index in range(rules.count):
+            branch = rules.branches[index]
+            if near_limit and rules.proposed[index] != before[branch]:
+                self.cycling_links.append(branch)
+            system.status[branch] = CLOSED if system.stalled[branch] else rules.proposed[index]
+        self.zones.update()
+        refused = False
+        for index in range(rules.count):
+            branch = rules.branches[index]
             # It was to open by degrees, but it has nothing to throttle against.
-            state.arrangement = arranged(system, np.where(refused, OPEN, modes))
-        reopened = (before == CLOSED) & state.arrangement.is_open
-        if reopened.any():
-            # At zero flow a loss has no slope, and the next step would be wild.
-            state.flow[reopened] = (system.initial_flow_guess() * np.where(system.no_forward, -0.3, 0.3))[
-                reopened
-            ]
-        self._impose(state)
+            if rules.proposed[index] == ACTIVE_PRESSURE and system.status[branch] == before[branch] == CLOSED:
+                rules.proposed[index], refused = OPEN, True
+        if refused:
+            for index in range(rules.count):
+                system.status[rules.branches[index]] = rules.proposed[index]
+            self.zones.update()
+        for branch in range(system.branch_count):
+            if before[branch] == CLOSED and system.status[branch] == OPEN:
+                self._guess_reopened_flow(branch)
+            before[branch] = system.status[branch]
+        rules.note_visit()
+        self._impose_statuses()
 
-    def _impose(self, state: State) -> None:
-        system, now = self.system, state.arrangement
-        state.flow[now.modes == CLOSED] = 0.0
-        limited = now.modes == ACTIVE_FLOW
-        state.flow[limited] = system.limit[limited]
-        state.potential[system.held_node[now.holding]] = system.held_level[now.holding]
-        if now is not self._arranged_for:
-            self._corrections.arrange(now.pinned, now.is_open)
-            self._arranged_for = now
+    def _update_zones(self) -> None:
+        self.zones.update()
+        for branch in range(self.system.branch_count):
+            self._zoned_status[branch] = self.system.status[branch]
 
-    def _residuals(self, state: State, loss: Floats) -> tuple[Floats, Floats]:
+    def _impose_statuses(self) -> None:
+        """Set the flows and potentials that the statuses fix, and update the losses."""
         system = self.system
-        surplus = net_inflow(len(system.fixed), system.starts, system.ends, state.flow) - system.demand
-        fall = state.potential[system.starts] - state.potential[system.ends]
-        return surplus, np.where(state.arrangement.is_open, fall - loss, 0.0)
+        for branch in range(system.branch_count):
+            status = system.status[branch]
+            if status == CLOSED:
+                system.flow[branch] = 0.0
+            elif status == ACTIVE_FLOW:
+                system.flow[branch] = system.flow_limit[branch]
+            elif status == ACTIVE_PRESSURE:
+                system.potential[system.held_node[branch]] = system.held_potential[branch]
+        system.update_losses()
 
-    def _step(
-        self, now: Arrangement, residual: Floats, surplus: Floats, slope: Floats
-    ) -> tuple[Floats, Floats]:
-        """A holding valve passes whatever balances the node that it holds, and so disturbs its far node."""
-        system, valves = self.system, now.holding
-        self._corrections.factor(slope)
-        step, correction = self._corrections.solve(residual, surplus)
-        if not valves.size:
-            return step, correction
-        held, toward = system.held_node[valves], np.where(system.holds_end[valves], 1.0, -1.0)
-        far = system.starts[valves] + system.ends[valves] - held
 
-        is_held = np.zeros(len(surplus), dtype=bool)
-        is_held[held] = True
-        near = np.flatnonzero(is_held[system.starts] | is_held[system.ends])
+def _corrections_for(system: HydraulicSystem) -> Corrections:
+    if system.network.method == "newton":
+        from hytran.solvers.hydraulics.loop_corrections import LoopCorrections
 
-        def needed(flows: Floats, gain: Floats) -> Floats:
-            inflow = net_inflow(len(gain), system.starts[near], system.ends[near], flows[near])
-            return -toward * (gain[held] + inflow[held])
-
-        def respond(valve_step: Floats) -> tuple[Floats, Floats]:
-            gain = sum_at(far, -toward * valve_step, len(surplus))
-            flows, potentials = self._corrections.solve(np.zeros(len(residual)), gain)
-            return needed(flows, gain), np.concatenate([flows, potentials])
-
-        first = needed(step, surplus)
-        if 0 < np.linalg.norm(first) < np.inf:
-            valve_step, both = fixed_point(first, respond)
-            step, correction = step + both[: len(step)], correction + both[len(step) :]
-            step[valves] = valve_step
-        return step, correction
-
-    def _advance(self, state: State, step: Floats, slope: Floats, careful: bool) -> tuple[Floats, Floats]:
-        """Take the step, or if `careful` as much of it as does not far overshoot. Returns the new losses."""
-        system, earlier, is_open = self.system, state.flow, state.arrangement.is_open
-        fall = state.potential[system.starts] - state.potential[system.ends]
-        open_step = step * is_open
-        allowed = float(open_step @ (slope * open_step)) + 1e-3 * system.margin * float(
-            np.abs(open_step).sum()
-        )
-        for halvings in range(_MOST_HALVINGS + 1):
-            flow = earlier + step * 0.5**halvings
-            state.flow = np.where(is_open, system.restrained(flow.copy(), earlier, state.potential), flow)
-            loss, new_slope = system.losses(state.flow, state.potential)
-            if not careful or system.network.is_gas or open_step @ (loss - fall) <= allowed:
-                break
-        return loss, new_slope
-
-    def _measures(self, state: State, surplus: Floats, residual: Floats, loss: Floats) -> Measures:
-        system, now = self.system, state.arrangement
-        unpinned = ~now.pinned
-        unpinned[system.held_node[now.holding]] = True
-        mean_flow = max(float(np.abs(state.flow).mean()), system.least_flow)
-        # Eq. 50 is 0/0 on an idle pipe, so its divisor has a floor and round-off is forgiven.
-        span = max(float(np.abs(state.potential).max()), system.margin)
-        errors = np.maximum(np.abs(residual) - 1e-14 * span, 0.0) / np.maximum(np.abs(loss), 1e-9 * span)
-        return Measures(float(np.abs(surplus[unpinned]).max(initial=0.0)) / mean_flow, float(errors.sum()))
-
-    def _has_converged(self, state: State, measures: Measures, residual: Floats, step: Floats) -> bool:
-        if (tolerance := self.system.network.tolerance) is not None:
-            return max(measures) <= tolerance
-        still = (
-            np.abs(step).max() <= _FLOW_TOLERANCE * np.abs(state.flow).max() + 1e-9
-            or measures.pressure_drop < 1e-6
-        )
-        allowed_m = max(_HEAD_TOLERANCE_M, 1e-12 * np.abs(state.potential).max())
-        return bool(measures.continuity <= 1e-6 and np.abs(residual).max() <= allowed_m and still)
-
-    def _with_stalled_pumps_shut(self, state: State) -> Ints | None:
-        """A constant-power pump with nowhere to deliver has no head to settle at."""
-        system, pumps = self.system, self.system.by_power
-        stalled = pumps[state.arrangement.is_open[pumps] & (state.flow[pumps] < system.stalling_flow)]
-        if not stalled.size or not system.shuts_stalled_pumps:
-            return None
-        system.closed[stalled] = True
-        return state.arrangement.modes
+        return LoopCorrections(system)
+    return PressureCorrections(system)

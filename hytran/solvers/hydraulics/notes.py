@@ -5,12 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from hytran.model.curves import is_beyond_curve
+from hytran.model.link_status import ACTIVE_FLOW, CLOSED
 from hytran.model.naming import link_names, node_names
 from hytran.model.network import Device, Network
 from hytran.solvers.hydraulics.gas_limits import gas_notes
-from hytran.solvers.hydraulics.iteration import State
 from hytran.solvers.hydraulics.snapshot import Snapshot
-from hytran.solvers.hydraulics.status_rules import ACTIVE_FLOW, CLOSED
 from hytran.solvers.hydraulics.system import HydraulicSystem
 from hytran.support.arrays import Bools, Floats
 from hytran.support.errors import format_ids
@@ -20,7 +19,7 @@ BEYOND_CURVE = "the pump runs beyond the end of its curve"
 _NEGLIGIBLE_HEAD_M = 1e-4
 
 
-def steady_notes(system: HydraulicSystem, state: State, snapshot: Snapshot) -> Iterator[str]:
+def steady_notes(system: HydraulicSystem, snapshot: Snapshot) -> Iterator[str]:
     """Yield the notes on a converged state."""
     network, outlets = system.network, system.outlets
     if (cut_off := np.isnan(snapshot.level) & ~np.isnan(snapshot.outflow)).any():
@@ -31,7 +30,9 @@ def steady_notes(system: HydraulicSystem, state: State, snapshot: Snapshot) -> I
     else:
         drawing = (network.nodes.demand > 0) & (snapshot.outflow > 0)
         yield from negative_pressure_notes(network, np.where(drawing, snapshot.level, np.nan))
-    short = np.isfinite(outlets.limit) & (state.flow[system.link_count :] < 0.999 * outlets.limit)
+    short = np.isfinite(outlets.limit) & (
+        np.asarray(system.flow)[system.link_count :] < 0.999 * outlets.limit
+    )
     if short.any():
         nodes = format_ids("node", [network.nodes.ids[node] for node in outlets.nodes[short]])
         yield f"{nodes}: the pressure is too low to meet the whole demand"
@@ -55,13 +56,15 @@ def negative_pressure_notes(network: Network, head_m: Floats, time_s: Floats | N
 
 
 def _device_notes(network: Network, snapshot: Snapshot) -> Iterator[str]:
-    links, flow, modes = network.links, snapshot.flow, snapshot.modes
+    links, flow, status = network.links, snapshot.flow, snapshot.status
     running = (links.device == Device.PUMP) & ~links.closed & (links.setting > 0) & ~np.isnan(flow)
     at_rest = np.abs(flow) <= 1e-9 * np.abs(np.nan_to_num(flow)).max() + 1e-14
-    wide_open = (links.device == Device.FCV) & (modes != ACTIVE_FLOW) & ~links.closed & (flow < links.setting)
+    wide_open = (
+        (links.device == Device.FCV) & (status != ACTIVE_FLOW) & ~links.closed & (flow < links.setting)
+    )
     for chosen, remark in (
-        (running & (modes == CLOSED), "the pump is shut, as it cannot deliver against its head"),
-        (running & (modes != CLOSED) & at_rest, "the pump is idle, as nothing draws through it"),
+        (running & (status == CLOSED), "the pump is shut, as it cannot deliver against its head"),
+        (running & (status != CLOSED) & at_rest, "the pump is idle, as nothing draws through it"),
         (_beyond_their_curves(network, snapshot, running & ~at_rest), BEYOND_CURVE),
         (wide_open, "the flow control valve is wide open and cannot deliver its setting"),
     ):

@@ -6,20 +6,21 @@ from functools import partial
 import numpy as np
 
 from hytran.model.events import LINK_ACTIONS, Event
+from hytran.model.link_status import ACTIVE_FLOW
 from hytran.model.network import Device, Network
 from hytran.model.result import Layout, Result, ResultEvent, Verdict
 from hytran.physics.pipe import area_m2
 from hytran.physics.units import FOOT_M, POUND_KG
 from hytran.solvers.hydraulics.snapshot import Snapshot
-from hytran.solvers.hydraulics.status_rules import ACTIVE_FLOW
 from hytran.support.arrays import Floats
 
 
 def result_of(network: Network, times_s: Floats, snapshots: Sequence[Snapshot], verdict: Verdict) -> Result:
+    """Return a result that holds one snapshot for each time."""
     nodes, links = network.nodes, network.links
-    level, outflow, flow, modes = (np.array(history) for history in zip(*snapshots, strict=True))
+    level, outflow, flow, status = (np.array(history) for history in zip(*snapshots, strict=True))
     of_nodes, of_links = (_gas if network.is_gas else _liquid)(network, level, outflow, flow)
-    of_links["state"] = (np.where(np.isnan(flow), np.nan, np.minimum(modes, ACTIVE_FLOW)), "")
+    of_links["state"] = (np.where(np.isnan(flow), np.nan, np.minimum(status, ACTIVE_FLOW)), "")
     if verdict.ok and any(np.isinf(values).any() for values, _ in of_nodes.values()):
         verdict = verdict._replace(status="failed", message="the results are too large for the file's units")
     ids = np.array(nodes.ids, dtype=object)
@@ -49,6 +50,7 @@ def layout_of_network(network: Network) -> Layout:
             for link in np.flatnonzero(links.device).tolist()
         },
         network.drawn(),
+        None if network.is_gas else nodes.elevation_m / network.units.length.size,
     )
 
 

@@ -1,37 +1,86 @@
-"""The heads and flows of a network at one moment, taken from the solver's state."""
+"""The heads and flows of a network at one moment, taken from the solver."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from hytran.numerics.graph import net_inflow, reached_from, sum_at
-from hytran.solvers.hydraulics.iteration import State
-from hytran.solvers.hydraulics.status_rules import CLOSED
-from hytran.solvers.hydraulics.system import HydraulicSystem
+from hytran.model.link_status import CLOSED
+from hytran.solvers.hydraulics.iteration import HydraulicSolver
 from hytran.support.arrays import Floats, Ints
+from hytran.support.views import BoolView, FloatView, IntView
+
+_NAN = float("nan")
 
 
 class Snapshot(NamedTuple):
-    """One moment of a network."""
+    """The values at a network's own nodes and links, in SI."""
 
     level: Floats  # heads, or a gas's pressures; NaN where there is none
     outflow: Floats  # at each node; at a fixed one, what it takes in
     flow: Floats
-    modes: Ints
+    status: Ints
 
 
-def snapshot_of(system: HydraulicSystem, state: State) -> Snapshot:
-    """Return the values at the network's own nodes and links, in SI."""
-    network, nodes, links = system.network, system.node_count, system.link_count
-    starts, ends = network.links.starts, network.links.ends
-    flow, modes = state.flow[:links], state.arrangement.modes[:links]
-    outlet_flow = state.flow[links : links + len(system.outlets.nodes)]
-    outflow = system.demand[:nodes] + sum_at(system.outlets.nodes, outlet_flow, nodes)
-    unknown = state.arrangement.floating[:nodes]
-    if len(outlet_flow):
-        # An outlet at rest holds a cut-off zone at its own level, which is no real head.
-        supplied = network.nodes.is_fixed | (outflow < -1e-9 * np.abs(flow).max())
-        unknown = unknown | ~reached_from(supplied, starts[modes != CLOSED], ends[modes != CLOSED])
-    level = np.where(unknown, np.nan, system.level_of(state.potential[:nodes]))
-    outflow = np.where(network.nodes.is_fixed, net_inflow(nodes, starts, ends, flow), outflow)
-    return Snapshot(level, outflow, flow.copy(), modes)
+class SnapshotReader:
+    """Keeps a solver's `level` and `outflow` at each node, as in a `Snapshot`, without allocating."""
+
+    def __init__(self, solver: HydraulicSolver) -> None:
+        self._system, self._zones = solver.system, solver.zones
+        count = solver.system.node_count
+        self.level: FloatView = np.zeros(count)
+        self.outflow: FloatView = np.zeros(count)
+        self._is_source: BoolView = solver.system.network.nodes.is_fixed
+        self._is_supplied: BoolView = np.ones(count, dtype=bool)
+        self._stack: IntView = np.zeros(count, dtype=np.intp)
+
+    def snapshot(self) -> Snapshot:
+        """Return a copy of the solver's present values."""
+        self.update_outflows()
+        self.update_levels()
+        system, count = self._system, self._system.link_count
+        flow, status = np.asarray(system.flow)[:count], np.asarray(system.status)[:count]
+        return Snapshot(np.array(self.level), np.array(self.outflow), flow.copy(), status.copy())
+
+    def update_outflows(self) -> None:
+        """Set `outflow` from the solver's present flows."""
+        system, adjacency = self._system, self._system.adjacency
+        for node in range(system.node_count):
+            self.outflow[node] = system.demand[node]
+            if self._is_source[node]:
+                for place in range(adjacency.first[node], adjacency.first[node + 1]):
+                    link = adjacency.edges[place]
+                    if link < system.link_count:
+                        self.outflow[node] += (
+                            system.flow[link] if system.ends[link] == node else -system.flow[link]
+                        )
+        for branch in range(system.link_count, system.first_boundary):
+            self.outflow[system.starts[branch]] += system.flow[branch]
+
+    def update_levels(self) -> None:
+        """Set `level` from the solver's present potentials. The outflows must be up to date."""
+        system = self._system
+        if system.first_boundary > system.link_count:
+            self._find_supplied_nodes()
+        for node in range(system.node_count):
+            has_level = self._is_supplied[node] and not self._zones.is_isolated[node]
+            self.level[node] = system.scale.level_of(system.potential[node]) if has_level else _NAN
+
+    def _find_supplied_nodes(self) -> None:
+        """An outlet at rest holds a cut-off zone at its own level, which is no real head."""
+        system, adjacency, is_supplied = self._system, self._system.adjacency, self._is_supplied
+        largest_flow, waiting = 0.0, 0
+        for link in range(system.link_count):
+            largest_flow = max(largest_flow, abs(system.flow[link]))
+        for node in range(system.node_count):
+            is_supplied[node] = self._is_source[node] or self.outflow[node] < -1e-9 * largest_flow
+            if is_supplied[node]:
+                self._stack[waiting] = node
+                waiting += 1
+        while waiting > 0:
+            waiting -= 1
+            node = self._stack[waiting]
+            for place in range(adjacency.first[node], adjacency.first[node + 1]):
+                link, neighbour = adjacency.edges[place], adjacency.neighbours[place]
+                if link < system.link_count and system.status[link] != CLOSED and not is_supplied[neighbour]:
+                    is_supplied[neighbour], self._stack[waiting] = True, neighbour
+                    waiting += 1

@@ -1,208 +1,210 @@
-"""A network as the solver sees it: potentials at nodes, and branches with losses and rules.
+"""A network as the solver sees it: potentials at nodes, and branches with losses and bounds."""
 
-The branches are the network's links, then one for each outlet, which leads to a fixed node of its own.
-"""
-
-from typing import Any
+import math
 
 import numpy as np
 
-from hytran.model.curves import STALLED_HEAD_M, ConstantPower
-from hytran.model.head_loss import HeadLossModel
+from hytran.model.curve_formulas import STALLED_HEAD_M
+from hytran.model.link_status import ACTIVE_FLOW, ACTIVE_PRESSURE, CLOSED, OPEN
 from hytran.model.network import Device, Network
-from hytran.model.outlets import fixed_demands, outlets_of
-from hytran.numerics.graph import components
-from hytran.support.arrays import Bools, Floats, Ints
+from hytran.model.outlets import Outlets, fixed_demands, outlets_of
+from hytran.model.tanks import LEVEL_ROUND_OFF_M, Tanks
+from hytran.numerics import scalar
+from hytran.numerics.adjacency import Adjacency
+from hytran.solvers.hydraulics.boundaries import Boundaries
+from hytran.solvers.hydraulics.branch_losses import BranchLosses
+from hytran.solvers.hydraulics.potentials import PotentialScale
+from hytran.support.views import BoolView, FloatView, IntView
 
-EPANET_MARGIN_M = 0.0005 * 0.3048
-# As in EPANET 2.3, a tank starts full or empty only if its level is at the limit itself.
-LEVEL_ROUND_OFF_M = 1e-9
-
-_LEAST_SPREAD_PA = 1000.0
-_USUAL_PRESSURE_HEAD_M = 30.0
+_PUMP, _PRV, _PSV = Device.PUMP.value, Device.PRV.value, Device.PSV.value
+_FCV, _PCV = Device.FCV.value, Device.PCV.value
+_INFINITY = math.inf
+_MIN_DEMAND_M3_S = 1e-15  # an outlet's law cannot be scaled back up from zero
 
 
 class HydraulicSystem:
-    """A liquid's. Its potentials are heads above the highest fixed one, which keeps round-off small."""
+    """The equations of a liquid or gas network, and the present values of their unknowns.
 
-    shuts_stalled_pumps = True
-
-    def __init__(self, network: Network) -> None:
-        nodes, links = network.nodes, network.links
-        self.network = network
-        self.laws = HeadLossModel(network)
-        self.outlets = outlets = outlets_of(network)
-        self.node_count, self.link_count = len(nodes.ids), len(links.ids)
-        extra = len(outlets.nodes)
-        self.starts: Ints = np.concatenate([links.starts, outlets.nodes])
-        self.ends: Ints = np.concatenate([links.ends, self.node_count + np.arange(extra)])
-        self.datum = float(np.nanmax(nodes.fixed))
-        self.fixed_potential: Floats = self.potential_of(np.concatenate([nodes.fixed, outlets.level_m]))
-        self.fixed: Bools = ~np.isnan(self.fixed_potential)
-        self.demand: Floats = np.concatenate([fixed_demands(network), np.zeros(extra)])
-        self.spread = float(np.ptp(self.fixed_potential[: self.node_count][nodes.is_fixed]))
-        # A difference of potential too small to change a valve's state.
-        self.margin = network.conventions.head_tolerance_m
-
-        device = np.where(np.isnan(links.setting), Device.NONE, links.device)
-        self.holds_end = self._extended(device == Device.PRV, False)
-        self.holds_start = self._extended(device == Device.PSV, False)
-        self.held_node: Ints = np.where(self.holds_end, self.ends, self.starts)
-        self.held_level = self._extended(
-            nodes.elevation_m[self.held_node[: self.link_count]] + links.setting - self.datum, np.nan
-        )
-        self.limit: Floats = np.concatenate(
-            [np.where(device == Device.FCV, links.setting, np.inf), outlets.limit]
-        )
-        stopped = (links.setting == 0) & (
-            (device == Device.PCV) | ((device == Device.PUMP) & ~links.free_when_stopped)
-        )
-        self.closed = self._extended(links.closed | stopped, False)
-        self.one_way: Bools = (
-            np.concatenate([links.check_valve, ~outlets.backflow]) | self.holds_end | self.holds_start
-        )
-        powers = {
-            link: curve.head_flow for link, curve in links.curves.items() if isinstance(curve, ConstantPower)
-        }
-        self.by_power = np.array(list(powers), dtype=np.intp)
-        self.stalling_flow = np.array(list(powers.values())) * links.setting[self.by_power] / STALLED_HEAD_M
-        self._cores: tuple[Bools, Ints] | None = None
-        self._concave = np.flatnonzero(outlets.exponent > 1)
-        # The floor of the flow against which continuity is judged.
-        self.least_flow = 1e-9 * float(self.laws.creeping.max())
-        levels_m = {node: nodes.fixed[node] - nodes.elevation_m[node] for node in nodes.tanks}
-        self.bar_tanks(
-            [
-                node
-                for node, tank in nodes.tanks.items()
-                if levels_m[node] >= tank.max_level_m - LEVEL_ROUND_OFF_M and not tank.overflows
-            ],
-            [
-                node
-                for node, tank in nodes.tanks.items()
-                if levels_m[node] <= tank.min_level_m + LEVEL_ROUND_OFF_M
-            ],
-        )
-
-    def _extended(self, of_links: Any, of_outlets: object) -> Any:
-        return np.concatenate([of_links, np.full(len(self.outlets.nodes), of_outlets)])
-
-    def bar_tanks(self, full_nodes: list[int] | Ints, empty_nodes: list[int] | Ints) -> None:
-        """Nothing flows into a full tank, or out of an empty one."""
-        full, empty = np.zeros((2, len(self.fixed)), dtype=bool)
-        full[full_nodes] = empty[empty_nodes] = True
-        is_link = np.arange(len(self.starts)) < self.link_count
-        self.no_forward: Bools = is_link & (full[self.ends] | empty[self.starts])
-        self.no_reverse: Bools = self.one_way | (is_link & (full[self.starts] | empty[self.ends]))
-
-    def cores(self, is_open: Bools) -> tuple[Ints, Ints]:
-        """Each node's core, named by its lowest node, and the open branches that lie outside the cores.
-
-        A core is what plain open pipes join, short of any node that a valve may hold. The cores outlast
-        changes of mode, so that a walk over the network need only cross the few other branches.
-        """
-        if self._cores is None or (self._cores[0] & ~is_open).any():
-            guarded = np.zeros(len(self.fixed), dtype=bool)
-            guarded[self.held_node[self.holds_end | self.holds_start]] = True
-            ruled = self.no_forward | self.no_reverse | np.isfinite(self.limit)
-            plain = is_open & ~ruled & ~guarded[self.starts] & ~guarded[self.ends]
-            self._cores = plain, components(len(self.fixed), self.starts[plain], self.ends[plain])
-        plain, core = self._cores
-        return core, np.flatnonzero(is_open & ~plain)
-
-    def potential_of(self, level: Floats) -> Floats:
-        return level - self.datum
-
-    def level_of(self, potential: Floats) -> Floats:
-        """Heads, or a gas's pressures."""
-        return potential + self.datum
-
-    def losses(self, flow: Floats, potential: Floats) -> tuple[Floats, Floats]:
-        """The fall in potential that each branch needs for its flow, and the slope of that."""
-        count = self.link_count
-        loss, slope = self.laws.at(flow[:count])
-        if not len(self.outlets.nodes):
-            return loss, slope
-        outlet_loss, outlet_slope = self.outlets.head(flow[count : count + len(self.outlets.nodes)])
-        return np.concatenate([loss, outlet_loss]), np.concatenate([slope, outlet_slope])
-
-    def restrained(self, flow: Floats, earlier: Floats, potential: Floats) -> Floats:
-        """Newton's method overshoots on a concave loss, so those flows are set by other means."""
-        if self.by_power.size:
-            pumps = self.by_power[earlier[self.by_power] > self.stalling_flow]
-            flow[pumps] = np.maximum(flow[pumps], earlier[pumps] / 4)
-        if self._concave.size:
-            from_heads = self.outlets.flow(self.level_of(potential[self.outlets.nodes]))
-            flow[self.link_count + self._concave] = from_heads[self._concave]
-        return flow
-
-    def initial_flow_guess(self) -> Floats:
-        """1 m/s in a pipe, and a pump's duty."""
-        links, outlets = self.network.links, self.outlets
-        flow = np.where(np.isnan(self.laws.area_m2), 1e-2, self.laws.area_m2)
-        for link in np.flatnonzero(links.device == Device.PUMP).tolist():
-            flow[link] = links.curves[link].design_flow() * self.laws.speed[link] or flow[link]
-        return np.concatenate(
-            [flow, np.minimum(outlets.flow(outlets.level_m + _USUAL_PRESSURE_HEAD_M), outlets.limit)]
-        )
-
-    def first_fall(self) -> float:
-        """The fall in potential at which the first iteration takes each pipe's chord."""
-        return max(
-            self.spread, _LEAST_SPREAD_PA / (self.network.fluid.density_kg_m3 * self.network.gravity_m_s2)
-        )
-
-    def moved(self, potential: Floats, correction: Floats) -> Floats:
-        return potential + correction
-
-
-class GasSystem(HydraulicSystem):
-    """An ideal gas's, each link at the density of its mean pressure (Greyvenstein and Laurie, eq. 4).
-
-    The paper's density terms make its equations those of a correction to p^2/2, so that is the potential,
-    and the matrix is symmetric. The incompressible variant drops the terms and corrects p itself.
+    The branches are the links, then the outlets (emitters, leaks and pressure-driven demands), then any
+    boundaries. Each of the last two kinds leads to a fixed node of its own, after the network's nodes. The
+    `set_` methods change the problem between solves, and take their indexes on trust.
     """
 
-    def __init__(self, network: Network) -> None:
-        self._squared = not network.incompressible
-        super().__init__(network)
+    def __init__(self, network: Network, boundaries: Boundaries | None = None) -> None:
+        self.network, self.is_gas, self.scale = network, network.is_gas, PotentialScale(network)
+        self.outlets, self.tanks = outlets_of(network), Tanks(network)
+        if boundaries is None:
+            boundaries = Boundaries(np.zeros(0, dtype=np.intp))
+        self._connect(network, self.outlets, boundaries)
+        self.losses = BranchLosses(network, self.scale, self.outlets, boundaries)
+        self.status: IntView = np.full(self.branch_count, OPEN, dtype=np.intp)
+        self.flow: FloatView = np.zeros(self.branch_count)
+        self.loss: FloatView = np.zeros(self.branch_count)
+        self.gradient: FloatView = np.zeros(self.branch_count)
+        self.potential: FloatView = np.zeros(self.all_node_count)
+        self._set_up_nodes(network, self.outlets, boundaries)
+        self._set_up_bounds(network, self.outlets)
+        self.closes_stalled_pumps = True
+
+    def _connect(self, network: Network, outlets: Outlets, boundaries: Boundaries) -> None:
         links = network.links
-        self._rt_j_kg = (network.fluid.gas_constant_j_kg_k or 0.0) * links.temperature_k
-        self._rise_m = network.nodes.elevation_m[links.ends] - network.nodes.elevation_m[links.starts]
-        self._per_pa = self.datum if self._squared else 1.0
-        self.margin = 1e-10 * self.datum * self._per_pa
+        self.node_count, self.link_count = len(network.nodes.ids), len(links.ids)
+        self.first_boundary = self.link_count + len(outlets.nodes)
+        self.branch_count = self.first_boundary + len(boundaries.nodes)
+        self.all_node_count = self.node_count + self.branch_count - self.link_count
+        self.starts: IntView = np.concatenate([links.starts, outlets.nodes, boundaries.nodes], dtype=np.intp)
+        own_nodes = np.arange(self.node_count, self.all_node_count)
+        self.ends: IntView = np.concatenate([links.ends, own_nodes], dtype=np.intp)
+        if not len(self.starts) == len(self.ends) == self.branch_count:
+            raise ValueError("each link needs a start and an end")
+        for branch in range(self.branch_count):
+            if not (
+                0 <= self.starts[branch] < self.node_count and 0 <= self.ends[branch] < self.all_node_count
+            ):
+                raise ValueError("a link or a boundary is at a node that does not exist")
+        self.adjacency = Adjacency(self.all_node_count, self.starts, self.ends)
 
-    def potential_of(self, level: Floats) -> Floats:
-        return (level - self.datum) * ((level + self.datum) / 2 if self._squared else 1.0)
+    def _set_up_nodes(self, network: Network, outlets: Outlets, boundaries: Boundaries) -> None:
+        level = np.concatenate(
+            [network.nodes.fixed, outlets.level_m, np.full(len(boundaries.nodes), self.scale.datum)]
+        )
+        level[np.asarray(boundaries.nodes)] = np.nan
+        self.is_fixed: BoolView = ~np.isnan(level)
+        self.fixed_potential: FloatView = level
+        for node in range(self.all_node_count):
+            if self.is_fixed[node]:
+                self.set_fixed_level(node, self.fixed_potential[node])
+        self.demand: FloatView = np.concatenate(
+            [fixed_demands(network), np.zeros(len(level) - self.node_count)]
+        )
+        self._is_full: BoolView = np.zeros(self.all_node_count, dtype=bool)
+        self._is_empty: BoolView = np.zeros(self.all_node_count, dtype=bool)
+        self._demand_outlet: IntView = np.full(self.node_count, -1, dtype=np.intp)
+        if network.pressure_driven:
+            demands = np.flatnonzero(np.isfinite(outlets.limit))
+            np.asarray(self._demand_outlet)[outlets.nodes[demands]] = demands
 
-    def level_of(self, potential: Floats) -> Floats:
-        """Zero where the flow asks for more pressure than there is."""
+    def _set_up_bounds(self, network: Network, outlets: Outlets) -> None:
+        links, count = network.links, self.branch_count
+        for_boundaries = np.zeros(count - self.first_boundary, dtype=bool)
+        one_way = np.concatenate([links.check_valve, ~outlets.backflow, for_boundaries])
+        self._is_one_way: BoolView = one_way
+        self._is_free_when_stopped: BoolView = np.array(links.free_when_stopped)
+        self.no_forward: BoolView = np.zeros(count, dtype=bool)
+        self.no_reverse: BoolView = one_way.copy()
+        self.closed: BoolView = np.concatenate([links.closed, np.zeros(count - self.link_count, dtype=bool)])
+        self.stalled: BoolView = np.zeros(count, dtype=bool)
+        limit = np.full(count, np.inf)
+        limit[self.link_count : self.first_boundary] = outlets.limit
+        self.flow_limit: FloatView = limit
+        self.held_node: IntView = np.full(count, -1, dtype=np.intp)
+        self.held_potential: FloatView = np.zeros(count)
+        self._elevation_m: FloatView = np.array(network.nodes.elevation_m, dtype=float)
+        self.devices: IntView = np.flatnonzero(links.device)
+        for index in range(len(self.devices)):
+            link = self.devices[index]
+            self.set_link(link, self.closed[link], self.losses.head_loss.setting[link])
+        for tank in range(self.tanks.count):
+            level_m = self.tanks.initial_level_m[tank]
+            full = self.tanks.is_full(tank, level_m, LEVEL_ROUND_OFF_M)
+            empty = self.tanks.is_empty(tank, level_m, LEVEL_ROUND_OFF_M)
+            self.set_tank_limits(self.tanks.nodes[tank], full, empty)
+
+    def set_fixed_level(self, node: int, level: float) -> None:
+        """Give a fixed node its head (m), or a gas's pressure (Pa)."""
+        self.fixed_potential[node] = self.scale.potential_of(level)
+
+    def set_demand(self, node: int, demand: float) -> None:
+        """Give a junction its demand. It depends on pressure only if it did when the system was made."""
+        outlet = self._demand_outlet[node]
+        if outlet < 0:
+            self.demand[node] = demand
+            return
+        branch, wanted = self.link_count + outlet, max(demand, _MIN_DEMAND_M3_S)
+        self.demand[node] = min(demand, 0.0)
+        self.losses.outlet_coefficient[outlet] *= wanted / self.flow_limit[branch]
+        self.flow_limit[branch], self.closed[branch] = wanted, demand <= 0
+
+    def required_demand(self, node: int) -> float:
+        """Return the demand that a junction was given, whether or not it depends on pressure."""
+        branch = self.demand_branch(node)
+        return self.demand[node] + (0.0 if branch < 0 or self.closed[branch] else self.flow_limit[branch])
+
+    def demand_branch(self, node: int) -> int:
+        """Return the branch of a junction's pressure-driven demand, or -1 if it has none."""
+        return self.link_count + self._demand_outlet[node] if self._demand_outlet[node] >= 0 else -1
+
+    def set_link(self, link: int, closed: bool, setting: float) -> None:
+        """Close a link or let it open, and give its device a setting as in `Links.setting`."""
+        device = self.losses.head_loss.device[link]
+        self.losses.head_loss.set_setting(link, setting)
+        stops_at_zero = device == _PCV or (device == _PUMP and not self._is_free_when_stopped[link])
+        self.closed[link] = closed or (stops_at_zero and setting == 0)
+        is_set = not scalar.is_nan(setting)
+        self.flow_limit[link] = setting if device == _FCV and is_set else _INFINITY
+        self.held_node[link] = -1
+        if is_set and (device == _PRV or device == _PSV):  # noqa: SIM109
+            self.held_node[link] = node = self.ends[link] if device == _PRV else self.starts[link]
+            self.held_potential[link] = self.scale.potential_of(self._elevation_m[node] + setting)
+        self._update_directions(link)
+
+    def set_tank_limits(self, node: int, full: bool, empty: bool) -> None:
+        """Stop the links from filling a full tank, or from draining an empty one."""
+        if full == self._is_full[node] and empty == self._is_empty[node]:
+            return
+        self._is_full[node], self._is_empty[node] = full, empty
+        for place in range(self.adjacency.first[node], self.adjacency.first[node + 1]):
+            if self.adjacency.edges[place] < self.link_count:
+                self._update_directions(self.adjacency.edges[place])
+
+    def _update_directions(self, link: int) -> None:
+        start, end = self.starts[link], self.ends[link]
+        one_way = self._is_one_way[link] or self.held_node[link] >= 0
+        self.no_forward[link] = self._is_full[end] or self._is_empty[start]
+        self.no_reverse[link] = one_way or self._is_full[start] or self._is_empty[end]
+
+    def is_blocked(self, branch: int) -> bool:
+        """Return whether a branch is closed whatever the heads."""
         return (
-            np.sqrt(np.maximum(2 * potential + self.datum**2, 0.0))
-            if self._squared
-            else potential + self.datum
+            self.closed[branch]
+            or self.stalled[branch]
+            or (self.no_forward[branch] and self.no_reverse[branch])
         )
 
-    def losses(self, flow: Floats, potential: Floats) -> tuple[Floats, Floats]:
-        pressure_pa = np.maximum(self.level_of(potential), 1e-4 * self.datum)
-        mean_pa = (pressure_pa[self.starts] + pressure_pa[self.ends]) / 2
-        density = mean_pa / self._rt_j_kg
-        head_m, slope = self.laws.at(flow / density, density)
-        weight = self.network.gravity_m_s2 * (mean_pa if self._squared else 1.0)
-        return weight * density * (head_m + self._rise_m), weight * slope
+    def is_bounded(self, branch: int) -> bool:
+        """Return whether a branch's flow has a bound, so that the heads decide its status."""
+        return self.no_forward[branch] or self.no_reverse[branch] or self.flow_limit[branch] < _INFINITY
 
-    def initial_flow_guess(self) -> Floats:
-        return super().initial_flow_guess() * self.datum / self._rt_j_kg
+    def is_prv(self, branch: int) -> bool:
+        """Return whether a branch holds the pressure at its end. A PSV holds that at its start."""
+        return self.held_node[branch] == self.ends[branch]
 
-    def first_fall(self) -> float:
-        return max(self.spread, _LEAST_SPREAD_PA * self._per_pa)
+    def setting_violation(self, branch: int, upstream: float, downstream: float) -> float:
+        """Return how far a pressure valve's node is on the wrong side of its setting; else minus infinity."""
+        if self.held_node[branch] < 0:
+            return -_INFINITY
+        if self.is_prv(branch):
+            return downstream - self.held_potential[branch]
+        return self.held_potential[branch] - upstream
 
-    def moved(self, potential: Floats, correction: Floats) -> Floats:
-        """The incompressible variant may not more than halve a pressure in one step."""
-        return potential + (
-            correction if self._squared else np.maximum(correction, -self.level_of(potential) / 2)
-        )
+    def initial_status(self, branch: int) -> int:
+        """Return the status to try first. Pressure valves and demands start active, as most end so."""
+        if self.is_blocked(branch):
+            return CLOSED
+        if self.held_node[branch] >= 0:
+            return ACTIVE_PRESSURE
+        return ACTIVE_FLOW if branch >= self.link_count and self.flow_limit[branch] < _INFINITY else OPEN
 
+    def initial_flow_guess(self, branch: int) -> float:
+        """Return a flow of the right order for a branch."""
+        flow = self.losses.initial_flow_guess(branch)
+        return flow if branch < self.link_count else min(flow, self.flow_limit[branch])
 
-def system_of(network: Network) -> HydraulicSystem:
-    return GasSystem(network) if network.is_gas else HydraulicSystem(network)
+    def stalling_flow(self, link: int) -> float:
+        """Return the flow below which a constant-power pump is stalled, or 0 for any other link."""
+        head_flow = self.losses.head_loss.curves.constant_power(link)
+        return head_flow * self.losses.head_loss.setting[link] / STALLED_HEAD_M if head_flow != 0 else 0.0
+
+    def update_losses(self) -> None:
+        """Set `loss` and `gradient` from the present flows and potentials."""
+        self.losses.evaluate(self.flow, self.potential, self.loss, self.gradient)

@@ -107,7 +107,7 @@ def _beyond_joukowsky(simulation: RigidColumnSimulation) -> list[str]:
     That is what stopping all its flow at once would give, so a rigid column has overstated it.
     """
     links, record, system = simulation.network.links, simulation.record, simulation.system
-    velocity_m_s = record.largest_flow / system.laws.area_m2
+    velocity_m_s = record.largest_flow / np.asarray(system.head_loss.area_m2)
     limit_m = simulation.plan.wave_speed_m_s * velocity_m_s / simulation.network.gravity_m_s2
     beyond = record.largest_inertia_head_m > np.maximum(limit_m, 1.0)
     tracks = simulation.schedule.tracks

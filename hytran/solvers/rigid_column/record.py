@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hytran.solvers.hydraulics.final_check import residuals_of
-from hytran.solvers.hydraulics.iteration import State
-from hytran.solvers.hydraulics.snapshot import Snapshot, snapshot_of
+from hytran.solvers.hydraulics.final_check import FinalCheck
+from hytran.solvers.hydraulics.snapshot import Snapshot
+from hytran.solvers.rigid_column.stepper import State
 from hytran.solvers.rigid_column.system import RigidColumnSystem
 from hytran.support.arrays import Floats
 
@@ -35,7 +35,7 @@ class Extreme:
 
 class Record:
     def __init__(self, system: RigidColumnSystem) -> None:
-        self._system = system
+        self._system, self._check = system, FinalCheck(system.hydraulics)
         self.times_s: list[float] = []
         self.moments: list[Moment] = []
         self.highest, self.lowest = Extreme(system.node_count, 1.0), Extreme(system.node_count, -1.0)
@@ -50,10 +50,10 @@ class Record:
     def moment_of(self, state: State) -> Moment:
         system, count = self._system, self._system.link_count
         change = (state.flow - system.base)[:count] / system.span_s if system.span_s else 0.0
-        return Moment(snapshot_of(system, state), system.speed.copy(), system.inertia_s2_m2 * change)
+        return Moment(state.snapshot, system.speed.copy(), system.inertia_s2_m2 * change)
 
     def fault_in(self, moment: Moment) -> str:
-        return residuals_of(self._system, *moment.snapshot).fault
+        return self._check.fault(*moment.snapshot)
 
     def watch(self, time_s: float, moment: Moment) -> None:
         for extreme in (self.highest, self.lowest):

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from hytran.model.link_status import CLOSED
 from hytran.model.network import Device
 from hytran.model.result import Diagnostics, ExtremeTimes, Result, Verdict
 from hytran.physics.units import POUND_KG
 from hytran.solvers.hydraulics.results import result_event, result_of
 from hytran.solvers.hydraulics.snapshot import Snapshot
-from hytran.solvers.hydraulics.status_rules import CLOSED
 from hytran.solvers.rigid_column.notes import notes_on
 from hytran.solvers.rigid_column.record import Moment
 from hytran.solvers.rigid_column.simulation import RigidColumnSimulation
@@ -52,12 +52,10 @@ def result_of_simulation(simulation: RigidColumnSimulation) -> Result:
 
 def _as_for_cards(simulation: RigidColumnSimulation, result: Result, moments: list[Moment]) -> Result:
     """A card deck's data keep their steady meanings: `head_loss` is friction, and devices stand apart."""
-    network, laws = simulation.network, simulation.system.laws
+    network, head_loss = simulation.network, simulation.system.head_loss
     length, diameter = network.units.length, network.units.diameter
     flow = np.array([moment.snapshot.flow for moment in moments])
-    friction = (
-        np.array([laws.friction(q, np.maximum(np.abs(q), laws.creeping))[0] * q for q in flow]) / length.size
-    )
+    friction = np.array([head_loss.pipe_losses_m(q) for q in flow]) / length.size
     inertia = np.array([moment.inertia_head_m for moment in moments]) / length.size
     working = (network.links.device != Device.NONE) & (result.links["state"] != CLOSED)
     gain = np.where(working, friction + inertia - result.links["head_loss"], 0.0 * flow)

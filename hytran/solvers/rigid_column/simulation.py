@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from hytran.model.curves import ConstantPower
+from hytran.model.link_status import CLOSED
 from hytran.model.network import Network
-from hytran.solvers.hydraulics.status_rules import CLOSED
 from hytran.solvers.rigid_column.plan import Plan
 from hytran.solvers.rigid_column.record import Record
 from hytran.solvers.rigid_column.schedule import Schedule
@@ -115,7 +115,7 @@ class RigidColumnSimulation:
             self.record.watch(trial.time_s, self._last_moment)
         self._jolts += jolt
         if self._jolts > _MOST_JOLTS:
-            changed = (before.arrangement.modes != trial.state.arrangement.modes)[: self.system.link_count]
+            changed = (before.modes != trial.state.modes)[: self.system.link_count]
             links = format_ids("link", [self.network.links.ids[link] for link in np.flatnonzero(changed)])
             raise NoStepError(f"the state of {links} keeps changing")
 
@@ -160,5 +160,5 @@ def _as_settled(steady: Solution) -> Network:
     links = steady.network.links
     stalled = np.zeros(len(links.ids), dtype=bool)
     stalled[[link for link, curve in links.curves.items() if isinstance(curve, ConstantPower)]] = True
-    closed = links.closed | (stalled & (steady.snapshot.modes == CLOSED))
+    closed = links.closed | (stalled & (steady.snapshot.status == CLOSED))
     return replace(steady.network, links=replace(links, closed=closed), controls=())

@@ -8,10 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from hytran.model.curves import STALLED_HEAD_M, ConstantPower
-from hytran.model.head_loss import capacity_share, loss_coefficients
+from hytran.model.link_status import ACTIVE_FLOW, CLOSED, OPEN
 from hytran.model.network import Device, Network
-from hytran.solvers.hydraulics.status_rules import ACTIVE_FLOW, CLOSED, OPEN
+from hytran.model.resistances import capacity_share
+from hytran.solvers.hydraulics.boundaries import Boundaries
+from hytran.solvers.hydraulics.iteration import HydraulicSolver
 from hytran.solvers.hydraulics.system import HydraulicSystem
 from hytran.solvers.rigid_column.schedule import Schedule
 from hytran.solvers.rigid_column.tanks import Tanks
@@ -23,49 +24,71 @@ _USUAL_OPEN_LOSS = 1.0
 _USUAL_FLOW_M3_S = 0.05
 _PUMP_VALVE_SHARE = 0.1  # of the pump's usual head
 _LEAST_TANK_SLOPE_S_M2 = 1e-7
-_LEAST_OUTLET_M3_S = 1e-15
 
 
-class RigidColumnSystem(HydraulicSystem):
-    """After the outlets' branches comes one for each tank, whose flow is what the tank takes in."""
+class _TankBoundaries(Boundaries):
+    """Each tank's head after a step in which its volume grows from `base_m3` for `span_s`."""
 
-    shuts_stalled_pumps = False
+    def __init__(self, tanks: Tanks) -> None:
+        super().__init__(tanks.nodes)
+        self.tanks, self.base_m3, self.span_s = tanks, np.zeros(len(tanks.nodes)), 0.0
+
+    def head_and_gradient(self, boundary: int, flow: float) -> tuple[float, float]:
+        head_m, rise = self.tanks.heads(self.base_m3 + self.span_s * flow)
+        return head_m[boundary], max(rise[boundary] * self.span_s, _LEAST_TANK_SLOPE_S_M2)
+
+
+class RigidColumnSystem:
+    """The hydraulic system and its solver, with a branch for each tank whose flow is what it takes in."""
 
     def __init__(self, network: Network, schedule: Schedule) -> None:
-        super().__init__(_with_room_for(network, schedule))
         links, self._schedule = network.links, schedule
         self.tanks = Tanks(network)
-        self._add_tank_branches()
-        self.inertia_s2_m2 = np.nan_to_num(links.length_m / (network.gravity_m_s2 * self.laws.area_m2))
-        self.base = np.zeros(len(self.starts))
-        self.span_s = 0.0  # zero for the steady state
+        self._boundaries = _TankBoundaries(self.tanks)
+        self.hydraulics = hydraulics = HydraulicSystem(_with_room_for(network, schedule), self._boundaries)
+        hydraulics.closes_stalled_pumps = False
+        self.network, self.head_loss = hydraulics.network, hydraulics.losses.head_loss
+        self.node_count, self.link_count = hydraulics.node_count, hydraulics.link_count
+        self.tank_branches = slice(hydraulics.first_boundary, hydraulics.branch_count)
+        self.closed, self.demand = np.asarray(hydraulics.closed).view(bool), np.asarray(hydraulics.demand)
+        self.inertia_s2_m2 = np.asarray(hydraulics.losses.inertia_s2_m2)
+        area_m2 = np.asarray(self.head_loss.area_m2)
+        self.inertia_s2_m2[:] = np.nan_to_num(links.length_m / (network.gravity_m_s2 * area_m2))
+        self.set_step(0.0, np.zeros(hydraulics.branch_count))
         self.speed = np.where(links.device == Device.PUMP, links.setting * ~links.closed, np.nan)
         self._stays_shut = self.closed[: self.link_count].copy()
         self._open_resistance = self._open_resistances(network)
         self.set_time(0.0)
+        self.solver = HydraulicSolver(hydraulics)
+        self.solver.convergence.needs_exact_continuity = True
+
+    def set_step(self, span_s: float, base: Floats) -> None:
+        """Pose a step. A `span_s` of zero is the steady state."""
+        self.span_s, self.base = span_s, base
+        self.hydraulics.losses.time_step_s = self._boundaries.span_s = span_s
+        np.asarray(self.hydraulics.losses.past_flow)[:] = base[: self.link_count]
+        self._boundaries.base_m3 = base[self.tank_branches]
 
     def set_time(self, time_s: float) -> None:
-        tracks, links = self._schedule.tracks, self.network.links
+        tracks, links, hydraulics = self._schedule.tracks, self.network.links, self.hydraulics
         for node, track in tracks["head"].items():
-            self.fixed_potential[node] = track.at(time_s) - self.datum
+            hydraulics.set_fixed_level(node, track.at(time_s))
         for node, track in tracks["demand"].items():
-            self._set_demand(node, track.at(time_s))
-        self.closed[list(self._open_resistance)] = False
+            hydraulics.set_demand(node, track.at(time_s))
+        for link in self._open_resistance:
+            hydraulics.closed[link], self.head_loss.throttling[link] = False, 0.0
         for pump, track in tracks["speed"].items():
             self.speed[pump] = speed = track.at(time_s)
-            self.laws.speed[pump] = max(speed, _LEAST_SPEED * (not links.free_when_stopped[pump]))
-            self.closed[pump] = self._stays_shut[pump] and not speed
-            if isinstance(curve := links.curves[pump], ConstantPower):
-                self.stalling_flow[self.by_power == pump] = curve.head_flow * speed / STALLED_HEAD_M
-        if self._open_resistance:
-            self.laws.throttling = np.zeros(self.link_count)
-            for link, track in (*tracks["opening"].items(), *tracks["discharge"].items()):
-                opening = track.at(time_s)
-                if links.device[link] == Device.PCV and opening:
-                    opening = capacity_share(links.curves.get(link), 100 * opening)
-                self.closed[link] |= opening < _LEAST_OPENING
-                if not self.closed[link]:
-                    self.laws.throttling[link] += self._open_resistance[link] * (opening**-2 - 1)
+            setting = speed if links.free_when_stopped[pump] else max(speed, _LEAST_SPEED)
+            hydraulics.set_link(pump, bool(self._stays_shut[pump]) and not speed, setting)
+        for link, track in (*tracks["opening"].items(), *tracks["discharge"].items()):
+            opening = track.at(time_s)
+            if links.device[link] == Device.PCV and opening:
+                opening = capacity_share(links.curves.get(link), 100 * opening)
+            if opening < _LEAST_OPENING:
+                hydraulics.closed[link] = True
+            elif not hydraulics.closed[link]:
+                self.head_loss.throttling[link] += self._open_resistance[link] * (opening**-2 - 1)
 
     def note_state(self, modes: Ints, gain_m3: Floats) -> None:
         """After a step: a stopped pump that has shut stays so, and tanks may be full or empty."""
@@ -74,74 +97,35 @@ class RigidColumnSystem(HydraulicSystem):
             self._stays_shut[pump] = not self.speed[pump] and (self._stays_shut[pump] or at_rest)
         if len(gain_m3):
             self.tanks.update_limits(gain_m3)
-            self.bar_tanks(self.tanks.nodes[self.tanks.full], self.tanks.nodes[self.tanks.empty])
+            for node, full, empty in zip(self.tanks.nodes, self.tanks.full, self.tanks.empty, strict=True):
+                self.hydraulics.set_tank_limits(node, full, empty)
 
     def rules(self) -> Ints:
         """A code for what binds each branch, so that a change can be seen."""
-        codes: Ints = self.closed + 2 * self.no_forward + 4 * self.no_reverse
-        return codes
-
-    def losses(self, flow: Floats, potential: Floats) -> tuple[Floats, Floats]:
-        loss, slope = super().losses(flow, potential)
-        count, tanks = self.link_count, self.tank_branches
-        if self.span_s:
-            rate = self.inertia_s2_m2 / self.span_s
-            loss[:count] += rate * (flow[:count] - self.base[:count])
-            slope[:count] += rate
-        if not len(self.tanks.nodes):
-            return loss, slope
-        head_m, rise = self.tanks.heads(self.base[tanks] + self.span_s * flow[tanks])
-        return (
-            np.concatenate([loss, head_m - self.datum]),
-            np.concatenate([slope, np.maximum(rise * self.span_s, _LEAST_TANK_SLOPE_S_M2)]),
+        hydraulics = self.hydraulics
+        codes: Ints = (
+            self.closed + 2 * np.asarray(hydraulics.no_forward) + 4 * np.asarray(hydraulics.no_reverse)
         )
-
-    def initial_flow_guess(self) -> Floats:
-        return np.concatenate([super().initial_flow_guess(), np.zeros(len(self.tanks.nodes))])
+        return codes
 
     def outlets_at(self, head_m: Floats) -> tuple[Floats, Ints]:
         """The flows and modes that suit the nodes' heads."""
-        outlets = self.outlets
-        flow = np.nan_to_num(outlets.flow(head_m[outlets.nodes]))
-        flow = flow.clip(np.where(outlets.backflow, -np.inf, 0.0), outlets.limit)
-        return flow, np.select(
-            [flow >= outlets.limit, (flow <= 0) & ~outlets.backflow], [ACTIVE_FLOW, CLOSED], OPEN
+        hydraulics, outlets = self.hydraulics, self.hydraulics.outlets
+        limit = np.asarray(hydraulics.flow_limit)[self.link_count : hydraulics.first_boundary]
+        flow = np.nan_to_num(
+            [hydraulics.losses.outlet_flow(*each) for each in enumerate(head_m[outlets.nodes])]
         )
-
-    def _add_tank_branches(self) -> None:
-        nodes = self.tanks.nodes
-        count = len(nodes)
-        self.tank_branches = slice(len(self.starts), len(self.starts) + count)
-        self.starts = np.concatenate([self.starts, nodes])
-        self.ends = np.concatenate([self.ends, len(self.fixed) + np.arange(count)])
-        self.held_node = np.concatenate([self.held_node, nodes])
-        self.fixed_potential[nodes] = np.nan
-        for name, value in (
-            *dict.fromkeys(("fixed_potential", "demand"), 0.0).items(),
-            *dict.fromkeys(("holds_end", "holds_start", "closed", "one_way"), False).items(),
-            ("held_level", np.nan),
-            ("limit", np.inf),
-        ):
-            setattr(self, name, np.concatenate([getattr(self, name), np.full(count, value)]))
-        self.fixed = ~np.isnan(self.fixed_potential)
-        self.bar_tanks(nodes[self.tanks.full], nodes[self.tanks.empty])
-
-    def _set_demand(self, node: int, demand: float) -> None:
-        outlets, driven = self.outlets, self.network.pressure_driven
-        self.demand[node] = min(demand, 0.0) if driven else demand
-        for at in np.flatnonzero((outlets.nodes == node) & np.isfinite(outlets.limit)) if driven else ():
-            wanted = max(demand, _LEAST_OUTLET_M3_S)
-            outlets.coefficient[at] *= wanted / outlets.limit[at]
-            outlets.limit[at] = self.limit[self.link_count + at] = wanted
-            self.closed[self.link_count + at] = demand <= 0
+        flow = flow.clip(np.where(outlets.backflow, -np.inf, 0.0), limit)
+        return flow, np.select([flow >= limit, (flow <= 0) & ~outlets.backflow], [ACTIVE_FLOW, CLOSED], OPEN)
 
     def _open_resistances(self, network: Network) -> dict[int, float]:
         """r in h = r (Q/opening)^2, for each link that has a valve to move."""
         tracks, links = self._schedule.tracks, self.network.links
         given = {event.element: event.open_loss for event in self._schedule.events if event.open_loss}
-        own, resistances = loss_coefficients(self.network) * network.minor_loss_scale, {}
+        resistances = {}
         for link in (*tracks["opening"], *tracks["discharge"]):
-            velocity_head, loss = self.laws.velocity_head[link], given.get(link, own[link])
+            velocity_head = self.head_loss.velocity_head_resistance[link]
+            loss = given.get(link, self.head_loss.loss_coefficient(link))
             if links.device[link] == Device.PUMP and not velocity_head * loss:
                 curve = links.curves[link]
                 flow = curve.design_flow() or _USUAL_FLOW_M3_S

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from hytran.model.network import Network
+from hytran.model.network import EPANET_HEAD_TOLERANCE_M, Network
+from hytran.model.tanks import LEVEL_ROUND_OFF_M
 from hytran.numerics.tables import interpolate
 from hytran.physics.pipe import area_m2
-from hytran.solvers.hydraulics.system import EPANET_MARGIN_M, LEVEL_ROUND_OFF_M
 from hytran.support.arrays import Floats
 
 # Without a dead band, a full tank that also drains would shut and reopen its inlet without end.
@@ -55,15 +55,15 @@ class Tanks:
         bounded_m = np.clip(
             after_m, np.minimum(self._least_m, before_m), np.maximum(self._greatest_m, before_m)
         )
-        beyond = np.abs(after_m - bounded_m) > EPANET_MARGIN_M / 2
+        beyond = np.abs(after_m - bounded_m) > EPANET_HEAD_TOLERANCE_M / 2
         return float(((bounded_m - before_m)[beyond] / (after_m - before_m)[beyond]).min(initial=1.0))
 
     def update_limits(self, gain_m3: Floats) -> None:
         """Set `full` and `empty`. A level has reached a limit once it has moved to within a small margin."""
         level_m = self._levels(gain_m3)[0]
-        reopening_m = EPANET_MARGIN_M + self._dead_band_m
-        below_top_m = np.where(level_m > self._last_level_m, EPANET_MARGIN_M, LEVEL_ROUND_OFF_M)
-        above_bottom_m = np.where(level_m < self._last_level_m, EPANET_MARGIN_M, LEVEL_ROUND_OFF_M)
+        reopening_m = EPANET_HEAD_TOLERANCE_M + self._dead_band_m
+        below_top_m = np.where(level_m > self._last_level_m, EPANET_HEAD_TOLERANCE_M, LEVEL_ROUND_OFF_M)
+        above_bottom_m = np.where(level_m < self._last_level_m, EPANET_HEAD_TOLERANCE_M, LEVEL_ROUND_OFF_M)
         self.full = ~self._overflows & (
             level_m >= self._greatest_m - np.where(self.full, reopening_m, below_top_m)
         )

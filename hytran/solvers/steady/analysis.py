@@ -31,6 +31,5 @@ def solve(network: Network) -> Result:
     method = f"Steady state by {_METHODS[network.method]}"
     if network.is_gas and network.incompressible:
         method += ", incompressible variant"
-    residuals = solution.residuals.summary if solution.residuals else ""
     result = result_of(solution.network, np.zeros(1), [solution.snapshot], solution.verdict)
-    return replace(result, diagnostics=Diagnostics(method, solution.history, residuals))
+    return replace(result, diagnostics=Diagnostics(method, solution.history, solution.residuals))

@@ -7,36 +7,52 @@ way. To give EPANET's flows, such a valve is put through those first trials.
 
 import numpy as np
 
+from hytran.model.link_status import CLOSED, OPEN
 from hytran.model.network import Device
 from hytran.numerics.graph import components
 from hytran.physics.units import FOOT_M
-from hytran.solvers.hydraulics.iteration import Solver, State
-from hytran.solvers.hydraulics.status_rules import CLOSED, arranged, first_modes
+from hytran.solvers.hydraulics.iteration import HydraulicSolver
+from hytran.solvers.hydraulics.system import HydraulicSystem
+from hytran.support.arrays import Ints
 
 _FIRST_TRIALS = 2
 
 
-def with_idle_check_valves_closed(solver: Solver, state: State) -> State:
-    system = solver.system
-    links, count = system.network.links, system.link_count
-    fall = state.potential[links.starts] - state.potential[links.ends]
-    slack = state.arrangement.is_open[:count] & (np.abs(fall) < system.margin) & (links.device != Device.PUMP)
-    valves = np.flatnonzero(
-        slack & links.check_valve & (state.flow[:count] > 1e-4 * np.abs(state.flow).max())
-    )
+def close_idle_check_valves(solver: HydraulicSolver) -> list[tuple[float, float]]:
+    """Solve again with any such valve as EPANET leaves it. Return the history of the iterations added."""
+    system, limit = solver.system, solver.system.network.max_iterations
+    valves = _idle_check_valves(system)
     if not valves.size:
-        return state
-    slack[valves] = False
-    zone = components(system.node_count, links.starts[slack], links.ends[slack])
-    valves = valves[zone[links.starts[valves]] == zone[links.ends[valves]]]
-    if not valves.size:
-        return state
+        return []
+    flow, potential, status = np.array(system.flow), np.array(system.potential), np.array(system.status)
+    solver.start_without_guess()
+    guess = np.array(system.flow)
+    guess[: system.link_count][system.network.links.device != Device.PUMP] *= FOOT_M  # EPANET's 1 ft/s
+    solver.start_from(guess, potential, np.array(system.status))
+    solver.solve(_FIRST_TRIALS)
+    as_left = status.copy()
+    as_left[valves[np.asarray(system.status)[valves] == CLOSED]] = CLOSED
+    solver.start_from(flow, potential, as_left)
+    if not solver.solve(limit):
+        solver.start_from(flow, potential, status)
+        solver.solve(limit)
+    return solver.history
 
-    flow = system.initial_flow_guess()
-    flow[:count][links.device != Device.PUMP] *= FOOT_M  # EPANET starts from 1 ft/s
-    trial = solver.solve(State(flow, state.potential, arranged(system, first_modes(system))), _FIRST_TRIALS)
-    modes = state.arrangement.modes.copy()
-    modes[valves[trial.arrangement.modes[valves] == CLOSED]] = CLOSED
-    settled = solver.solve(State(state.flow, state.potential, arranged(system, modes)))
-    settled.history = state.history + settled.history
-    return settled if settled.status == "converged" else state
+
+def _idle_check_valves(system: HydraulicSystem) -> Ints:
+    links, count = system.network.links, system.link_count
+    potential, flow = np.asarray(system.potential), np.asarray(system.flow)
+    valves: Ints = np.flatnonzero(links.check_valve & (links.device != Device.PUMP))
+    valves = valves[np.abs(np.asarray(system.loss)[valves]) < system.scale.tolerance]
+    if valves.size:
+        valves = valves[
+            (np.asarray(system.status)[valves] == OPEN) & (flow[valves] > 1e-4 * np.abs(flow).max())
+        ]
+    if not valves.size:
+        return valves
+    is_level = np.abs(potential[links.starts] - potential[links.ends]) < system.scale.tolerance
+    is_level &= (np.asarray(system.status)[:count] == OPEN) & (links.device != Device.PUMP)
+    is_level[valves] = False
+    zone = components(system.node_count, links.starts[is_level], links.ends[is_level])
+    in_level_loops: Ints = valves[zone[links.starts[valves]] == zone[links.ends[valves]]]
+    return in_level_loops

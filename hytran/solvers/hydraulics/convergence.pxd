@@ -1,0 +1,25 @@
+cimport cython
+
+from hytran.numerics cimport scalar
+from hytran.solvers.hydraulics.system cimport HydraulicSystem
+from hytran.solvers.hydraulics.zones cimport Zones
+
+cdef Py_ssize_t OPEN
+cdef double _CONTINUITY_TOLERANCE, _HEAD_TOLERANCE_M, _FLOW_TOLERANCE, _ROUND_OFF_CONTINUITY
+
+
+@cython.final
+cdef class Convergence:
+    cdef readonly double[::1] residual, surplus
+    cdef readonly double continuity, pressure_drop, largest_flow, largest_potential
+    cdef readonly bint is_finite
+    cdef public double tolerance, min_flow_scale
+    cdef public bint needs_exact_continuity
+    cdef HydraulicSystem _system
+    cdef Zones _zones
+    cdef double _earlier_continuity, _largest_residual
+
+    cpdef void update(self) noexcept
+    cdef bint is_balanced(self) noexcept
+    cdef bint has_converged(self, Py_ssize_t iteration, double largest_flow_change) noexcept
+    cdef double _largest_surplus(self) noexcept

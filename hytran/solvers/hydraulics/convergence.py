@@ -1,0 +1,94 @@
+"""How far the present flows and potentials are from a solution."""
+
+import numpy as np
+
+from hytran.model.link_status import OPEN
+from hytran.numerics import scalar
+from hytran.solvers.hydraulics.system import HydraulicSystem
+from hytran.solvers.hydraulics.zones import Zones
+from hytran.support.views import FloatView
+
+_CONTINUITY_TOLERANCE = 1e-6  # of the mean flow
+_HEAD_TOLERANCE_M = 2e-5
+_FLOW_TOLERANCE = 1e-4  # of the largest flow, for the last step
+_ROUND_OFF_CONTINUITY = 1e-11
+
+
+class Convergence:
+    """Each open branch's `residual` (its fall less its loss), each node's `surplus`, and their measures.
+
+    The measures are those of Greyvenstein and Laurie (1994), eqs. 48 and 50: `continuity` is the largest
+    surplus over the mean flow, and `pressure_drop` is the sum of the branches' relative residuals.
+    """
+
+    def __init__(self, system: HydraulicSystem, zones: Zones) -> None:
+        self._system, self._zones = system, zones
+        self.residual: FloatView = np.zeros(system.branch_count)
+        self.surplus: FloatView = np.zeros(system.all_node_count)
+        self.continuity = self.pressure_drop = self.largest_flow = 0.0
+        self.is_finite = True
+        self._earlier_continuity = self._largest_residual = self.largest_potential = 0.0
+        # With no tolerance for the measures, the test is on heads and flows.
+        self.tolerance = -1.0 if system.network.tolerance is None else system.network.tolerance
+        # The floor of the mean flow, for a network at rest.
+        self.min_flow_scale = 1e-9 * float(
+            np.asarray(system.losses.head_loss.linear_below_m3_s).max(initial=0.0)
+        )
+        # Over a short time step the least lack of continuity shows as a large head.
+        self.needs_exact_continuity = False
+
+    def update(self) -> None:
+        """Recompute everything from the system's flows, potentials and losses."""
+        system, surplus = self._system, self.surplus
+        span = system.scale.tolerance
+        for node in range(system.all_node_count):
+            surplus[node] = -system.demand[node]
+            span = max(span, abs(system.potential[node]))
+        total_flow = largest_flow = total_residual = largest_residual = relative_residuals = 0.0
+        for branch in range(system.branch_count):
+            start, end, flow = system.starts[branch], system.ends[branch], system.flow[branch]
+            surplus[start] -= flow
+            surplus[end] += flow
+            total_flow, largest_flow = total_flow + abs(flow), max(largest_flow, abs(flow))
+            if system.status[branch] != OPEN:
+                self.residual[branch] = 0.0
+                continue
+            loss = system.loss[branch]
+            self.residual[branch] = residual = system.potential[start] - system.potential[end] - loss
+            total_residual, largest_residual = total_residual + residual, max(largest_residual, abs(residual))
+            # Eq. 50 is 0/0 on an idle pipe, so its divisor has a floor and round-off is forgiven.
+            relative_residuals += max(abs(residual) - 1e-14 * span, 0.0) / max(abs(loss), 1e-9 * span)
+        self._earlier_continuity = self.continuity
+        mean_flow = max(total_flow / max(system.branch_count, 1), self.min_flow_scale)
+        self.continuity, self.pressure_drop = self._largest_surplus() / mean_flow, relative_residuals
+        self.largest_flow, self._largest_residual, self.largest_potential = (
+            largest_flow,
+            largest_residual,
+            span,
+        )
+        self.is_finite = scalar.is_finite(total_flow + total_residual + relative_residuals + self.continuity)
+
+    def is_balanced(self) -> bool:
+        """Return whether the flows keep continuity."""
+        return self.continuity <= _CONTINUITY_TOLERANCE
+
+    def has_converged(self, iteration: int, largest_flow_change: float) -> bool:
+        """Return whether the iteration may stop, if the statuses stand."""
+        still_gaining = iteration < 2 or self.continuity < self._earlier_continuity / 2
+        if self.needs_exact_continuity and still_gaining and self.continuity > _ROUND_OFF_CONTINUITY:
+            return False
+        if self.tolerance >= 0:
+            return max(self.continuity, self.pressure_drop) <= self.tolerance
+        settled = (
+            largest_flow_change <= _FLOW_TOLERANCE * self.largest_flow + 1e-9 or self.pressure_drop < 1e-6
+        )
+        allowed_m = max(_HEAD_TOLERANCE_M, 1e-12 * self.largest_potential)
+        return settled and self.is_balanced() and self._largest_residual <= allowed_m
+
+    def _largest_surplus(self) -> float:
+        """A fixed node takes in any surplus, and so for the present does the one that names an isolated zone."""
+        system, zones, largest = self._system, self._zones, 0.0
+        for node in range(system.all_node_count):
+            if not zones.pinned[node] or not (system.is_fixed[node] or zones.is_isolated[node]):
+                largest = max(largest, abs(self.surplus[node]))
+        return largest

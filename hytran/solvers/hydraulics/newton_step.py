@@ -1,0 +1,153 @@
+"""One step of Newton's method, with the statuses held as they are."""
+
+import numpy as np
+
+from hytran.model.link_status import OPEN
+from hytran.numerics.gmres import Gmres
+from hytran.solvers.hydraulics.convergence import Convergence
+from hytran.solvers.hydraulics.corrections import Corrections
+from hytran.solvers.hydraulics.system import HydraulicSystem
+from hytran.solvers.hydraulics.zones import Zones
+from hytran.support.views import FloatView
+
+_MAX_HALVINGS = 30
+
+
+class NewtonStep:
+    """Moves the system's flows and potentials towards a solution."""
+
+    def __init__(self, system: HydraulicSystem, zones: Zones, corrections: Corrections) -> None:
+        self._system, self._zones, self._corrections = system, zones, corrections
+        self.largest_flow_change = 0.0
+        self._flow_change: FloatView = np.zeros(system.branch_count)
+        self._potential_change: FloatView = np.zeros(system.all_node_count)
+        self._earlier_flow: FloatView = np.zeros(system.branch_count)
+        self._gmres = Gmres(len(system.devices))
+        self._no_residual: FloatView = np.zeros(system.branch_count)
+        self._valve_inflow: FloatView = np.zeros(system.all_node_count)
+        self._flow_response: FloatView = np.zeros(system.branch_count)
+        self._potential_response: FloatView = np.zeros(system.all_node_count)
+
+    def take(self, convergence: Convergence, with_line_search: bool) -> None:
+        """Take the step and update the losses. A line search shortens a step that would far overshoot."""
+        system = self._system
+        self._corrections.factor(self._zones)
+        self._corrections.solve(
+            convergence.residual, convergence.surplus, self._flow_change, self._potential_change
+        )
+        if self._zones.active_valve_count > 0:
+            self._add_valve_flows(convergence.surplus)
+        self._move_potentials()
+        largest = 0.0
+        for branch in range(system.branch_count):
+            self._earlier_flow[branch] = system.flow[branch]
+            largest = max(largest, abs(self._flow_change[branch]))
+        self.largest_flow_change = largest
+        allowed, share = self._allowed_overshoot() if with_line_search else 0.0, 1.0
+        for _ in range(_MAX_HALVINGS + 1):
+            self._move_flows(share)
+            system.update_losses()
+            if not with_line_search or self._overshoot() <= allowed:
+                break
+            share /= 2
+
+    def _add_valve_flows(self, surplus: FloatView) -> None:
+        """An active valve passes whatever balances the node that it holds, and so disturbs its far node.
+
+        That may change what the valves must pass. They seldom affect each other, so GMRES needs far
+        fewer solves than there are valves.
+        """
+        system, gmres, count = self._system, self._gmres, self._zones.active_valve_count
+        self._find_balancing_flows(self._flow_change, surplus, gmres.direction)
+        gmres.start(count)
+        if gmres.is_done:
+            return
+        while not gmres.is_done:
+            self._respond_to(gmres.direction)
+            self._find_balancing_flows(self._flow_response, self._valve_inflow, gmres.product)
+            first_guess_holds = gmres.product_count == 0 and self._is_zero(gmres.product, count)
+            gmres.advance()
+        if not first_guess_holds:
+            self._respond_to(gmres.solution)
+        for branch in range(system.branch_count):
+            self._flow_change[branch] += self._flow_response[branch]
+        for node in range(system.all_node_count):
+            self._potential_change[node] += self._potential_response[node]
+        for index in range(count):
+            self._flow_change[self._zones.active_valves[index]] = gmres.solution[index]
+
+    def _is_zero(self, values: FloatView, count: int) -> bool:
+        total = 0.0
+        for index in range(count):
+            total += abs(values[index])
+        return total < 1e-30
+
+    def _find_balancing_flows(
+        self, flow_change: FloatView, surplus: FloatView, valve_change: FloatView
+    ) -> None:
+        system, adjacency = self._system, self._system.adjacency
+        for index in range(self._zones.active_valve_count):
+            valve = self._zones.active_valves[index]
+            node = system.held_node[valve]
+            gain = surplus[node]
+            for place in range(adjacency.first[node], adjacency.first[node + 1]):
+                branch = adjacency.edges[place]
+                gain += flow_change[branch] if system.ends[branch] == node else -flow_change[branch]
+            valve_change[index] = -gain if system.is_prv(valve) else gain
+
+    def _respond_to(self, valve_change: FloatView) -> None:
+        system = self._system
+        for node in range(system.all_node_count):
+            self._valve_inflow[node] = 0.0
+        for index in range(self._zones.active_valve_count):
+            valve = self._zones.active_valves[index]
+            if system.is_prv(valve):
+                self._valve_inflow[system.starts[valve]] -= valve_change[index]
+            else:
+                self._valve_inflow[system.ends[valve]] += valve_change[index]
+        self._corrections.solve(
+            self._no_residual, self._valve_inflow, self._flow_response, self._potential_response
+        )
+
+    def _move_potentials(self) -> None:
+        system = self._system
+        if system.is_gas and not system.scale.is_squared:
+            # The incompressible variant may not more than halve a pressure in one step.
+            for node in range(system.all_node_count):
+                half_pa = system.scale.level_of(system.potential[node]) / 2
+                self._potential_change[node] = max(self._potential_change[node], -half_pa)
+        for node in range(system.all_node_count):
+            system.potential[node] += self._potential_change[node]
+
+    def _move_flows(self, share: float) -> None:
+        system, earlier = self._system, self._earlier_flow
+        for branch in range(system.branch_count):
+            system.flow[branch] = earlier[branch] + share * self._flow_change[branch]
+        # Newton's method overshoots on a concave loss: a constant-power pump's, or some outlets'.
+        for index in range(len(system.devices)):
+            pump = system.devices[index]
+            if system.status[pump] == OPEN and 0 < system.stalling_flow(pump) < earlier[pump]:
+                system.flow[pump] = max(system.flow[pump], earlier[pump] / 4)
+        for branch in range(system.link_count, system.first_boundary):
+            outlet = branch - system.link_count
+            if system.status[branch] == OPEN and system.losses.outlet_exponent[outlet] > 1:
+                head_m = system.scale.level_of(system.potential[system.starts[branch]])
+                system.flow[branch] = system.losses.outlet_flow(outlet, head_m)
+
+    def _allowed_overshoot(self) -> float:
+        """Return how steeply the network's content falls at the start of the step, plus round-off."""
+        system, allowed = self._system, 0.0
+        for branch in range(system.branch_count):
+            if system.status[branch] == OPEN:
+                size = abs(self._flow_change[branch])
+                allowed += size * (size * system.gradient[branch] + 1e-3 * system.scale.tolerance)
+        return allowed
+
+    def _overshoot(self) -> float:
+        """Return how steeply the content, the sum of the losses' integrals, rises at the end of the step."""
+        system, slope = self._system, 0.0
+        for branch in range(system.branch_count):
+            if system.status[branch] == OPEN:
+                fall = system.potential[system.starts[branch]] - system.potential[system.ends[branch]]
+                slope += self._flow_change[branch] * (system.loss[branch] - fall)
+        return slope
