@@ -3,7 +3,8 @@
 import click
 
 from hytran.cli.console import output_option, output_stream, tell_notes
-from hytran.cli.decks import deck_option, inputs_of, kind_option, open_case, set_option
+from hytran.cli.decks import deck_option, inputs_of, kind_option, set_option
+from hytran.cli.recover import case_to_convert
 
 
 @click.command()
@@ -12,7 +13,7 @@ from hytran.cli.decks import deck_option, inputs_of, kind_option, open_case, set
     "--to",
     "target",
     required=True,
-    type=click.Choice(["epanet", "network", "hytran", "loop"]),
+    type=click.Choice(["epanet", "network", "hytran", "loop", "comp"]),
     help="The format to write.",
 )
 @output_option
@@ -27,9 +28,10 @@ def convert(
     deck_number: int | None,
     assignments: tuple[str, ...],
 ) -> None:
-    """Write a liquid deck in another format.
+    """Write a deck in another format, or recover it from a printout.
 
     Notes list whatever is approximated or renumbered, and how closely the answer is kept.
+    DECK may be an old printout of HYTRAN or COMP, whose echo gives the deck; --to comp is for that alone.
 
     \b
     Example:
@@ -39,7 +41,7 @@ def convert(
     from hytran.api.loading import settings_beside
     from hytran.batch.convert import convert as converted
 
-    case = open_case(deck, kind, assignments, deck_number=deck_number)
+    case = case_to_convert(deck, target, output, kind, assignments, deck_number)
     own = () if deck == "-" else settings_beside(deck)
     picked_up = () if output is None or output == "-" else settings_beside(output)
     shared = [(item.target, item.value) for item in own] == [(item.target, item.value) for item in picked_up]
