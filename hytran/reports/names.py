@@ -24,6 +24,11 @@ def nouns_by_id(result: Result, table: str, types: Mapping[str, str]) -> Mapping
     return types
 
 
+def element_name(noun: str, element: str) -> str:
+    """Return a name such as "pump 9". An id that says what it is, such as "PUMP-9", stands alone."""
+    return short_id(element) if element.lower().startswith(noun) else f"{noun} {short_id(element)}"
+
+
 def axis_label(result: Result, quantity: str) -> str:
     """Return a quantity's name with its unit, such as "head loss (ft)"."""
     name, unit = quantity.replace("_", " "), result.units[quantity]

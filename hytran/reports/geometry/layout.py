@@ -25,6 +25,8 @@ def automatic_positions(node_count: int, starts: Ints, ends: Ints) -> Floats:
     points = _pivot_scaling(graph) @ np.array([1, 1j])
     if 2 < node_count <= _MAX_REFINED_NODES:
         hops = csgraph.shortest_path(graph, directed=False, unweighted=True)
+        if hops.max() == node_count - 1:  # a single pipeline, which is drawn straight
+            return _align_with_page(hops[hops.max(axis=1).argmax()] + 0j, starts, ends)
         # A small offset separates nodes that scaling puts at the same point.
         points = _majorise_stress(points + 0.05 * np.exp(1j * np.arange(node_count)), hops)
         points = _with_fewest_crossings(points, starts, ends, hops)
@@ -56,9 +58,8 @@ def _pivot_scaling(graph: object) -> Floats:
     centred = squares - squares.mean(axis=0) - squares.mean(axis=1, keepdims=True) + squares.mean()
     sizes, directions = np.linalg.eigh(centred.T @ centred)
     positions = np.zeros((len(squares), 2))
-    positions[:, : min(len(rows), 2)] = (centred @ directions / np.maximum(sizes, 1e-9) ** 0.25)[:, ::-1][
-        :, :2
-    ]
+    components_by_size = (centred @ directions / np.maximum(sizes, 1e-9) ** 0.25)[:, ::-1]
+    positions[:, : min(len(rows), 2)] = components_by_size[:, :2]
     return positions * float(rows[0].max() / (np.ptp(positions[:, 0]) or 1.0))
 
 
@@ -75,9 +76,8 @@ def _majorise_stress(points: Points, hops: Floats) -> Points:
 def _with_fewest_crossings(points: Points, starts: Ints, ends: Ints, hops: Floats) -> Points:
     """Return the drawing with the fewest crossings, of this one and several attempts to untangle it."""
     best, fewest = points, count_crossings(points, starts, ends)
-    for seed in range(_MAX_UNTANGLED_NODES // len(points) if len(starts) <= MAX_LABELLED_LINKS else 0)[
-        :_TRIES
-    ]:
+    tries = min(_MAX_UNTANGLED_NODES // len(points), _TRIES) if len(starts) <= MAX_LABELLED_LINKS else 0
+    for seed in range(tries):
         if not fewest:
             break
         tried = untangle(best, starts, ends, hops, seed)

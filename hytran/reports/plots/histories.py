@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from hytran.model.result import Layout, Result
 from hytran.reports.geometry.symbols import CURVE_COLOURS
-from hytran.reports.names import axis_label, noun_for, nouns_by_id, short_id
+from hytran.reports.names import axis_label, element_name, noun_for, nouns_by_id
 from hytran.reports.shown import Curves, is_in_hours
 from hytran.support.arrays import Floats
 
@@ -78,7 +78,7 @@ def _draw_panel(axes: Axes, result: Result, layout: Layout, panel: Panel, times:
             np.allclose(history[:, at], history[:, other], rtol=1e-3) for other in panel.elements[:order]
         )
         dashes = _DASHES[min(equal_curves + repeat, len(_DASHES) - 1)]
-        label = f"{nouns.get(table['id'][at], noun)} {short_id(table['id'][at])}"
+        label = element_name(nouns.get(table["id"][at], noun), table["id"][at])
         if choked is not None and (marked := choked[:, at] == 1).any():
             label += ", choked where crossed"
             every = max(int(marked.sum()) // 25, 1)

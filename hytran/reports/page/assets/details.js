@@ -2,7 +2,7 @@
 
 import { data, isTimed, nameOf, valuesAt } from "./data.js";
 import { byId, html } from "./dom.js";
-import { capitalised, formatTime, formatValue, quantityWords } from "./format.js";
+import { formatTime, formatValue, quantityWords } from "./format.js";
 import { goTo } from "./map.js";
 import { state, watch } from "./state.js";
 
@@ -28,7 +28,7 @@ export function describe(element) {
     !rows.length && "no values",
   ];
   return [
-    html("strong", {}, capitalised(nameOf(element))),
+    html("strong", {}, nameOf(element)),
     html("span", { className: "muted" }, ` ${remarks.filter(Boolean).join(", ")}`),
     html("table", { className: "values" }, ...rows),
   ];
@@ -46,10 +46,8 @@ function neighboursOf({ table, index }) {
     return ["From ", from, " to ", to];
   }
   const links = [...starts.keys()].filter((link) => starts[link] === index || ends[link] === index);
-  const parts = links.slice(0, MAX_NEIGHBOURS).flatMap((
-    link,
-    at,
-  ) => [at ? ", " : "Joins ", mention({ table: "links", index: link })]);
+  const buttons = links.slice(0, MAX_NEIGHBOURS).map((link) => mention({ table: "links", index: link }));
+  const parts = buttons.flatMap((button, at) => [at ? ", " : "Joins ", button]);
   return links.length > MAX_NEIGHBOURS ? [...parts, ` and ${links.length - MAX_NEIGHBOURS} more`] : parts;
 }
 

@@ -2,7 +2,7 @@
 
 const SVG_NAMESPACE = "http://www.w3.org/2000/svg";
 
-/** Return the element with this id. */
+/** @returns {any} the element with this id, of whichever kind page.html makes it */
 export function byId(id) {
   return document.getElementById(id);
 }

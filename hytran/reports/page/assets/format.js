@@ -39,8 +39,3 @@ export function formatCount(count, noun) {
   const plural = noun.endsWith("ch") ? `${noun}es` : `${noun}s`;
   return `${count.toLocaleString("en")} ${count === 1 ? noun : plural}`;
 }
-
-/** Return the text with a capital first letter. */
-export function capitalised(text) {
-  return text.charAt(0).toUpperCase() + text.slice(1);
-}

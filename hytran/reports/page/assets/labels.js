@@ -1,8 +1,8 @@
 // The map's labels. One that would overlap another is left out, until the reader zooms in.
 
-import { data, quantityNamed, valuesAt } from "./data.js";
+import { data, isSameElement, quantityNamed, valuesAt } from "./data.js";
 import { formatValue } from "./format.js";
-import { INK, radiusOf } from "./painting.js";
+import { INK, radiusOf, ringRadiusOf } from "./painting.js";
 import { state } from "./state.js";
 import { linkShapes, positionOf, view } from "./view.js";
 
@@ -48,7 +48,8 @@ function paintLabel(context, table, index, taken) {
   if (!text) return;
   const [x, y] = view.toScreen(positionOf({ table, index }));
   const [halfWidth, halfHeight] = [context.measureText(text).width / 2 + 1, HEIGHT_PX / 2];
-  const gap = Math.max(radiusOf(table, index), 5) + 3;
+  const isRinged = state.selected.some((element) => isSameElement(element, { table, index }));
+  const gap = (isRinged ? ringRadiusOf(table, index) : Math.max(radiusOf(table, index), 5)) + 3;
   const lean = (component) => Math.min(Math.max(2 * component, -1), 1);
   const box = sidesOf(table, index)
     .map(([dx, dy]) =>

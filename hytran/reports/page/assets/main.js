@@ -13,9 +13,8 @@ import { showSummary } from "./summary.js";
 import { setUpTimeline, showTime, togglePlaying } from "./timeline.js";
 
 function onShortcut(event) {
-  if (
-    event.ctrlKey || event.metaKey || event.altKey || event.target.matches("input:not([type=range]), select")
-  ) return;
+  const isTyping = event.target.matches("input:not([type=range]), select");
+  if (isTyping || event.ctrlKey || event.metaKey || event.altKey) return;
   if (event.key === "/") byId("search").focus();
   else if (isTimed && event.key === " " && !event.target.matches("button, summary")) togglePlaying();
   else if (isTimed && event.key === ",") showTime(state.timeIndex - 1);

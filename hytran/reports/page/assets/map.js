@@ -40,9 +40,8 @@ function showFrame() {
     needsPainting = false;
   }
   const zoom = view.scale / painted.scale;
-  canvas.style.transform = `translate(${view.left - painted.left * zoom}px, ${
-    view.top - painted.top * zoom
-  }px) scale(${zoom})`;
+  const [x, y] = [view.left - painted.left * zoom, view.top - painted.top * zoom];
+  canvas.style.transform = `translate(${x}px, ${y}px) scale(${zoom})`;
   paintMarks(clearedContext(byId("marks")));
 }
 
@@ -84,6 +83,6 @@ export function setUpMap() {
   };
   resize();
   new ResizeObserver(resize).observe(byId("map"));
-  watch(["timeIndex", "scales", "labels"], repaint);
-  watch(["selected", "hovered"], requestFrame);
+  watch(["timeIndex", "scales", "labels", "selected"], repaint);
+  watch(["hovered"], requestFrame);
 }

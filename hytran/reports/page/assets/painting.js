@@ -9,6 +9,7 @@ export const INK = "#1c2733";
 
 const { positions, points, first_point: firstPoint, joints } = data.geometry;
 const GREY = "#9aa6b2";
+const HOVER_COLOUR = "#586574";
 const CLOSED = NO_VALUE + 1; // painted like one more shade
 const MIN_ARROW_LINK_PX = 34;
 const MAX_ARROWS = 1200;
@@ -21,11 +22,10 @@ function outline(polygon) {
   return path;
 }
 
-const SYMBOLS = Object.fromEntries(
-  Object.entries(data.symbols).map((
-    [name, symbol],
-  ) => [name, [outline(symbol.outline), outline(symbol.detail)]]),
-);
+const SYMBOLS = {};
+for (const [name, symbol] of Object.entries(data.symbols)) {
+  SYMBOLS[name] = [outline(symbol.outline), outline(symbol.detail)];
+}
 const ARROW = outline([[1, 0], [-0.9, 0.75], [-0.45, 0], [-0.9, -0.75]]);
 
 function clamp(value, low, high) {
@@ -57,7 +57,7 @@ export function visibleElements() {
 }
 
 /** Add a link to the context's path. */
-export function traceLink(context, link) {
+function traceLink(context, link) {
   const { left, top, scale } = view;
   let at = 2 * firstPoint[link];
   context.moveTo(left + points[at] * scale, top + points[at + 1] * scale);
@@ -130,6 +130,7 @@ function paintArrows(context, links) {
   for (const link of marked) {
     const [x, y, angle] = pointAlong(link, linkShapes.length[link] * (data.links.types[link] ? 0.74 : 0.5));
     paintAt(context, [x, y], flows[link] < 0 ? angle + Math.PI : angle, clamp(view.spacing / 9, 4, 7), () => {
+      context.lineWidth *= 2; // a white edge shows the arrow on a dark link
       context.stroke(ARROW);
       context.fill(ARROW);
     });
@@ -177,8 +178,20 @@ function paintSymbols(context, table, indexes) {
   }
 }
 
+function paintHalo(context, { table, index }, colour) {
+  if (table !== "links") return;
+  context.save();
+  Object.assign(context, { strokeStyle: colour, lineWidth: 13, lineJoin: "round", globalAlpha: 0.3 });
+  context.beginPath();
+  traceLink(context, index);
+  context.stroke();
+  context.restore();
+}
+
 /** Paint the visible links, their arrows, the nodes and the symbols. */
 export function paintNetwork(context, visible) {
+  // Halos go underneath, so that they change no element's colour.
+  state.selected.forEach((element, order) => paintHalo(context, element, data.colours.curves[order]));
   paintLinks(context, visible.links);
   paintArrows(context, visible.links);
   paintNodes(context, visible.nodes);
@@ -186,23 +199,14 @@ export function paintNetwork(context, visible) {
   paintSymbols(context, "nodes", visible.nodes);
 }
 
-function paintMark(context, { table, index }, colour) {
-  const radius = radiusOf(table, index);
-  context.strokeStyle = colour;
-  if (table === "links") {
-    context.beginPath();
-    traceLink(context, index);
-    Object.assign(context, { lineWidth: 12, lineCap: "round", lineJoin: "round", globalAlpha: 0.3 });
-    context.stroke();
-    context.globalAlpha = 1;
-  }
+/** Return the radius in pixels of the ring that marks an element. */
+export function ringRadiusOf(table, index) {
+  return Math.max(radiusOf(table, index) * (data[table].types[index] ? 1.2 : 1), 6) + 4;
+}
+
+function paintRing(context, { table, index }, colour) {
   context.beginPath();
-  context.arc(
-    ...view.toScreen(positionOf({ table, index })),
-    Math.max(radius * (data[table].types[index] ? 1.3 : 1), 6) + 4,
-    0,
-    2 * Math.PI,
-  );
+  context.arc(...view.toScreen(positionOf({ table, index })), ringRadiusOf(table, index), 0, 2 * Math.PI);
   for (const [strokeStyle, lineWidth] of [["#fff", 5], [colour, 2.5]]) {
     Object.assign(context, { strokeStyle, lineWidth });
     context.stroke();
@@ -211,6 +215,9 @@ function paintMark(context, { table, index }, colour) {
 
 /** Ring the element under the pointer, and each selected one in the colour of its curve. */
 export function paintMarks(context) {
-  if (state.hovered) paintMark(context, state.hovered, "#586574");
-  state.selected.forEach((element, order) => paintMark(context, element, data.colours.curves[order]));
+  if (state.hovered) {
+    paintHalo(context, state.hovered, HOVER_COLOUR);
+    paintRing(context, state.hovered, HOVER_COLOUR);
+  }
+  state.selected.forEach((element, order) => paintRing(context, element, data.colours.curves[order]));
 }

@@ -37,7 +37,7 @@ export function elementAt(screenX, screenY, reach) {
   const pixelsTo = (otherX, otherY) => Math.sqrt((otherX - x) ** 2 + (otherY - y) ** 2) * view.scale;
   const toNode = (node) => pixelsTo(positions[2 * node], positions[2 * node + 1]);
   const toMiddle = (link) => pixelsTo(linkShapes.x[link], linkShapes.y[link]);
-  for (const [table, distanceOf] of [["nodes", toNode], ["links", toMiddle]]) {
+  for (const [table, distanceOf] of Object.entries({ nodes: toNode, links: toMiddle })) {
     const withSymbols = Object.keys(data[table].types).map(Number);
     const symbol = nearest(withSymbols.length, (at) => distanceOf(withSymbols[at]));
     const index = withSymbols[symbol.index];

@@ -70,8 +70,11 @@ export class ColourScale {
     if (!(high > low)) [low, high] = sample.length ? [least, greatest] : [0, 1];
     if (quantity.is_directed) low = 0;
     if (!(high - low > 1e-5 * Math.abs(high))) high = low + (Math.abs(low) || 1);
-    [this.least, this.greatest] = [least, greatest];
-    [this.low, this.high] = roundedOutward(low, high);
+    [low, high] = roundedOutward(low, high);
+    this.low = low;
+    this.high = high;
+    this.least = least;
+    this.greatest = greatest;
   }
 
   /** Return the index in `colours` for a value, or NO_VALUE. */

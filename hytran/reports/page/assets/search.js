@@ -12,10 +12,10 @@ const list = byId("matches");
 let matches = [];
 let active = 0;
 
-/** Return the elements that match, in the order: the same id or name, the same start, then any that hold it. */
+/** Return the elements that match, the closest matches first. */
 function matchesFor(typed) {
   const wanted = typed.toLowerCase();
-  const ranks = [[], [], [], []];
+  const ranks = [[], [], [], [], []];
   for (const table of TABLES) {
     data[table].ids.forEach((id, index) => {
       const [lowered, name] = [id.toLowerCase(), nameOf({ table, index }).toLowerCase()];
@@ -24,6 +24,7 @@ function matchesFor(typed) {
         id === typed,
         lowered === wanted || name === wanted,
         lowered.startsWith(wanted),
+        lowered.includes(wanted),
         name.includes(wanted) || address.toLowerCase().includes(wanted),
       ];
       ranks[tests.indexOf(true)]?.push({ table, index });

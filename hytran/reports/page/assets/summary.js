@@ -87,9 +87,8 @@ export function showSummary() {
   fill("notes", data.notes.map((parts) => html("li", {}, ...withMentions(parts))));
   fill("events", data.events.map(eventRow));
   if (data.event_count > data.events.length) {
-    const words = `These are the first ${data.events.length.toLocaleString("en")} of ${
-      formatCount(data.event_count, "event")
-    }. --format json gives them all.`;
+    const [shown, all] = [data.events.length.toLocaleString("en"), formatCount(data.event_count, "event")];
+    const words = `These are the first ${shown} of ${all}. --format json gives them all.`;
     byId("events").append(html("p", { className: "muted" }, words));
   }
 }

@@ -54,11 +54,13 @@ export function setUpTimeline() {
     slider.ariaValueText = byId("clock").textContent = formatTime(data.times_s[state.timeIndex]);
   });
   if (data.times_s.length < data.reported_time_count) {
+    const [held, all] = [
+      data.times_s.length.toLocaleString("en"),
+      formatCount(data.reported_time_count, "time"),
+    ];
     byId("thinned").hidden = false;
     byId("thinned").textContent =
-      `Times are thinned to keep this file small: it holds ${data.times_s.length.toLocaleString("en")} ` +
-      `of the run's ${
-        formatCount(data.reported_time_count, "time")
-      }, so a curve may miss a peak. The extremes come from them all.`;
+      `Times are thinned to keep this file small: it holds ${held} of the run's ` +
+      `${all}, so a curve may miss a peak. The extremes come from them all.`;
   }
 }

@@ -4,6 +4,7 @@ import { data } from "./data.js";
 
 const { positions, points, first_point: firstPoint, size } = data.geometry;
 const MARGIN_PX = 38;
+const BUTTONS_PX = 40; // kept clear at the right for the zoom buttons
 const MAX_ZOOM = 20000;
 
 function measureLinks() {
@@ -43,7 +44,7 @@ export const linkShapes = measureLinks();
 const sortedLengths = linkShapes.length.filter((length) => length > 0).sort();
 const typicalLength = sortedLengths[Math.floor(0.4 * sortedLengths.length)] ?? 1;
 
-/** Return an element's [x, y] on the map. */
+/** @returns {[number, number]} an element's x and y on the map */
 export function positionOf({ table, index }) {
   return table === "nodes"
     ? [positions[2 * index], positions[2 * index + 1]]
@@ -65,9 +66,10 @@ export const view = {
 
   get fittingScale() {
     const room = (pixels) => Math.max(pixels - 2 * MARGIN_PX, 40);
-    return Math.min(room(this.width - 20) / (size[0] || 1e-3), room(this.height) / (size[1] || 1e-3));
+    return Math.min(room(this.width - BUTTONS_PX) / (size[0] || 1e-3), room(this.height) / (size[1] || 1e-3));
   },
 
+  /** @returns {[number, number]} where a point of the map is on the screen */
   toScreen([x, y]) {
     return [this.left + x * this.scale, this.top + y * this.scale];
   },
@@ -86,6 +88,7 @@ export const view = {
 
   fit() {
     this.centreOn([size[0] / 2, size[1] / 2], this.fittingScale);
+    this.left -= BUTTONS_PX / 2;
     this.isFitted = true;
   },
 
