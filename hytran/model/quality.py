@@ -137,14 +137,18 @@ class MassBalance(NamedTuple):
         return self.reacted_in_bulk + self.reacted_at_walls + self.reacted_in_tanks
 
     @property
+    def supplied(self) -> float:
+        """The initial mass, the inflow and any net growth."""
+        return self.initial + self.inflow + max(-self.reacted, 0.0)
+
+    @property
     def ratio(self) -> float:
         """(outflow + final + net decay + lost in merging) / (initial + inflow + net growth).
 
         It is EPANET's mass ratio, but for the mass lost in merging, which EPANET leaves unexplained.
         """
-        supplied = self.initial + self.inflow + max(-self.reacted, 0.0)
         found = self.outflow + self.final + max(self.reacted, 0.0) + self.lost_in_merging
-        return found / supplied if supplied else 1.0
+        return found / self.supplied if self.supplied else 1.0
 
 
 class QualitySummary(NamedTuple):

@@ -205,3 +205,28 @@ def test_epanets_flows_give_epanets_quality(seed, write):
     assert quality_error(ours.quality, run.quality, 100) < 2e-5
     assert quality_error(ours.link_quality, run.link_quality, 100) < 2e-5
     assert ours.mass_balance.ratio == pytest.approx(1, abs=5e-6)
+
+
+def notes_after(text, hours, flows=(1, 1), **options):
+    driven = Driven(text, **options)
+    outflow = FLOW_M3_S * np.array([name == "B" for name in driven.ids])
+    driven.transport.advance(0, hours * HOUR_S, FLOW_M3_S * np.array(flows), outflow)
+    return " ".join(driven.transport.notes())
+
+
+def test_a_step_that_is_long_for_the_reactions_gets_a_note():
+    text = f"{MAIN}[QUALITY]\nR 1\n[REACTIONS]\nGLOBAL BULK -12\n"
+    assert "by up to 25 % in one quality step of 1800 s" in notes_after(text, 2, step="0:30")
+    assert notes_after(text, 2, step="0:05") == ""
+
+
+def test_a_loop_that_holds_less_than_a_step_of_flow_gets_a_note():
+    text = f"{MAIN}3 B A 1 200 100\n[QUALITY]\nR 1\nA 1\nB 1\n"
+    assert "not 1: a loop of links" in notes_after(text, 2, (1, 101, 100), step="0:05")
+    assert notes_after(text, 2, (1, 1.01, 0.01), step="0:05") == ""
+
+
+def test_much_mass_lost_in_merging_gets_a_note():
+    text = f"{TANK}[QUALITY]\nR 1.005\nT 1\n[MIXING]\nT FIFO\n"
+    assert "changed the mass by -0.33 %" in notes_after(text, 6, tolerance=0.01)
+    assert notes_after(text, 6, tolerance=0.001) == ""

@@ -14,7 +14,7 @@ cdef class Reactor:
     cdef Py_ssize_t[::1] _pipe_queues, _tank_queues
     cdef Py_ssize_t _wall_order
     cdef double _bulk_order, _tank_order, _limit, _diffusivity, _viscosity
-    cdef double reacted_in_bulk, reacted_at_walls, reacted_in_tanks
+    cdef double reacted_in_bulk, reacted_at_walls, reacted_in_tanks, largest_step_change
 
     cdef void set_flows(self, double[::1] flow_size) noexcept
     cdef void react(self, double step_s) noexcept

@@ -35,6 +35,7 @@ class Reactor:
         self._transfer: FloatView = np.full(len(reacts), _UNLIMITED_TRANSFER_M_S)
         self._wall_constant: FloatView = np.zeros(len(reacts))
         self.reacted_in_bulk = self.reacted_at_walls = self.reacted_in_tanks = 0.0
+        self.largest_step_change = 0.0  # as a fraction, by a first-order reaction in a pipe
 
     def set_flows(self, flow_size: FloatView) -> None:
         """Find the pipes' rates of mass transfer to the wall, from their unsigned flows (m3/s)."""
@@ -80,6 +81,8 @@ class Reactor:
         bulk_change, mass = self._bulk[pipe] * step_s, self._queues.mass[pipe]
         factor = max(1.0 + bulk_change + self._wall_constant[pipe] * step_s, 0.0)
         self._queues.multiply(pipe, factor)
+        if mass > 0.0:
+            self.largest_step_change = max(self.largest_step_change, abs(factor - 1.0))
         bulk_change = max(bulk_change, -1.0) if factor == 0.0 else bulk_change
         self.reacted_in_bulk -= bulk_change * mass
         if self._wall[pipe] != 0.0:

@@ -5,6 +5,7 @@ import numpy as np
 from hytran.model.quality import LITRES_PER_M3, MassBalance, QualitySummary
 from hytran.numerics import scalar
 from hytran.physics.units import US_GALLON_M3
+from hytran.solvers.quality.checks import accuracy_notes
 from hytran.solvers.quality.flow_order import FlowOrder
 from hytran.solvers.quality.plan import JUNCTION, RESERVOIR, QualityPlan
 from hytran.solvers.quality.reactor import Reactor
@@ -93,6 +94,11 @@ class QualityTransport:
             self._tanks.mass_lost_in_merging,
         )
         return self._plan.summary(MassBalance(*[float(mass * LITRES_PER_M3) for mass in masses]))
+
+    def notes(self) -> tuple[str, ...]:
+        """Return the plan's notes, and any on the accuracy of the run so far."""
+        balance = self.summary().mass_balance
+        return (*self._plan.notes, *accuracy_notes(self._plan, balance, self._reactor.largest_step_change))
 
     def segment_count(self) -> int:
         """Return the number of segments of water that are held now."""
