@@ -33,15 +33,11 @@ def compared(folder, name, full_grid):
     for path, size in zip(paths, (links, links // 10), strict=True):
         path.write_text(write(towns.town(int(size / per_node), full_grid)))
     # Every run has a fresh process, so that neither size finds its memory already mapped.
-    larges, smalls = [], []
-    for _ in range(3):
-        larges.append(measure(paths[0]))
-        smalls += [measure(paths[1]) for _ in range(3)]
+    small, large, *smalls = (measure(paths[which]) for which in (1, 0, 1, 1))
     label = f"{name}{', square grid' * full_grid}, {links:,} links / {links // 10:,}"
-    for stage in ["solve"] if full_grid else larges[0]["times"]:
-        means = (statistics.fmean(run["times"][stage] for run in runs) for runs in (larges, smalls))
-        yield Ratio(f"{label}: {stage}", *means, None if full_grid else 15)
-    large, small = larges[0], smalls[0]
+    for stage in ["solve"] if full_grid else large["times"]:
+        small_s = statistics.fmean(run["times"][stage] for run in (small, *smalls))
+        yield Ratio(f"{label}: {stage}", large["times"][stage], small_s, None if full_grid else 15)
     if not full_grid:
         yield Ratio(f"{label}: memory", *(run["peak"] - run["floor"] for run in (large, small)), 12, "MB")
         yield Ratio(f"{name}, {links:,} links: whole process / 1 GB", large["peak"], 1000, 1, "MB")
