@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: kernels demo test test-uncompiled test-oldest test-installs regress lint epanet-answers bench fuzz clean
+.PHONY: kernels demo test test-uncompiled test-oldest test-installs regress lint epanet-answers bench fuzz mutants clean
 
 demo: kernels
 	$(BIN)/hytran decks/hytran71/city45_steady.dat
@@ -44,6 +44,11 @@ bench: .venv-bench/.installed
 fuzz: .venv/.installed-test .venv/.installed-fuzz
 	HYTRAN_BOUNDS_CHECKS=1 $(BIN)/python build_kernels.py
 	$(BIN)/python -m tests.fuzz $(or $(FUZZ_S),180) $(ONLY)
+
+# mutmut changes the Python sources, so those must be what runs.
+mutants: .venv/.installed-test .venv/.installed-mutants
+	HYTRAN_UNCOMPILED=1 $(BIN)/mutmut run $(ONLY)
+	$(BIN)/mutmut results
 
 clean:
 	$(PYTHON) build_kernels.py --clean

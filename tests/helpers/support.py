@@ -28,15 +28,15 @@ def final(result, table, quantity):
     return dict(zip(columns["id"], columns[quantity][-1].tolist(), strict=True))
 
 
-def assert_agrees(result, heads, flows):
-    """Within 0.05 ft or 0.015 m on every head, and 0.1 % of the largest on every flow."""
+def assert_agrees(result, heads, flows, head_m=0.015, flow_share=1e-3):
+    """Within `head_m` on every head, and `flow_share` of the largest on every flow."""
     assert result.status == "converged", result.message
     ours = final(result, "nodes", "head")
-    head_tolerance = 0.015 if result.units["head"] == "m" else 0.05
+    head_tolerance = head_m if result.units["head"] == "m" else head_m / 0.3
     assert {name: ours[name] for name in heads} == pytest.approx(heads, abs=head_tolerance, nan_ok=True)
     ours = final(result, "links", "flow")
     assert {name: ours[name] for name in flows} == pytest.approx(
-        flows, abs=1e-3 * max(map(abs, flows.values()))
+        flows, abs=flow_share * max(map(abs, flows.values()))
     )
 
 

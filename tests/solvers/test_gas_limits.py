@@ -47,7 +47,7 @@ def test_a_demand_near_what_a_pipe_can_carry(share, incompressible):
     assert not (result.nodes["pressure"] < 0).any()
     if result.ok:
         outlet_pa = math.sqrt(50e5**2 - 40 * RT_J_KG * (share * capacity / AREA_M2) ** 2)
-        assert result.nodes["pressure"][0, 1] == pytest.approx(outlet_pa, rel=1e-4)
+        assert result.nodes["pressure"][0, 1] == pytest.approx(outlet_pa, rel=1e-5)
     else:
         assert re.search("(pipe|link) 1 ", result.message)
         assert stated_choked_flow(result.message) == pytest.approx(capacity, rel=5e-4)
@@ -56,7 +56,7 @@ def test_a_demand_near_what_a_pipe_can_carry(share, incompressible):
 def test_a_long_choked_pipe_to_a_fixed_pressure_is_within_2_percent():
     result = one_pipe(1000, {"pressure": 1e5})
     assert result.ok
-    assert result.links["mass_flow"][0, 0] == pytest.approx(choked_flow(50e5, 0.05, 400, RT_J_KG), rel=0.02)
+    assert result.links["mass_flow"][0, 0] == pytest.approx(choked_flow(50e5, 0.05, 400, RT_J_KG), rel=0.01)
     assert "sonic" in result.notes[0]
 
 

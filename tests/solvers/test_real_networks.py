@@ -43,9 +43,8 @@ def assert_agrees_with(answer, result):
     assert answer.converged
     headless = {name for name, head in final(result, "nodes", "head").items() if math.isnan(head)}
     assert headless <= cut_off_in(answer, result)
-    assert_agrees(
-        result, {name: head for name, head in answer.head.items() if name not in headless}, answer.flow
-    )
+    heads = {name: head for name, head in answer.head.items() if name not in headless}
+    assert_agrees(result, heads, answer.flow, head_m=0.002, flow_share=4e-4)
 
 
 def horsepower(flow_gpm, heads_ft, result, pump):
@@ -78,7 +77,7 @@ def test_epanet_stalls_constant_power_pumps_that_can_deliver(name):
     for pump in STALLED_PUMPS[name]:
         rated = float(re.search(rf"{pump}\s.*POWER\s+([\d.]+)", FILES[name].read_text())[1])
         assert horsepower(answer.flow, answer.head, result, pump) < 1e-3 * rated
-        assert horsepower(*ours, result, pump) == pytest.approx(rated, rel=1e-4)
+        assert horsepower(*ours, result, pump) == pytest.approx(rated, rel=2e-5)
     # Those pumps account for the whole difference in flows.
     stalled = hytran.run(FILES[name], {f"closed[{pump}]": True for pump in STALLED_PUMPS[name]})
     assert_agrees(stalled, {}, answer.flow)

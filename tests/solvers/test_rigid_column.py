@@ -29,8 +29,8 @@ def history(result, table, quantity, element):
     return columns[quantity][:, columns["id"].index(element)]
 
 
-def assert_close(ours, exact):
-    assert np.abs(ours - exact).max() <= 0.005 * np.abs(exact).max()
+def assert_close(ours, exact, share=1e-6):
+    assert np.abs(ours - exact).max() <= share * np.abs(exact).max()
 
 
 def assert_continuity(result):
@@ -60,7 +60,7 @@ def test_at_rest_the_head_divides_by_inertia():
     model = {"nodes": MAIN["nodes"] | {"J": {}}, "pipes": [("A", "J", pipe(250)), ("J", "B", pipe(750))]}
     result = transient(model, 10, start="rest")
     assert result.links["flow"][0].tolist() == [0, 0]
-    assert result.nodes["head"][0, 2] == pytest.approx(15, abs=1e-3)
+    assert result.nodes["head"][0, 2] == pytest.approx(15, abs=1e-9)
 
 
 LOOP = {
@@ -76,7 +76,7 @@ LOOP = {
 def test_coast_down_is_hyperbolic(model, event):
     result = transient(model, 200, event)
     assert_close(
-        result.links["flow"][:, 0], STEADY_FLOW / (1 + result.time * RESISTANCE * STEADY_FLOW / INERTIA)
+        result.links["flow"][:, 0], STEADY_FLOW / (1 + result.time * RESISTANCE * STEADY_FLOW / INERTIA), 5e-6
     )
 
 
@@ -96,6 +96,16 @@ def test_a_tripped_pump_runs_down_by_its_inertia():
     assert_close(history(result, "links", "flow", "core"), reactor_flow(result.time))
 
 
+@pytest.mark.parametrize("power", [{"power_kw": 9}, {"efficiency": 0.6}])
+def test_a_pump_tripped_at_part_speed_slows_as_its_shaft_power_says(power):
+    """n = n0 / (1 + t/tau), where tau = J w^2 / P at the trip."""
+    model = LOOP | {"pumps": [("A", "J", {"curve": [[0, 20], [1, 20]], "speed": 0.5})]}
+    result = transient(model, 20, {"pump": "2", "trip": True, "inertia_kg_m2": 3, "rpm": 1500, **power})
+    shaft_w = 9000 if "power_kw" in power else 1000 * GRAVITY * 5 * (STEADY_FLOW / 2) / 0.6
+    tau = 3 * (750 * math.pi / 30) ** 2 / shaft_w
+    assert_close(history(result, "links", "speed", "2"), 0.5 / (1 + result.time / tau), 1e-9)
+
+
 @pytest.mark.parametrize("tank", [{"tank_diameter": 3}, {"tank_volumes": [[0, 0], [200, 450 * math.pi]]}])
 def test_a_surge_tank_swings_for_ten_periods(tank):
     model = {
@@ -105,14 +115,14 @@ def test_a_surge_tank_swings_for_ten_periods(tank):
     period = 2 * math.pi * math.sqrt(2000 * 3**2 / (GRAVITY * 2**2))
     result = transient(model, 10 * period, {"node": "turbine", "demand": 5}, print_interval=period / 7)
     phase = 2 * math.pi * result.time / period
-    assert_close(result.links["flow"][:, 0], 5 * (1 - np.cos(phase)))
-    assert_close(100 - result.nodes["head"][:, 1], 5 * period / (4.5 * math.pi**2) * np.sin(phase))
+    assert_close(result.links["flow"][:, 0], 5 * (1 - np.cos(phase)), 7e-4)
+    assert_close(100 - result.nodes["head"][:, 1], 5 * period / (4.5 * math.pi**2) * np.sin(phase), 1.3e-3)
 
 
 def test_extremes_are_taken_between_the_printed_times():
     result = hytran.run(CLOSURE, {"print_interval": 13})
     assert result.time.tolist() == [0, 13, 26, 30]
-    assert final(result, "nodes", "highest_pressure")["gate"] == pytest.approx(closure_peak_head(), rel=1e-3)
+    assert final(result, "nodes", "highest_pressure")["gate"] == pytest.approx(closure_peak_head(), rel=5e-6)
     assert "gate           74.30" in result.listing()
     assert "  22.0000  " in result.listing().split("Extreme pressures")[1]
 
@@ -130,7 +140,7 @@ def test_the_1971_port_comes_to_it_as_its_step_shrinks():
     assert errors[2] < errors[1] / 5 < errors[0] / 25
     assert errors[2] < 1e-4
     for table, quantity in (("nodes", "pressure"), ("links", "head_loss"), ("links", "mass_flow")):
-        assert_close(getattr(ours, table)[quantity], getattr(port, table)[quantity])
+        assert_close(getattr(ours, table)[quantity], getattr(port, table)[quantity], 3e-4)
 
 
 STEADY_DECKS = [*DECKS.glob("loop/*.dat"), *DECKS.glob("network/notes*.toml"), DECKS / "hytran71/pumps.dat"]
@@ -143,7 +153,7 @@ def test_no_event_stays_steady(deck):
     assert np.ptp(result.links["flow"], axis=0).max() <= 1e-7 * np.abs(result.links["flow"]).max()
     for quantity in steady.links.keys() - {"id", "from", "to"}:
         expected = steady.links[quantity][-1]
-        assert result.links[quantity][-1] == pytest.approx(expected, rel=0.005, abs=0.05, nan_ok=True)
+        assert result.links[quantity][-1] == pytest.approx(expected, rel=3e-4, abs=0.003, nan_ok=True)
 
 
 def test_a_start_that_breaks_continuity_is_shared_by_inertia():
@@ -152,7 +162,7 @@ def test_a_start_that_breaks_continuity_is_shared_by_inertia():
         "pipes": [("A", "J", pipe(n)) for n in (100, 300)],
     }
     result = transient(model, 10, start="rest")
-    assert result.links["flow"][0] == pytest.approx([0.03, 0.01], rel=1e-5)
+    assert result.links["flow"][0] == pytest.approx([0.03, 0.01], rel=1e-9)
     assert "first corrected" in result.notes[0]
 
 
@@ -162,7 +172,7 @@ def test_a_check_valve_shuts_and_reopens():
     angle = result.time * 20 / (INERTIA * STEADY_FLOW)
     slowing = np.tan(np.maximum(math.pi / 4 - angle, 0))
     assert_close(
-        result.links["flow"][:, 0], STEADY_FLOW * (slowing + np.tanh(np.maximum(angle - angle[50], 0)))
+        result.links["flow"][:, 0], STEADY_FLOW * (slowing + np.tanh(np.maximum(angle - angle[50], 0))), 5e-6
     )
 
 
@@ -179,7 +189,7 @@ def test_a_prv_keeps_regulating_until_its_supply_fails():
     assert history(result, "nodes", "head", "U")[10] == pytest.approx(
         80 - RESISTANCE * 0.025**2 - INERTIA * 0.0015
     )
-    assert final(result, "nodes", "head")["D"] == pytest.approx(20 - RESISTANCE * 0.04**2, abs=1e-3)
+    assert final(result, "nodes", "head")["D"] == pytest.approx(20 - RESISTANCE * 0.04**2, abs=1e-9)
 
 
 def tank_with_orifice(supply_head, **tank):
@@ -196,7 +206,7 @@ DRAINING_RATE = 1 / (
 
 def test_a_tank_drains_until_it_is_empty():
     result = transient(tank_with_orifice(0, least_level=1), 400)
-    assert_close(result.nodes["head"][:, 0], np.maximum(2 - DRAINING_RATE * result.time, 1) ** 2)
+    assert_close(result.nodes["head"][:, 0], np.maximum(2 - DRAINING_RATE * result.time, 1) ** 2, 2e-6)
     assert result.links["flow"][-1, 0] == 0
     assert f"tank T is empty at {1 / DRAINING_RATE:.4g} s" in result.notes[0]
 
@@ -204,7 +214,7 @@ def test_a_tank_drains_until_it_is_empty():
 @pytest.mark.parametrize("overflows", [False, True])
 def test_a_tank_fills_to_its_top(overflows):
     result = transient(tank_with_orifice(13, greatest_level=9, overflows=overflows), 400)
-    assert_close(13 - result.nodes["head"][:, 0], np.maximum(3 - DRAINING_RATE * result.time, 2) ** 2)
+    assert_close(13 - result.nodes["head"][:, 0], np.maximum(3 - DRAINING_RATE * result.time, 2) ** 2, 2e-6)
     assert result.links["flow"][-1, 0] == pytest.approx(-4 * math.pi * DRAINING_RATE * overflows)
 
 
@@ -225,7 +235,7 @@ def test_a_slow_valve_that_bites_late_is_noted():
 
 def test_a_sudden_closure_leaves_its_impulse_out_of_the_extremes():
     result = hytran.run(CLOSURE, {"ramp[1]": 0})
-    assert final(result, "nodes", "highest_pressure")["gate"] == pytest.approx(60, abs=1e-3)
+    assert final(result, "nodes", "highest_pressure")["gate"] == pytest.approx(60, abs=1e-9)
     assert "water hammer" in result.notes[0]
 
 

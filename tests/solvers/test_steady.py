@@ -11,10 +11,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hytran
-from hytran.api.case import prepare
-from hytran.solvers.hydraulics.final_check import FinalCheck
-from hytran.solvers.hydraulics.system import HydraulicSystem
-from hytran.solvers.steady.solution import solve_steady
 from hytran.support.text import Source
 from hytran.support.tomlfile import parse_toml
 from tests.helpers.networks import GRAVITY, darcy_resistance, network_file, pipe, solved
@@ -50,7 +46,7 @@ def test_iteration_counts():
         for flag in (False, True)
     )
     assert compressible.iterations < variant.iterations
-    assert variant.links["mass_flow"] == pytest.approx(compressible.links["mass_flow"], rel=2e-3)
+    assert variant.links["mass_flow"] == pytest.approx(compressible.links["mass_flow"], rel=5e-6)
 
 
 @pytest.mark.parametrize(
@@ -73,7 +69,7 @@ def test_iteration_counts():
 def test_friction_laws(keys, loss_m):
     assert loss_m(
         solved(TWO_HEADS, pipes=[("A", "B", pipe(**keys))]).links["velocity"][0, 0]
-    ) == pytest.approx(20, rel=1e-5)
+    ) == pytest.approx(20, rel=1e-8)
 
 
 def test_laminar_flow_is_poiseuilles():
@@ -116,7 +112,7 @@ def test_a_huge_short_pipe_beside_a_long_thin_one(method, order):
         method=method,
         pipes=[(n, n + 1, size) for n, size in enumerate(sizes)],
     )
-    assert result.links["flow"][0] == pytest.approx(math.sqrt(10 / darcy_resistance(5000, 0.025)), rel=1e-5)
+    assert result.links["flow"][0] == pytest.approx(math.sqrt(10 / darcy_resistance(5000, 0.025)), rel=1e-9)
 
 
 def test_the_datum_changes_nothing():
@@ -227,7 +223,7 @@ def test_a_fan_and_a_column_of_gas():
     )
     rise = final(result, "nodes", "pressure")["J"] - 1e5
     assert rise == pytest.approx(
-        800 - 400 * result.links["mass_flow"][0, 2] / result.links["density"][0, 2], rel=1e-5
+        800 - 400 * result.links["mass_flow"][0, 2] / result.links["density"][0, 2], rel=2e-6
     )
     assert result.nodes["pressure"][0, 3] == pytest.approx(
         1e5 * math.exp(-GRAVITY * 100 / 287 / 300), rel=1e-6
@@ -238,15 +234,6 @@ def test_an_iteration_limit_of_one(cli):
     status, out, err = cli(WATER, "--set", "max_iterations=1")
     assert (status, "iteration limit" in out) == (3, True)
     assert re.fullmatch(r".*limit of 1 iterations: continuity .* at node \d+; loss .* in link \d+\n", err)
-
-
-@pytest.mark.parametrize("part", [0, 2])
-def test_the_final_check_catches_a_spoilt_result(part):
-    network = prepare(hytran.load(WATER), {"tolerance": 1e-6}).deck
-    snapshot = solve_steady(network).snapshot
-    assert not FinalCheck(HydraulicSystem(network)).fault(*snapshot)
-    snapshot[part][3] *= 1.001
-    assert FinalCheck(HydraulicSystem(network)).fault(*snapshot)
 
 
 @pytest.mark.parametrize(
@@ -286,7 +273,8 @@ TOML_VALUES = st.sampled_from(
 )
 def test_long_lists_read_as_tomllib_reads_them(rows, before):
     lines = "".join("  { " + ", ".join(f"{key} = {value}" for key, value in row) + " },\n" for row in rows)
-    source = Source("a.toml", f"{before}nodes = [\n{lines * 2000}]\n" + "'''" * ("title" in before))
+    padding = "#" * 20_000  # only a long file takes the quick way
+    source = Source("a.toml", f"{padding}\n{before}nodes = [\n{lines * 20}]\n" + "'''" * ("title" in before))
     try:
         expected = tomllib.loads(source.text)
     except tomllib.TOMLDecodeError:

@@ -17,7 +17,7 @@ def check_continuity(nodes, pipes, flow):
     inflow = np.bincount(ends, flow, len(nodes)) - np.bincount(starts, flow, len(nodes))
     free = [n for n, keys in nodes.items() if "demand" in keys]
     assert inflow[free] == pytest.approx(
-        [nodes[n]["demand"] for n in free], abs=1e-6 * np.abs(flow).max() + 1e-14
+        [nodes[n]["demand"] for n in free], abs=1e-10 * np.abs(flow).max() + 1e-14
     )
 
 
@@ -41,7 +41,7 @@ def test_liquid(seed):
     head, flow = result.nodes["head"][0], result.links["flow"][0]
     assert (result.status, by_loops.status) == ("converged", "converged")
     check_continuity(nodes, pipes, flow)
-    assert by_loops.links["flow"][0] == pytest.approx(flow, abs=1e-5 * np.abs(flow).max() + 1e-12)
+    assert by_loops.links["flow"][0] == pytest.approx(flow, abs=1e-9 * np.abs(flow).max() + 1e-12)
     for (a, b, keys), q in zip(pipes, flow, strict=True):
         length, diameter = keys["length"], keys["diameter"]
         speed = abs(q) / (np.pi / 4 * diameter**2)
@@ -110,5 +110,5 @@ def test_placeholder_pipes_change_nothing(seed):
         )
         assert result.status == "converged", result.message
         assert result.links["flow"][0, len(unbuilt) :] == pytest.approx(
-            flow, abs=1e-5 * np.abs(flow).max() + 1e-9
+            flow, abs=1e-7 * np.abs(flow).max() + 1e-9
         )

@@ -39,7 +39,7 @@ def test_a_placeholder_pipe_changes_nothing(settings, status, diameter):
     result = run_text(inp(junctions="A 0 300", reservoirs="R 50", pipes=pipes), settings)
     assert result.ok, result.message
     first = 300 / (1 + 3 ** (-1 / 1.852))  # 193.23 l/s
-    assert result.links["flow"][-1] == pytest.approx([0, first, 300 - first], abs=1e-3)
+    assert result.links["flow"][-1] == pytest.approx([0, first, 300 - first], abs=3e-5)
 
 
 @both_methods
