@@ -101,6 +101,7 @@ class Result:
     analysis: str | None = field(default=None, kw_only=True)  # None for a card deck's own program
     events: tuple[ResultEvent, ...] = field(default=(), kw_only=True)
     energy: Mapping[str, Any] | None = field(default=None, kw_only=True)  # plain data, as in the JSON
+    quality: Mapping[str, Any] | None = field(default=None, kw_only=True)  # likewise
     envelopes: "Envelopes | None" = field(default=None, kw_only=True)
     diagnostics: Diagnostics = field(default_factory=Diagnostics, kw_only=True)
     extreme_times: ExtremeTimes | None = field(default=None, kw_only=True)
