@@ -6,7 +6,7 @@ A concentration is in the file's own unit: a mass per litre, hours of age, or pe
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from hytran.model.controls import DAY_S, NO_NODE
 from hytran.model.patterns import NO_PATTERN
@@ -158,3 +158,8 @@ class QualitySummary(NamedTuple):
     name: str  # "Water age", "Trace of node 9" or the chemical's
     mass_unit: str
     mass_balance: MassBalance
+
+    def as_data(self) -> dict[str, Any]:
+        """Return the summary as the plain data of `Result.quality`."""
+        balance = self.mass_balance._asdict() | {"ratio": self.mass_balance.ratio}
+        return self._asdict() | {"mass_balance": balance}
