@@ -55,6 +55,11 @@ class Event(NamedTuple):
     table: tuple[tuple[float, float], ...] = ()  # values on the way, each after a share of the ramp
     position: float | None = None  # of a valve in a pipe, as a share of the length from its start
 
+    @property
+    def acts_on_link(self) -> bool:
+        """Return whether `element` is a link, and not a node."""
+        return self.action in LINK_ACTIONS
+
 
 def read_events(setting: Setting, network: Network) -> tuple[Event, ...]:
     """Return the events of an `events` setting, in the order given. Raises DeckError for every bad one."""

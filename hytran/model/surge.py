@@ -4,6 +4,9 @@ from typing import NamedTuple
 
 from hytran.model.result import ExtremeTimes
 
+# The end of every note that says where a rigid column does not hold. Its report repeats those notes.
+USE_WATER_HAMMER = "use analysis=water-hammer"
+
 
 class Cavity(NamedTuple):
     """The largest vapour cavity at a node, or at any one point inside a link."""

@@ -1,0 +1,12 @@
+cimport cython
+
+cdef double _SIGNIFICANT_CHANGE_M
+
+
+@cython.final
+cdef class Extremes:
+    cdef double[::1] _highest, _lowest, _timed_highest, _timed_lowest
+    cdef readonly double[::1] time_of_highest_s, time_of_lowest_s
+
+    cpdef void update(self, Py_ssize_t place, double time_s, double head_m) noexcept
+    cpdef void update_all(self, double time_s, double[::1] heads_m) noexcept
