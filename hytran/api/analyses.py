@@ -61,6 +61,12 @@ ANALYSES = {
             "hytran.reports.rigid_column",
             "run as a rigid-column transient",
         ),
+        Analysis(
+            "water-hammer",
+            "hytran.solvers.water_hammer.analysis",
+            "hytran.reports.water_hammer",
+            "run as a water-hammer transient",
+        ),
     )
 }
 

@@ -9,6 +9,7 @@ from hytran.support.arrays import Floats
 if TYPE_CHECKING:
     from hytran.model.envelopes import Envelopes
     from hytran.model.network import Drawing
+    from hytran.model.surge import SurgeDetails
 
 Status = Literal["converged", "finished", "iteration_limit", "failed"]
 
@@ -105,6 +106,7 @@ class Result:
     envelopes: "Envelopes | None" = field(default=None, kw_only=True)
     diagnostics: Diagnostics = field(default_factory=Diagnostics, kw_only=True)
     extreme_times: ExtremeTimes | None = field(default=None, kw_only=True)
+    surge: "SurgeDetails | None" = field(default=None, kw_only=True)
     _layout: Callable[[], Layout] | None = field(default=None, kw_only=True)
     _printer: "Callable[[Result, bool], Listing] | None" = field(default=None, kw_only=True)
 
