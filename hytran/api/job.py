@@ -49,6 +49,14 @@ class Job:
         layout = partial(self._program.layout, self.deck)
         return replace(result, notes=notes + result.notes, _printer=self._legacy_listing, _layout=layout)
 
+    def result_for_figures(self) -> Result:
+        """Run the job for a sweep. Return a result that may lack the times before a steady state."""
+        if self.analysis or not self._program.solve_final:
+            return self.result()
+        with computing(self.deck.path):
+            result = self._program.solve_final(self.deck)
+        return replace(result, notes=self.notes + result.notes) if self.notes else result
+
     def listing(self, corrected: bool = False) -> Listing:
         """Run the job, yield its listing or report, and return its verdict."""
         if self.analysis:

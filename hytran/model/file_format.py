@@ -24,6 +24,8 @@ class LegacyProgram(NamedTuple, Generic[Deck]):
     """Runs the deck and yields its listing. The flag asks for it without the original's defects."""
     layout: Callable[[Deck], Layout]
     carriage_control: bool = False
+    solve_final: Callable[[Deck], Result] | None = None
+    """A quicker `solve` that keeps the last time only, for a program whose runs end in a steady state."""
 
 
 class FileFormat(NamedTuple, Generic[Deck]):

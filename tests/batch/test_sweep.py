@@ -59,7 +59,7 @@ def test_every_kind_from_python(write, deck, name, values, quantity):
     frame = pd.DataFrame(hytran.sweep(case, {name: values}, report=[f"max({quantity})"], jobs=2))
     singles = [hytran.run(path, {name: value}) for value in values]
     histories = [run.nodes[quantity][-1 if run.status == "converged" else slice(None)] for run in singles]
-    assert frame[f"max({quantity})"].tolist() == [np.nanmax(history) for history in histories]
+    assert frame[f"max({quantity})"].tolist() == pytest.approx(list(map(np.nanmax, histories)), rel=1e-14)
     assert frame[name].tolist() == values
 
 

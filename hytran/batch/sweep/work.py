@@ -66,7 +66,7 @@ class Work:
             if not (isinstance(value, str) and not value)
         ]
         try:
-            result = self.case.run(settings)
+            result = prepare(self.case, settings).result_for_figures()
         except DeckError as error:
             row = self._failed(variant, INVALID, "; ".join(problem.message for problem in error.problems[:5]))
             shared = isinstance(error, MissingSettingsError) and len(settings) == len(self.targets)

@@ -9,6 +9,7 @@
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +23,9 @@ from hytran.support.arrays import Floats
 PI_1971 = 3.1416
 
 # Keeps Re above zero. The loss has the flow itself as a factor, so zero flow still has zero loss.
-_LEAST_FLOW_LB_S = 1e-30
+# Here and below, a number that every step uses is held as an array, which numpy takes faster.
+LEAST_FLOW_LB_S = np.array(1e-30)
+_MAX_DENSE_ENTRIES = 10_000
 
 
 class Step(NamedTuple):
@@ -45,25 +48,26 @@ class Equations:
         self.demand_lb_s = deck.demand_gpm * deck.lb_s_per_gpm
         self.starting_flow_lb_s = deck.starting_flow_gpm * deck.lb_s_per_gpm
         self.connection = _connection(deck, corrected)
+        self._falls = _fastest_product(self.connection)
         self.fall_ft = self.connection.times(deck.elevation_ft)
         # Acceleration (lb/s²) per foot of unbalanced head. It omits the step, so one factoring serves any step.
         self.rate = self.area_ft2 * deck.gravity_ft_s2 * deck.density_lb_ft3 / deck.length_ft
-        self._punched_gamma = self.rate * deck.step_s
+        self._punched_step = np.array(deck.step_s), self.rate * deck.step_s
         self.pump_tables = {
             branch: pump_table(deck.pump_flows_gpm[pump] * deck.lb_s_per_gpm, deck.pump_heads_ft[pump])
             for branch, pump in deck.pumps().items()
         }
-        self._reynolds_per_flow = self.diameter_ft / (self.area_ft2 * deck.viscosity_lb_ft_s)
-        self._relative_roughness = deck.roughness_ft / self.diameter_ft
+        self.reynolds_per_flow = self.diameter_ft / (self.area_ft2 * deck.viscosity_lb_ft_s)
+        self.relative_roughness = deck.roughness_ft / self.diameter_ft
         self._darcy_per_ft = 1.0 / (
             2.0 * deck.gravity_ft_s2 * self.diameter_ft * (deck.density_lb_ft3 * self.area_ft2) ** 2
         )
         per_ft = self._darcy_per_ft if deck.friction == "moody" else self._hazen_williams_per_ft()
-        self._resistance = per_ft * deck.equivalent_length_ft
+        self.resistance = per_ft * deck.equivalent_length_ft
         self._reverse_resistance = None
         if not np.isnan(deck.reverse_length_ft).all():
             reverse = per_ft * deck.reverse_length_ft
-            self._reverse_resistance = np.where(np.isnan(reverse), self._resistance, reverse)
+            self._reverse_resistance = np.where(np.isnan(reverse), self.resistance, reverse)
         self._system = NormalSystem(self.connection)
         self._system.factor(self.rate, reused=True)
 
@@ -77,31 +81,31 @@ class Equations:
 
     def reynolds(self, flow_lb_s: Floats) -> Floats:
         """Return each branch's Reynolds number, |m| D / (a μ), with the area a taken from π = 3.1416."""
-        return self._reynolds_per_flow * np.abs(flow_lb_s)
+        return self.reynolds_per_flow * np.abs(flow_lb_s)
 
     def loss_per_flow(self, flow_lb_s: Floats) -> Floats:
         """Return each branch's friction loss (ft) divided by its flow (lb/s) (eqs. 4 and 4a)."""
-        size = np.maximum(np.abs(flow_lb_s), _LEAST_FLOW_LB_S)
-        resistance = self._resistance
+        size = np.maximum(np.abs(flow_lb_s), LEAST_FLOW_LB_S)
+        resistance = self.resistance
         if self._reverse_resistance is not None:
             resistance = np.where(flow_lb_s < 0, self._reverse_resistance, resistance)
         if self.deck.friction != "moody":
             return resistance * size**0.85
-        return resistance * size * self._moody_factor(self._reynolds_per_flow * size)
+        return resistance * size * self._moody_factor(self.reynolds_per_flow * size)
 
     def _moody_factor(self, reynolds: Floats) -> Floats:
         if self.deck.laminar:
-            return moody_all_regimes(reynolds, self._relative_roughness)[0]
-        return moody_factor(reynolds, self._relative_roughness)
+            return moody_all_regimes(reynolds, self.relative_roughness)[0]
+        return moody_factor(reynolds, self.relative_roughness)
 
     def friction_factor(self, flow_lb_s: Floats) -> Floats:
         """Return each branch's Darcy friction factor, or 0 where nothing flows.
 
         With Hazen-Williams friction, this is the factor that gives the same loss.
         """
-        size = np.maximum(np.abs(flow_lb_s), _LEAST_FLOW_LB_S)
+        size = np.maximum(np.abs(flow_lb_s), LEAST_FLOW_LB_S)
         if self.deck.friction == "moody":
-            factor = self._moody_factor(self._reynolds_per_flow * size)
+            factor = self._moody_factor(self.reynolds_per_flow * size)
         else:
             factor = self._hazen_williams_per_ft() / self._darcy_per_ft * size**-0.15
         return np.where(flow_lb_s == 0, 0.0, factor)
@@ -135,12 +139,12 @@ class Equations:
         """
         friction_ft = self.loss_per_flow(flow_lb_s) * flow_lb_s
         resisting_ft = friction_ft - self.fall_ft
-        if self.pump_tables:
-            resisting_ft -= self.pump_head_ft(flow_lb_s)
-        gamma = self._punched_gamma if step_s == self.deck.step_s else self.rate * step_s
+        for branch, (flows, heads) in self.pump_tables.items():
+            resisting_ft[branch] -= interpolate(flows, heads, flow_lb_s.item(branch))[0]
+        step, gamma = self._punched_step if step_s == self.deck.step_s else (step_s, self.rate * step_s)
         imbalance = self.connection.transposed_times(gamma * resisting_ft - flow_lb_s) - self.demand_lb_s
-        pressure_head_ft = self._system.solve(imbalance) / step_s
-        new_flow_lb_s = flow_lb_s - gamma * (resisting_ft - self.connection.times(pressure_head_ft))
+        pressure_head_ft = self._system.solve(imbalance) / step
+        new_flow_lb_s = flow_lb_s - gamma * (resisting_ft - self._falls(pressure_head_ft))
         return Step(step_s, flow_lb_s, friction_ft, pressure_head_ft, new_flow_lb_s)
 
 
@@ -150,6 +154,13 @@ def corrupting_branches(deck: Deck) -> list[int]:
     These are all branches that touch node 0, except the first branch of the deck.
     """
     return [branch for branch in np.flatnonzero((deck.starts == 0) | (deck.ends == 0)).tolist() if branch]
+
+
+def _fastest_product(connection: SparseMatrix) -> Callable[[Floats], Floats]:
+    """Return a function for A x. A small dense product is faster, and rounds alike if a row has two terms."""
+    if math.prod(connection.shape) <= _MAX_DENSE_ENTRIES and np.bincount(connection.rows).max() <= 2:
+        return connection.dense().dot
+    return connection.times
 
 
 def _connection(deck: Deck, corrected: bool) -> SparseMatrix:

@@ -39,5 +39,7 @@ FORMAT = FileFormat(
     _explain,
     to_network=imported_on_use("hytran.legacy.hytran71.network", "to_network"),
     write=imported_on_use("hytran.legacy.hytran71.writer", "write"),
-    program=LegacyProgram(solve, listing, _layout, carriage_control=True),
+    program=LegacyProgram(
+        solve, listing, _layout, carriage_control=True, solve_final=partial(solve, final_only=True)
+    ),
 )

@@ -30,16 +30,22 @@ _UNITS = {
 }
 
 
-def solve(deck: Deck) -> Result:
-    """Return the deck's results at each print time and at the end, in ft, psi and gpm."""
-    _check_size(deck)
+def solve(deck: Deck, final_only: bool = False) -> Result:
+    """Return the deck's results in ft, psi and gpm: at each print time unless `final_only`, and at the end."""
+    if not final_only:
+        _check_size(deck)
     try:
         simulation = Hytran71Simulation(deck, corrected=True)
     except SingularMatrixError:
         unknown = np.full(len(deck.branch_ids), np.nan)
         nothing = Step(deck.step_s, unknown, unknown, np.full(len(deck.node_ids), np.nan), unknown)
         return _result(deck, Verdict("failed", 0, (), SINGULAR), [Page(0.0, nothing)], None)
-    pages = list(simulation.pages())
+    pages: list[Page] = []
+    if final_only:
+        simulation.use_compiled_step()
+        simulation.run_without_pages()
+    else:
+        pages += simulation.pages()
     pages.append(simulation.last if simulation.status == "failed" else simulation.final_page())
     return _result(deck, checked_verdict(simulation), pages, simulation)
 

@@ -12,12 +12,14 @@ from hytran.legacy.hytran71.deck import Deck
 from hytran.legacy.hytran71.equations import Equations, Step, corrupting_branches
 from hytran.legacy.hytran71.stability import StabilityMonitor
 from hytran.model.result import Status, Verdict
-from hytran.support.arrays import Floats
+from hytran.support.arrays import Floats, largest
 from hytran.support.errors import format_ids
+from hytran.support.kernels import is_compiled
 
 _STEPS_PER_TIME_CONSTANT = 20  # eq. 15
 _MOST_AUTOMATIC_STEPS_PER_COUNT = 1000
 _TIME_ROUND_OFF = 1e-9
+_FLOW_ROUND_OFF = 1e-12
 _TRIAL_STEPS = 2000
 
 
@@ -40,29 +42,51 @@ class Hytran71Simulation:
         self.deck = deck
         self.corrected = corrected
         self.equations = Equations(deck, corrected)
+        self._advance = self.equations.advance
         self.late_print_s: float | None = None
         self._beyond_table: dict[int, float] = {}
         self._first_unstable: Page | None = None
         self._early_printed_steps: list[int] = []
 
+    def run_without_pages(self) -> None:
+        """Run to the end. No transient is shown, so the verdict will not judge the accuracy of one."""
+        for _ in self.pages():
+            pass
+        self._early_printed_steps.clear()
+
+    def use_compiled_step(self) -> None:
+        """Take the steps in the kernel, if it is compiled and its other round-off cannot decide the outcome."""
+        deck, equations = self.deck, self.equations
+        round_off_lb_s = _FLOW_ROUND_OFF * self._flow_scale_lb_s()
+        if (
+            is_compiled()
+            and self.corrected
+            and deck.friction == "moody"
+            and np.isnan(deck.reverse_length_ft).all()
+            and deck.tolerance_lb_s2 * deck.step_s > round_off_lb_s
+        ):
+            from hytran.legacy.hytran71.compiled_step import CompiledStep
+
+            self._advance = CompiledStep(equations).advance
+
     def pages(self) -> Iterator[Page]:
         """Run the simulation, and yield each step that falls on a print time."""
         deck, equations, corrected = self.deck, self.equations, self.corrected
         flow = equations.starting_flow_lb_s
-        monitor = StabilityMonitor(float(np.abs(flow).max() + np.abs(equations.demand_lb_s).sum()))
+        monitor = StabilityMonitor(self._flow_scale_lb_s())
         time_s = next_print_s = 0.0
         margin_s = _TIME_ROUND_OFF * deck.step_s
         self.steps = 0
         while True:
             self.steps += 1
-            step = self._automatic_step(flow) if deck.automatic_step else equations.advance(flow, deck.step_s)
+            step = self._automatic_step(flow) if deck.automatic_step else self._advance(flow, deck.step_s)
             new_flow = step.new_flow_lb_s
             if not corrected:
                 new_flow = new_flow.copy()
                 new_flow[0] = flow[0]  # the 1971 loops over the old flows began at branch 2
             change = new_flow - flow
-            largest = abs(change.item(np.abs(change).argmax()))  # quicker than max()
-            if self._first_unstable is None and monitor.is_unstable(change, largest):
+            largest_change = largest(np.abs(change))
+            if self._first_unstable is None and monitor.is_unstable(change, largest_change):
                 self._first_unstable = Page(time_s, step)
                 if deck.stability_check:
                     self._end("failed", self._first_unstable, printed=False)
@@ -80,7 +104,7 @@ class Hytran71Simulation:
             elif nearly_due and self.late_print_s is None:
                 self.late_print_s = next_print_s
 
-            if largest / step.step_s <= deck.tolerance_lb_s2:
+            if largest_change / step.step_s <= deck.tolerance_lb_s2:
                 self._end("converged", Page(time_s, step), due)
                 return
             if self.steps >= int(deck.step_limit) and not self._has_time_left(time_s):
@@ -110,12 +134,17 @@ class Hytran71Simulation:
                 f"{deck.tolerance_lb_s2:g}; {'use --corrected, or ' if self._corrupting_branches() else ''}raise COUNT"
             )
         if (
-            not (message and self._first_unstable)
+            self._early_printed_steps
+            and not (message and self._first_unstable)
             and not deck.automatic_step
             and not self._corrupting_branches()
         ):
             notes += filter(None, [coarse_step_note(self.equations, self._early_printed_steps)])
         return Verdict(self.status, self.steps, tuple(notes), message)
+
+    def _flow_scale_lb_s(self) -> float:
+        equations = self.equations
+        return largest(np.abs(equations.starting_flow_lb_s)) + float(np.abs(equations.demand_lb_s).sum())
 
     def _corrupting_branches(self) -> list[int]:
         """Return the branches, counted from 1, on which node 0 corrupts this run's connection matrix."""
@@ -171,11 +200,9 @@ class Hytran71Simulation:
 
     def _record_flows_beyond_tables(self, flow: Floats) -> None:
         for branch, (flows, _) in self.equations.pump_tables.items():
-            margin = 1e-9 * (flows[-1] - flows[0])
-            if flow[branch] < flows[0] - margin or flow[branch] > flows[-1] + margin:
-                self._beyond_table[branch] = max(
-                    self._beyond_table.get(branch, flow[branch]), flow[branch], key=abs
-                )
+            pumped, margin = flow.item(branch), 1e-9 * (flows[-1] - flows[0])
+            if pumped < flows[0] - margin or pumped > flows[-1] + margin:
+                self._beyond_table[branch] = max(self._beyond_table.get(branch, pumped), pumped, key=abs)
 
     def _pump_notes(self) -> tuple[str, ...]:
         deck, pumps = self.deck, self.deck.pumps()
@@ -225,6 +252,5 @@ class Hytran71Simulation:
             stability_check=True,
         )
         trial = Hytran71Simulation(deck, corrected)
-        for _ in trial.pages():
-            pass
+        trial.run_without_pages()
         return trial
