@@ -91,6 +91,13 @@ def with_settings(case: Case, settings: Settings) -> Case:
     return replace(case, _settings=case._settings + as_settings(settings))
 
 
+def split_settings(case: Case, names: Sequence[str]) -> tuple[Case, tuple[Setting, ...]]:
+    """Return the case without its settings of these lower-case names, and those settings."""
+    kept = tuple(setting for setting in case._settings if setting.name.lower() not in names)
+    taken = tuple(setting for setting in case._settings if setting.name.lower() in names)
+    return replace(case, _settings=kept), taken
+
+
 def input_files_of(case: Case) -> list[str]:
     """Return the paths of the files that the case's settings read."""
     return files_named_by(case._settings)

@@ -71,13 +71,11 @@ class Job:
         return [f"{size}; {run}" if run else size, *remarks]
 
     def network(self, purpose: str) -> "tuple[Network, tuple[str, ...]]":
-        """Return the deck as a liquid network at time 0, with notes on how it was taken."""
-        from hytran.model.time_zero import at_time_zero
-
+        """Return the deck as a liquid network, with notes on how it was taken."""
         network, notes = _network_of(self.file_format, self.deck, purpose)
         if self.analysis and self.analysis.name != "steady":
             notes += ("the transient's settings and events are left out",)
-        return at_time_zero(network), notes
+        return network, notes
 
     @property
     def _program(self) -> LegacyProgram[Any]:

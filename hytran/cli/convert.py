@@ -16,6 +16,11 @@ from hytran.cli.recover import case_to_convert
     type=click.Choice(["epanet", "network", "hytran", "loop", "comp"]),
     help="The format to write.",
 )
+@click.option(
+    "--extended",
+    is_flag=True,
+    help="Carry the patterns, controls, rules, energy prices and water quality too.",
+)
 @output_option
 @kind_option
 @deck_option
@@ -23,6 +28,7 @@ from hytran.cli.recover import case_to_convert
 def convert(
     deck: str,
     target: str,
+    extended: bool,
     output: str | None,
     kind: str | None,
     deck_number: int | None,
@@ -37,15 +43,19 @@ def convert(
     Example:
       hytran convert city45_steady.dat --to epanet -o city.inp
     """
-    from hytran.api.case import prepare
     from hytran.api.loading import settings_beside
+    from hytran.batch.convert import FORMATS_WITH_PERIODS
     from hytran.batch.convert import convert as converted
 
+    if extended and target not in FORMATS_WITH_PERIODS:
+        raise click.UsageError(
+            "cards cannot hold an extended period; --extended goes with --to epanet or network"
+        )
     case = case_to_convert(deck, target, output, kind, assignments, deck_number)
     own = () if deck == "-" else settings_beside(deck)
     picked_up = () if output is None or output == "-" else settings_beside(output)
     shared = [(item.target, item.value) for item in own] == [(item.target, item.value) for item in picked_up]
-    text, notes = converted(prepare(case), target, picked_up if shared else ())
+    text, notes = converted(case, target, picked_up if shared else (), extended)
     if own and not shared:
         notes.append(f"the new file has the settings of {own[0].path} built in, so do not run it with them")
     if picked_up and not shared:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 from hytran.model.controls import SimpleControls
 from hytran.model.energy import Energy
@@ -28,6 +28,11 @@ class DeferredInputs:
 
     def __init__(self, read: Callable[[], ExtendedInputs] = ExtendedInputs) -> None:
         self._read = read
+
+    @classmethod
+    def of(cls, inputs: ExtendedInputs) -> "DeferredInputs":
+        """Return a holder of inputs that have been read already."""
+        return cls(partial(replace, inputs))
 
     @cached_property
     def inputs(self) -> ExtendedInputs:

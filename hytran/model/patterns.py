@@ -92,6 +92,14 @@ class Patterned(NamedTuple):
         return dict(zip(self.elements.tolist(), self.patterns.tolist(), strict=True))
 
 
+class DemandCategory(NamedTuple):
+    """One of a junction's demands, as writers handle it. Its name may be ""."""
+
+    base_m3_s: float
+    pattern: int
+    name: str
+
+
 @dataclass(frozen=True, eq=False)
 class Demands:
     """One entry for each demand category. Every junction has one or more, in the order of its file."""
@@ -100,6 +108,15 @@ class Demands:
     base_m3_s: Floats
     patterns: Ints
     multiplier: float = 1.0
+
+    def by_node(self, names: Mapping[tuple[int, int], str]) -> dict[int, list[DemandCategory]]:
+        """Return each junction's categories. `names` are by node and then by place among its categories."""
+        categories: dict[int, list[DemandCategory]] = {}
+        columns = self.nodes.tolist(), self.base_m3_s.tolist(), self.patterns.tolist()
+        for node, base_m3_s, pattern in zip(*columns, strict=True):
+            own = categories.setdefault(node, [])
+            own.append(DemandCategory(base_m3_s, pattern, names.get((node, len(own)), "")))
+        return categories
 
     def base_totals(self, node_count: int) -> Floats:
         """Return each node's base demand (m3/s), summed over its categories."""

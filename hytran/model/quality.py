@@ -4,8 +4,9 @@ A concentration is in the file's own unit: a mass per litre, hours of age, or pe
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
+from functools import partial
 from typing import Any, Literal, NamedTuple
 
 from hytran.model.controls import DAY_S, NO_NODE
@@ -114,6 +115,11 @@ class DeferredQuality(NamedTuple):
 
     is_requested: bool = False
     read: Callable[[], Quality] = Quality
+
+    @classmethod
+    def of(cls, quality: Quality) -> "DeferredQuality":
+        """Return a holder of water quality that has been read already."""
+        return cls(quality.parameter != "none", partial(replace, quality))
 
 
 class MassBalance(NamedTuple):

@@ -45,13 +45,18 @@ def _parameter_and_node(network: Network, setting: Setting) -> tuple[Parameter, 
     try:
         if setting.element is not None or setting.scales:
             raise ValueError("this is one value for the whole run; write quality=NAME")
-        name, colon, node = (part.strip() for part in str(setting.value).partition(":"))
-        if name.lower() == "trace":
-            if not node:
-                raise ValueError("name the node whose water is traced; write quality=trace:NODE")
-            return "trace", find_id(network.nodes.ids, node, "node")
-        name = one_of("none", "age", "chemical", "trace:NODE")(name + colon + node)
+        return parse_parameter(str(setting.value), network.nodes.ids)
     except ValueError as error:
         raise DeckError([setting.problem(str(error))]) from None
+
+
+def parse_parameter(text: str, node_ids: Sequence[str]) -> tuple[Parameter, int]:
+    """Return the parameter and any traced node of a text such as "age" or "trace:9". Raises ValueError."""
+    name, colon, node = (part.strip() for part in text.partition(":"))
+    if name.lower() == "trace":
+        if not node:
+            raise ValueError("name the node whose water is traced; write quality=trace:NODE")
+        return "trace", find_id(node_ids, node, "node")
+    name = one_of("none", "age", "chemical", "trace:NODE")(name + colon + node)
     parameters: dict[str, Parameter] = {"age": "age", "chemical": "chemical"}
     return parameters.get(name, "none"), NO_NODE

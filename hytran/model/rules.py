@@ -165,14 +165,18 @@ class Rules:
 
     def without_actions_on(self, links: Collection[int]) -> "Rules":
         """Return the rules less their actions on these links, and less any rule that then has no action."""
-        kept = [
-            rule._replace(
-                then_actions=[action for action in rule.then_actions if action.link not in links],
-                else_actions=[action for action in rule.else_actions if action.link not in links],
+        kept = []
+        for rule in self:
+            then_actions, else_actions = (
+                [action for action in actions if action.link not in links]
+                for actions in (rule.then_actions, rule.else_actions)
             )
-            for rule in self
-        ]
-        return Rules.of([rule for rule in kept if rule.then_actions or rule.else_actions])
+            if else_actions and not then_actions:
+                # A file's rule needs a THEN, so one is kept that changes nothing.
+                then_actions = [Action(rule.then_actions[0].link, Status.ACTIVE, np.nan, 0.0)]
+            if then_actions:
+                kept.append(rule._replace(then_actions=then_actions, else_actions=else_actions))
+        return Rules.of(kept)
 
 
 def _columns(rows: Sequence[tuple[Any, ...]], types: Sequence[type]) -> list[Any]:

@@ -26,6 +26,7 @@ _TIME = re.compile(
     r"(.*?[0-9.]) *(s|secs?|seconds?|mins?|minutes?|h|hrs?|hours?|d|days?) *", re.IGNORECASE | re.ASCII
 )
 _TIME_UNITS_S = {"s": 1, "m": 60, "h": 3600, "d": 86400}
+_MAX_TIME_S = 1e15
 _FORMS = "write NAME=VALUE, NAME[ID]=VALUE or NAME*=FACTOR"
 
 
@@ -246,6 +247,14 @@ def seconds(value: Any) -> float:
         raise ValueError(
             f'must be in seconds, or a time such as "15min" or "24h", not {quoted(value)}'
         ) from None
+
+
+def whole_seconds(value: Any) -> int:
+    """Return a time that `seconds` takes, if it is whole and not negative. Raises ValueError."""
+    time_s = not_negative(seconds(value))
+    if abs(time_s - round(time_s)) > 1e-6 or time_s > _MAX_TIME_S:
+        raise ValueError(f"must be a whole number of seconds, up to {_MAX_TIME_S:g}, not {time_s:g}")
+    return round(time_s)
 
 
 def between(least: float, most: float) -> Converter:

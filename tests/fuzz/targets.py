@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 import hytran
-from hytran.api.case import prepare
+from hytran.api.case import prepare, with_settings
 from hytran.api.loading import case_from, settings_beside
 from hytran.batch.convert import convert
 from hytran.batch.sweep.cases import cases_of
@@ -77,7 +77,6 @@ def check_run(case, settings):
         assert not np.isinf(result.nodes["pressure"]).any()
         assert "cut off" in "".join(result.notes) or not np.isnan(result.nodes["pressure"][-1]).any()
     result.listing()
-    return job
 
 
 def deck(kind, data):
@@ -85,8 +84,10 @@ def deck(kind, data):
     with suppress(hytran.DeckError):
         case = case_from(source, kind, settings_beside(DECKS / "comp83/sample.dat") if kind == "comp" else ())
         is_transient = "duration" in source.text and kind == "network"
-        job = check_run(case, SHORT_RUNS[kind] | (SHORT_TRANSIENT if is_transient else {}))
-        convert(job, ("epanet", "network", "loop", "hytran")[sum(data) % 4])
+        settings = SHORT_RUNS[kind] | (SHORT_TRANSIENT if is_transient else {})
+        check_run(case, settings)
+        target = ("epanet", "network", "loop", "hytran")[sum(data) % 4]
+        convert(with_settings(case, settings), target, extended=sum(data) % 8 < 2)
 
 
 @cache

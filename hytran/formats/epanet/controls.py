@@ -13,6 +13,8 @@ from hytran.model.network_settings import setting_size
 from hytran.support.errors import quoted
 
 _FORMS = "expected LINK id action, then IF NODE id ABOVE or BELOW value, AT TIME t, or AT CLOCKTIME t"
+# EPANET drops a fraction of a second from a control's time. So do we, unless it is only round-off.
+_ROUND_UP_FROM = 1 - 1e-6
 
 
 class _Condition(NamedTuple):
@@ -56,9 +58,11 @@ def _condition(context: Context, row: int, nodes: Nodes, node_index: dict[str, i
     words = section.rows[row]
     enabled, timer = not keyword(words[-1], ("DISABLED",)), keyword(words[4], ("TIME", "CLOCKTIME"))
     if timer == "TIME":
-        return _Condition(Trigger.TIME, NO_NODE, False, seconds(section, row, 5), enabled)
+        return _Condition(Trigger.TIME, NO_NODE, False, seconds(section, row, 5, _ROUND_UP_FROM), enabled)
     if timer == "CLOCKTIME":
-        return _Condition(Trigger.CLOCK_TIME, NO_NODE, False, seconds(section, row, 5) % DAY_S, enabled)
+        return _Condition(
+            Trigger.CLOCK_TIME, NO_NODE, False, seconds(section, row, 5, _ROUND_UP_FROM) % DAY_S, enabled
+        )
     if len(words) < 8 or not (side := keyword(words[6], ("ABOVE", "BELOW"))):
         section.fault(row, 0, _FORMS)
         return None

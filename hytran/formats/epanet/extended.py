@@ -1,6 +1,7 @@
 """Reading the parts of an EPANET file that matter only after time 0."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from hytran.formats.epanet.energy import read_energy
 from hytran.formats.epanet.quality import defer_quality
 from hytran.formats.epanet.rule_clauses import ClauseReader
 from hytran.formats.epanet.rules import read_rules
-from hytran.formats.epanet.sections import File
+from hytran.formats.epanet.sections import File, Section
 from hytran.model.network import Device, Network
 from hytran.model.operation import ExtendedInputs
 from hytran.support.errors import Problem
@@ -30,7 +31,19 @@ def read_extended(
     links = network.links
     pump_index = {links.ids[link]: link for link in np.flatnonzero(links.device == Device.PUMP).tolist()}
     pattern_index = {name: at for at, name in enumerate(pattern_ids)}
-    rules = read_rules(file["RULES"], ClauseReader(network))
+    clauses = ClauseReader(network)
+    rules = read_rules(file["RULES"], clauses)
     energy = read_energy(context, pump_index, pattern_index)
     file.check()
-    return ExtendedInputs(rules, energy, tuple(file.notes), quality=defer_quality(file, network, pattern_ids))
+    names = _category_names(file["DEMANDS"], clauses.node_index) if len(file["DEMANDS"]) else {}
+    return ExtendedInputs(rules, energy, tuple(file.notes), names, defer_quality(file, network, pattern_ids))
+
+
+def _category_names(section: Section, node_index: Mapping[str, int]) -> dict[tuple[int, int], str]:
+    """Return the comments of [DEMANDS], which name the categories, by node and place among its lines."""
+    names, counts = {}, Counter[str]()
+    for row, name in enumerate(section.column(0)):
+        if name in node_index and (comment := section.comment(row)):
+            names[node_index[name], counts[name]] = comment
+        counts[name] += 1
+    return names

@@ -204,6 +204,10 @@ class Section:
         """Return the row's line number in the file."""
         return self._places[row][0]
 
+    def comment(self, row: int) -> str:
+        """Return what follows the semicolon on a row's line."""
+        return self._places[row][1].partition(";")[2].strip()
+
     def note(self, row: int, message: str) -> None:
         """Record a guess about a row, or something on it that is ignored."""
         self._file.note(self.line_of(row), f"[{self._name}] {printable(self.rows[row][0][:40])}: {message}")

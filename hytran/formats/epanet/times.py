@@ -1,5 +1,6 @@
 """Reading the times in an EPANET file."""
 
+import math
 import re
 from typing import Any
 
@@ -86,22 +87,25 @@ def _statistic(section: Section, row: int) -> str:
     return "none"
 
 
-def seconds(section: Section, row: int, index: int) -> int:
-    """Return in seconds a time given as hours, as h:mm:ss, or with a unit, AM or PM after it."""
+def seconds(section: Section, row: int, index: int, round_up_from: float = 0.5) -> int:
+    """Return in seconds a time given as hours, as h:mm:ss, or with a unit, AM or PM after it.
+
+    A fraction of a second is dropped unless it is `round_up_from` or more.
+    """
     text, unit = [*section.rows[row][index : index + 2], "", ""][:2]
-    time_s = _time_s(text, "" if keyword(unit, ["DISABLED"]) else unit)
+    time_s = _time_s(text, "" if keyword(unit, ["DISABLED"]) else unit, round_up_from)
     if time_s is None or time_s < 0:
         section.fault(row, index, f"cannot read the time {quoted(f'{text} {unit}'.strip())}")
         return 0
     return time_s
 
 
-def _time_s(text: str, unit_word: str) -> int | None:
+def _time_s(text: str, unit_word: str, round_up_from: float = 0.5) -> int | None:
     # The usual form takes a short cut, as a file may hold thousands of timed controls.
     if not unit_word and (clock := _PLAIN_CLOCK.fullmatch(text)):
         return 3600 * int(clock[1]) + 60 * int(clock[2] or 0) + int(clock[3] or 0)
     hours = parse_hours(text, unit_word)
-    return None if hours is None else round(3600 * hours)
+    return None if hours is None else math.floor(3600 * hours + 1 - round_up_from)
 
 
 def parse_hours(text: str, unit_word: str = "") -> float | None:
@@ -128,3 +132,27 @@ def parse_hours(text: str, unit_word: str = "") -> float | None:
     elif unit and len(parts) == 1:
         hours = hours * 24 if unit == "DAY" else hours / _PER_HOUR[unit]
     return hours if abs(hours) < _MAX_HOURS else None
+
+
+def clock_text(time_s: int) -> str:
+    """Return a time as h:mm, or as h:mm:ss if it has seconds.
+
+    >>> clock_text(86400), clock_text(3725)
+    ('24:00', '1:02:05')
+    """
+    text = f"{time_s // 3600}:{time_s // 60 % 60:02}"
+    return f"{text}:{time_s % 60:02}" if time_s % 60 else text
+
+
+def truncated_time_text(time_s: int) -> str:
+    """Return a text that gives this second in a rule or a control, where EPANET drops any fraction of one.
+
+    It does so even if round-off is the cause, so that 8:10 means 8:09:59.
+
+    >>> [truncated_time_text(8 * 3600 + seconds) for seconds in (0, 599, 600)]
+    ['8:00', '8:10', '8.166806']
+    """
+    for text in (clock_text(time_s + 1), clock_text(time_s)):
+        if int((parse_hours(text) or 0.0) * 3600.0) == time_s:
+            return text
+    return f"{(time_s + 0.5) / 3600:.6f}"

@@ -16,7 +16,7 @@ _TANK_KEYS = ("least_level", "greatest_level", "overflows", "min_volume")
 _NOT_FOR_GAS_NODES = ("head", "emitter", "tank_diameter", "tank_volumes", *keys.NODE_OVER_TIME)
 _NOT_FOR_GAS_LINKS = (
     *("hazen_williams_c", "manning_n", "leak_area_m2", "leak_expansion_m2_m", "power_kw"),
-    *keys.PUMP_OVER_TIME,
+    *keys.LINK_OVER_TIME,
 )
 _NO_NODE = -1
 
@@ -66,7 +66,7 @@ def runs_over_time(top: Entry, nodes: Entries, links: Entries) -> bool:
     return bool(
         top.keys() & keys.TOP_OVER_TIME
         or nodes.has(*keys.NODE_OVER_TIME).any()
-        or links.has(*keys.PUMP_OVER_TIME).any()
+        or links.has(*keys.LINK_OVER_TIME).any()
     )
 
 
@@ -109,6 +109,8 @@ def _check_nodes(nodes: Entries) -> None:
         ),
     ):
         nodes.refuse(wrong, key, message)
+    for key in keys.TANK_QUALITY:
+        nodes.refuse(nodes.has(key) & ~is_tank, key, f"{key} is for a tank")
     for at, points in nodes.values("tank_volumes").items():
         if any(later[1] <= earlier[1] for earlier, later in pairwise(points)):
             nodes.fault(at, "tank_volumes", "the volumes must rise with the level")
@@ -151,6 +153,8 @@ def _check_links(links: Entries) -> None:
     )
     lacks_one_law = (law_count > 1) | ((law_count == 0) & links.in_group("pipes"))
     links.refuse(lacks_one_law, "", f"it needs exactly one of {join_with_and(list(keys.FRICTION_KEYS))}")
+    for key in keys.PIPE_QUALITY:
+        links.refuse(links.has(key) & (law_count == 0), key, f"{key} is for a link with a pipe")
     lacks_one_curve = links.in_group("pumps", "fans") & (curve_count != 1)
     links.refuse(lacks_one_curve, "", f"it needs exactly one of {join_with_and(keys.CURVE_KEYS)}")
     links.refuse(

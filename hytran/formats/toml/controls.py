@@ -98,15 +98,15 @@ def read_rules(
         premises: list[Premise] = []
         actions: dict[str, list[Action]] = {"then": [], "else": []}
         for key in ("if", *actions):
-            for text in entry.get(key, []):
+            for place, text in enumerate(entry.get(key, [])):
                 try:
-                    words, is_or = _words(text, allows_or=key == "if" and bool(premises))
+                    words, is_or = _words(text, allows_or=key == "if" and place > 0)
                     if key == "if":
                         premises.append(clauses.premise(words, is_or))
                     else:
                         actions[key].append(clauses.action(words))
                 except ClauseError as error:
-                    checker.fault(f"rule {name}: {quoted(text)}: {error}", "rules", index, key)
+                    checker.fault(f"rule {name}: {quoted(text)}: {error}", "rules", index, key, text)
         while clauses.notes:
             notes.append(f"line {line}: rule {name}: {clauses.notes.pop(0)}")
         priority, enabled = entry.get("priority", 0.0), entry.get("enabled", True)

@@ -108,3 +108,10 @@ def _curve(network: Network, link: Entry, device: Device) -> Curve:
 def piecewise_linear(pairs: list[list[float]], first_unit: float, second_unit: float) -> PiecewiseLinear:
     """Return a file's points in SI, given the sizes of their two units."""
     return PiecewiseLinear(tuple(x * first_unit for x, _ in pairs), tuple(y * second_unit for _, y in pairs))
+
+
+def pairs_in_units(
+    points: PiecewiseLinear, first_unit: float, second_unit: float
+) -> list[tuple[float, float]]:
+    """Return points in SI as a file gives them, given the sizes of their two units."""
+    return [(x / first_unit, y / second_unit) for x, y in zip(*points, strict=True)]

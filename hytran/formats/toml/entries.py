@@ -75,7 +75,7 @@ class Checker:
         entry = {}
         for key, value in table.items():
             try:
-                entry[key] = _converted(key, value, keys)
+                entry[key] = converted_value(key, value, keys)
             except ValueError as error:
                 owner = f"{group[:-1]} {table.get('id', index + 1)}" if index is not None else group
                 self.fault(
@@ -86,18 +86,27 @@ class Checker:
                 )
         return entry
 
-    def fault(self, message: str, group: str = "", index: int | None = None, key: str = "") -> None:
-        """Report a fault at a key of an entry, or else at the entry, the key or the group."""
-        text, line = self._source.text, None
-        if index is not None and index < len(starts := self._starts(group)):
-            end = starts[index + 1] if index + 1 < len(starts) else len(text)
-            pattern = re.compile(rf"\b{re.escape(key)}\b[\"']?\s*=")
-            match = pattern.search(text, starts[index], end) if key else None
-            line = text.count("\n", 0, match.start() if match else starts[index]) + 1
-        line = line or line_of_key(self._source, key or group) or 1
-        self._problems.append(Problem(self._source.path, message, line))
+    def fault(
+        self, message: str, group: str = "", index: int | None = None, key: str = "", item: str = ""
+    ) -> None:
+        """Report a fault at a text among a key's items, or else at the key, the entry or the group."""
+        self._problems.append(Problem(self._source.path, message, self._line_of(group, index, key, item)))
         if len(self._problems) >= _MAX_PROBLEMS:
             self.check()
+
+    def _line_of(self, group: str, index: int | None, key: str, item: str) -> int:
+        text = self._source.text
+        if index is not None and index < len(starts := self._starts(group)):
+            at, end = starts[index], starts[index + 1] if index + 1 < len(starts) else len(text)
+        elif table := group and key and re.search(rf"(?m)^[ \t\[]*{re.escape(group)}[ \t]*[=.\]]", text):
+            at, end = table.end(), len(text)
+        else:
+            return line_of_key(self._source, key or group) or 1
+        if key and (match := re.compile(rf"(?<![\w-]){re.escape(key)}[\"']?\s*=").search(text, at, end)):
+            at = match.start()
+        if item:
+            at = max(text.find(item, at, end), at)
+        return text.count("\n", 0, at) + 1
 
     def lines_of(self, group: str, count: int) -> Sequence[int]:
         """Return the line on which each of a list's `count` entries starts, or 0 where that cannot be told."""
@@ -110,7 +119,8 @@ class Checker:
             raise DeckError(sorted(self._problems, key=lambda problem: problem.line or 0))
 
 
-def _converted(key: str, value: Any, keys: Mapping[str, Converter]) -> Any:
+def converted_value(key: str, value: Any, keys: Mapping[str, Converter]) -> Any:
+    """Return a key's value as its converter gives it. Raises ValueError, also if there is no such key."""
     if key not in keys:
         raise ValueError(f"there is no such key; {suggestion(key, keys)}")
     return keys[key](value)
@@ -144,7 +154,7 @@ class Entries:
             by_row, names = {}, None
             for row, value in zip(rows, values, strict=True):
                 try:
-                    by_row[row] = _converted(key, value, keys)
+                    by_row[row] = converted_value(key, value, keys)
                 except ValueError as error:
                     names = names or dict(zip(*tables.columns.get("id", ((), ())), strict=True))
                     owner = f"{group[:-1]} {names.get(row, row + 1)}"

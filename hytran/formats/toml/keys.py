@@ -7,11 +7,12 @@ from typing import Any
 
 from hytran.formats.epanet.times import parse_hours
 from hytran.formats.toml import water_hammer
-from hytran.formats.toml.entries import TableList, as_id
+from hytran.formats.toml.entries import TableList, as_id, converted_value
 from hytran.model.analysis_settings import ANALYSIS_SETTINGS
 from hytran.model.network import Device, FrictionLaw
 from hytran.model.network_settings import METHOD
 from hytran.model.patterns import STATISTICS
+from hytran.model.quality import MixingModel, SourceType
 from hytran.model.settings import (
     Converter,
     between,
@@ -20,8 +21,8 @@ from hytran.model.settings import (
     number,
     one_of,
     positive,
-    seconds,
     switch,
+    whole_seconds,
 )
 from hytran.physics.units import (
     ABSOLUTE_PRESSURES,
@@ -31,12 +32,12 @@ from hytran.physics.units import (
     PRESSURES_PA,
     VOLUME_FLOWS_M3_S,
 )
-from hytran.support.errors import quoted, suggestion
+from hytran.support.errors import join_with_and, quoted, suggestion
 
-# Version 2 added the keys of an extended period, of water hammer and of adiabatic gas flow.
+# Version 2 added the keys of an extended period, of water hammer and of adiabatic gas flow. A file is written
+# as version 1 unless it needs them, so that release 0.1.0 can still open it.
 FORMAT_VERSION = 2
 HEAD_UNITS = ("m", "ft")
-_MAX_TIME_S = 1e15
 
 FRICTION_KEYS = {
     "darcy_f": FrictionLaw.DARCY,
@@ -47,6 +48,8 @@ FRICTION_KEYS = {
     "resistance": FrictionLaw.POWER,
 }
 CURVE_KEYS = ("curve", "polynomial", "power_law", "power_kw")
+SOURCE_TYPES = {source_type.name.lower().replace("_", "-"): source_type for source_type in SourceType}
+MIXING_MODELS = {model.name.lower().replace("_", "-"): model for model in MixingModel}
 VALVE_TYPES = {device.name.lower(): device for device in Device if device > Device.PUMP}
 
 
@@ -103,7 +106,51 @@ def _efficiency_curve(value: Any) -> list[list[float]]:
 def _multipliers(value: Any) -> list[float]:
     if not isinstance(value, list) or not value:
         raise ValueError("must be a list of one or more numbers, such as [0.6, 1.4]")
+    for place, item in enumerate(value, 1):
+        try:
+            number(item)
+        except ValueError as error:
+            raise ValueError(f"multiplier {place} {error}") from None
     return [number(item) for item in value]
+
+
+def _record(allowed: Mapping[str, Converter], *needed: str) -> Converter:
+    """Return the converter of an inner table that may have the `allowed` keys, and must have those `needed`."""
+
+    def convert(value: Any) -> dict[str, Any]:
+        record = {}
+        for key, item in _table(value).items():
+            try:
+                record[key] = converted_value(key, item, allowed)
+            except ValueError as error:
+                raise ValueError(f"{quoted(key)}: {error}") from None
+        if missing := [key for key in needed if key not in record]:
+            raise ValueError(f"it has no {join_with_and(missing)}")
+        return record
+
+    return convert
+
+
+def _demands(value: Any) -> list[dict[str, Any]]:
+    if not isinstance(value, list):
+        raise ValueError('must be a list of tables, such as [{ demand = 2, pattern = "homes" }]')
+    return list(map(_record({"demand": number, "pattern": as_id, "category": _text}, "demand"), value))
+
+
+def _wall_order(value: Any) -> int:
+    if (order := number(value)) not in (0, 1):
+        raise ValueError(f"must be 0 or 1, not {order:g}")
+    return int(order)
+
+
+def _fraction(value: Any) -> float:
+    return float(between(0, 1)(positive(value)))
+
+
+def _name(value: Any) -> str:
+    if not _text(value).strip():
+        raise ValueError("cannot be blank")
+    return _text(value)
 
 
 def _clauses(value: Any) -> list[str]:
@@ -118,11 +165,8 @@ def _time(value: Any) -> int:
     if clock := re.fullmatch(r"([0-9]+(?::[0-9]+){1,2}|[0-9]+(?= *[AP]M)) *([AP]M)?", str(value).upper()):
         if (hours := parse_hours(clock[1], clock[2] or "")) is None:
             raise ValueError(f"cannot be {quoted(value)}, which is no time")
-        return round(3600 * hours)
-    time_s = not_negative(seconds(value))
-    if abs(time_s - round(time_s)) > 1e-6 or time_s > _MAX_TIME_S:
-        raise ValueError(f"must be a whole number of seconds, up to {_MAX_TIME_S:g}, not {time_s:g}")
-    return round(time_s)
+        return whole_seconds(round(3600 * hours))
+    return whole_seconds(value)
 
 
 def _time_step(value: Any) -> int:
@@ -182,7 +226,16 @@ SETTINGS: dict[str, dict[str, Converter]] = {
         "price_pattern": as_id,
         "demand_charge_per_kw": not_negative,
     },
+    "water_quality": {
+        **dict.fromkeys(["chemical", "unit"], _name),
+        **dict.fromkeys(["tolerance", "diffusivity_m2_s"], not_negative),
+        **dict.fromkeys(["bulk_order", "tank_order", "bulk_coefficient", "wall_coefficient"], number),
+        **dict.fromkeys(["limiting_concentration", "roughness_correlation"], number),
+        "wall_order": _wall_order,
+    },
 }
+# A file's `quality` is part of its model, as in EPANET, and so needs no analysis.
+RUN_SETTINGS = tuple(name for name in ANALYSIS_SETTINGS if name != "quality")
 TOP: dict[str, Converter] = {
     "version": _version,
     "title": _text,
@@ -199,7 +252,8 @@ TOP: dict[str, Converter] = {
     "minor_loss_scale": positive,
     "demand_multiplier": not_negative,
     "patterns": _table,
-    **dict.fromkeys(ANALYSIS_SETTINGS, lambda value: value),  # checked as settings
+    "quality": _text,
+    **dict.fromkeys(RUN_SETTINGS, lambda value: value),  # checked as settings
     **dict.fromkeys(SETTINGS, _table),
     **dict.fromkeys(["nodes", "pipes", "pumps", "fans", "valves", "controls", "rules"], _tables),
 }
@@ -215,7 +269,14 @@ NODE: dict[str, Converter] = {
     "overflows": switch,
     "min_volume": not_negative,
     "pattern": as_id,
-    "demands": _tables,
+    "demands": _demands,
+    "initial_quality": not_negative,
+    "source": _record(
+        {"type": one_of(*SOURCE_TYPES), "strength": number, "pattern": as_id}, "type", "strength"
+    ),
+    "mixing": one_of(*MIXING_MODELS),
+    "mixing_fraction": _fraction,
+    "bulk_coefficient": number,
     **water_hammer.NODE_KEYS,
 }
 _PIPE: dict[str, Converter] = {
@@ -227,6 +288,7 @@ _PIPE: dict[str, Converter] = {
     **dict.fromkeys(["check_valve", "closed"], switch),
     "exponent": between(1, 4),
     "bends": _pairs,
+    **dict.fromkeys(["bulk_coefficient", "wall_coefficient"], number),
     **water_hammer.PIPE_KEYS,
 }
 _PUMP = _PIPE | {
@@ -248,7 +310,6 @@ LINKS: dict[str, dict[str, Converter]] = {
     "valves": _PIPE | {"type": one_of(*VALVE_TYPES), "setting": number, "curve": _curve},
 }
 PATTERN: Converter = _multipliers
-DEMAND: dict[str, Converter] = {"demand": number, "pattern": as_id, "category": _text}
 CONTROL: dict[str, Converter] = {
     **dict.fromkeys(["link", "node"], as_id),
     "status": one_of("open", "closed"),
@@ -264,6 +325,17 @@ RULE: dict[str, Converter] = {
 }
 
 # A file with any of these keys has an operation over time.
-TOP_OVER_TIME = ("times", "patterns", "demand_multiplier", "controls", "rules", "energy")
-NODE_OVER_TIME = ("pattern", "demands")
-PUMP_OVER_TIME = ("pattern", "efficiency_curve", "price_per_kwh", "price_pattern")
+TOP_OVER_TIME = (
+    "times",
+    "patterns",
+    "demand_multiplier",
+    "controls",
+    "rules",
+    "energy",
+    "quality",
+    "water_quality",
+)
+TANK_QUALITY = ("mixing", "mixing_fraction", "bulk_coefficient")
+PIPE_QUALITY = ("bulk_coefficient", "wall_coefficient")
+NODE_OVER_TIME = ("pattern", "demands", "initial_quality", "source", *TANK_QUALITY)
+LINK_OVER_TIME = ("pattern", "efficiency_curve", "price_per_kwh", "price_pattern", *PIPE_QUALITY)

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -11,11 +10,13 @@ from hytran.formats.toml import keys
 from hytran.formats.toml.controls import read_controls, read_rules
 from hytran.formats.toml.elements import piecewise_linear
 from hytran.formats.toml.entries import Checker, Entries, Entry
+from hytran.formats.toml.quality import read_quality
 from hytran.model.controls import DAY_S
 from hytran.model.energy import Energy, PumpEnergy
 from hytran.model.network import Network
 from hytran.model.operation import DeferredInputs, ExtendedInputs, Operation
 from hytran.model.patterns import NO_PATTERN, Demands, Patterned, Patterns, Times
+from hytran.model.quality import DeferredQuality
 from hytran.support.errors import quoted
 
 
@@ -31,12 +32,14 @@ def with_operation(network: Network, checker: Checker, top: Entry, nodes: Entrie
     for link, pattern in of_pumps.items():
         if (patterns.multipliers_of(pattern) < 0).any():
             links.fault(link, "pattern", "this pattern gives a negative speed")
-    demands, category_names = _demands(network, checker, nodes, of_nodes, pattern_index)
+    demands, category_names = _demands(network, nodes, of_nodes, pattern_index)
     is_fixed, clauses = network.nodes.is_fixed, ClauseReader(network)
     controls = read_controls(network, checker, top.get("controls", []), clauses)
     rules, notes = read_rules(checker, top.get("rules", []), clauses)
     energy = _energy(network, checker, top["energy"], links, pattern_index)
+    quality = read_quality(network, checker, top, nodes, links, pattern_index)
     checker.check()
+    inputs = ExtendedInputs(rules, energy, notes, category_names, DeferredQuality.of(quality))
     operation = Operation(
         _times(top["times"]),
         patterns,
@@ -44,7 +47,7 @@ def with_operation(network: Network, checker: Checker, top: Entry, nodes: Entrie
         Patterned.of({node: pattern for node, pattern in of_nodes.items() if is_fixed[node]}),
         Patterned.of(of_pumps),
         controls,
-        DeferredInputs(partial(ExtendedInputs, rules, energy, notes, category_names)),
+        DeferredInputs.of(inputs),
         has_rules=len(rules) > 0,
     )
     base_demand = demands.base_totals(len(is_fixed))
@@ -74,11 +77,7 @@ def _patterns_named(entries: Entries, key: str, pattern_index: Mapping[str, int]
 
 
 def _demands(
-    network: Network,
-    checker: Checker,
-    nodes: Entries,
-    of_nodes: Mapping[int, int],
-    pattern_index: Mapping[str, int],
+    network: Network, nodes: Entries, of_nodes: Mapping[int, int], pattern_index: Mapping[str, int]
 ) -> tuple[Demands, dict[tuple[int, int], str]]:
     """Return the demand categories, and the names of those that have one."""
     listed, base_m3_s = nodes.values("demands"), network.nodes.demand.tolist()
@@ -86,18 +85,13 @@ def _demands(
     for node in np.flatnonzero(~network.nodes.is_fixed).tolist():
         if not listed.get(node):
             categories.append((node, base_m3_s[node], of_nodes.get(node, NO_PATTERN)))
-        for place, given in enumerate(listed.get(node, [])):
-            entry = checker.converted(
-                {"id": nodes.ids[node]} | given, {"id": str} | keys.DEMAND, "nodes", node
-            )
-            if "demand" not in given:
-                nodes.fault(node, "demands", "each of its demands needs a demand")
+        for place, entry in enumerate(listed.get(node, [])):
             if "pattern" in entry and entry["pattern"] not in pattern_index:
                 nodes.fault(node, "demands", f"there is no pattern {quoted(entry['pattern'])}")
             if "category" in entry:
                 names[node, place] = entry["category"]
             pattern = pattern_index.get(entry.get("pattern", ""), NO_PATTERN)
-            categories.append((node, entry.get("demand", 0.0) * network.units.flow.size, pattern))
+            categories.append((node, entry["demand"] * network.units.flow.size, pattern))
     owners, base, patterns = np.reshape(categories, (-1, 3)).T
     return Demands(owners.astype(np.intp), base.copy(), patterns.astype(np.intp)), names
 
@@ -106,7 +100,9 @@ def _energy(
     network: Network, checker: Checker, given: Entry, links: Entries, pattern_index: Mapping[str, int]
 ) -> Energy:
     if "price_pattern" in given and given["price_pattern"] not in pattern_index:
-        checker.fault(f"energy: there is no pattern {quoted(given['price_pattern'])}", key="energy")
+        checker.fault(
+            f"energy: there is no pattern {quoted(given['price_pattern'])}", "energy", key="price_pattern"
+        )
     price_patterns = _patterns_named(links, "price_pattern", pattern_index)
     curves = {
         link: piecewise_linear(points, network.units.flow.size, 0.01)

@@ -9,7 +9,6 @@ from hytran.formats.toml import constraints, keys, water_hammer
 from hytran.formats.toml.document import parse_document
 from hytran.formats.toml.elements import read_curves, read_drawing, read_links, read_nodes
 from hytran.formats.toml.entries import Checker, Entries, Entry, TableList
-from hytran.model.analysis_settings import ANALYSIS_SETTINGS
 from hytran.model.network import Drawing, Fluid, Network, PressureDriven, Unit, Units
 from hytran.model.network_settings import with_links_in_si
 from hytran.model.settings import Setting, settings_in
@@ -88,7 +87,7 @@ def _network(source: Source, checker: Checker, document: Entry) -> Network:
         hazen_williams=HazenWilliams(**tables["hazen_williams"]),
         manning=Manning(**tables["manning"]),
         pressure_driven=pressure_driven,
-        settings=settings_in(source, {key: top[key] for key in top if key in ANALYSIS_SETTINGS}),
+        settings=settings_in(source, {key: top[key] for key in top if key in keys.RUN_SETTINGS}),
         water_hammer_settings=_water_hammer_settings(source, nodes, links),
         drawing=partial(Drawing, *read_drawing(nodes, links)),
         **{key: top[key] for key in _PLAIN_KEYS if key in top},

@@ -1,12 +1,14 @@
-"""Writing a network file. It can say all that the model holds."""
+"""Writing a liquid network as a network file."""
 
-import json
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
+from hytran.formats.toml.elements import pairs_in_units
+from hytran.formats.toml.entries import Entry
 from hytran.formats.toml.keys import FORMAT_VERSION, FRICTION_KEYS
+from hytran.formats.toml.operation_writer import add_operation
+from hytran.formats.toml.text import document_text
 from hytran.model.conversion import ExportedFile, SolvedNetwork
 from hytran.model.curves import ConstantPower, Cubic, Curve, PiecewiseLinear
 from hytran.model.network import Conventions, Device, Drawing, FrictionLaw, Network
@@ -14,32 +16,25 @@ from hytran.model.network_settings import coefficient_units, setting_units, sett
 from hytran.physics.units import ABSOLUTE_PRESSURES, PRESSURES_PA
 
 _FRICTION_KEY = {law: key for key, law in FRICTION_KEYS.items()}
+_LINK_GROUPS = {Device.NONE: "pipes", Device.PUMP: "pumps"}
+_HEADED = ("times", "energy", "water_quality", "rules", "patterns")
 
-Entry = dict[str, Any]
 
-
-def write(duty: SolvedNetwork) -> ExportedFile:
-    network = _with_true_pressures(replace(duty.network, conventions=Conventions()))
+def write(solved: SolvedNetwork) -> ExportedFile:
+    """Return the network as a network file, with its operation if it has one. Nothing is approximated."""
+    network = _with_true_pressures(replace(solved.network, conventions=Conventions()))
     drawing = network.drawn()
-    lines = [f"{key} = {_value(value)}" for key, value in _top(network).items() if value is not None]
-    groups: dict[str, list[Entry]] = {
-        "nodes": list(_nodes(network, drawing)),
-        "pipes": [],
-        "pumps": [],
-        "valves": [],
-    }
-    for device, entry in zip(network.links.device.tolist(), _links(network, drawing), strict=True):
-        groups["pipes" if device == Device.NONE else "pumps" if device == Device.PUMP else "valves"].append(
-            entry
-        )
-    for group, entries in groups.items():
-        if entries:
-            lines += [f"\n{group} = [", *(f"  {_value(entry)}," for entry in entries), "]"]
-    return ExportedFile("\n".join(lines) + "\n", [], network.nodes.ids, network.links.ids)
+    nodes, links = list(_nodes(network, drawing)), list(_links(network, drawing))
+    top = _top(network) | {"nodes": nodes, "pipes": [], "pumps": [], "valves": []}
+    for device, entry in zip(network.links.device.tolist(), links, strict=True):
+        top[_LINK_GROUPS.get(device, "valves")].append(entry)
+    if network.operation:
+        add_operation(network, network.operation, top, nodes, links)
+    return ExportedFile(document_text(top, _HEADED), [], network.nodes.ids, network.links.ids)
 
 
 def _with_true_pressures(network: Network) -> Network:
-    """Some programs turn head into pressure by a round factor. The density is made to give the same."""
+    """Return the network with the density that gives its pressures, for which a program may use a round factor."""
     pressure, fluid = network.units.pressure, network.fluid
     if pressure.name not in PRESSURES_PA:
         return network
@@ -55,9 +50,9 @@ def _atmosphere_pa(network: Network) -> float:
 
 def _top(network: Network) -> Entry:
     laws, units, driven = set(network.links.law.tolist()), network.units, network.pressure_driven
-    emitting = network.nodes.emitter.any()
+    emitting, scale = network.nodes.emitter.any(), network.minor_loss_scale
     return {
-        "version": FORMAT_VERSION,
+        "version": FORMAT_VERSION if network.operation else 1,
         "title": network.title,
         "method": network.method,
         "tolerance": network.tolerance,
@@ -73,6 +68,7 @@ def _top(network: Network) -> Entry:
         "hazen_williams": network.hazen_williams._asdict() if FrictionLaw.HAZEN_WILLIAMS in laws else None,
         "manning": network.manning._asdict() if FrictionLaw.MANNING in laws else None,
         "turbulent_friction": network.turbulent_friction if FrictionLaw.ROUGHNESS in laws else None,
+        "minor_loss_scale": scale if scale != 1 and network.operation else None,
         "moody_laminar": network.moody_laminar or None,
         "emitter_exponent": network.emitter_exponent if emitting else None,
         "emitter_backflow": network.emitter_backflow if emitting else None,
@@ -93,12 +89,12 @@ def _nodes(network: Network, drawing: Drawing) -> Iterator[Entry]:
             "address": drawing.addresses.get(node),
             "elevation": nodes.elevation_m[node] / length.size or None,
             "head": nodes.fixed[node] / length.size,
-            "demand": nodes.demand[node] / flow.size * math.isnan(nodes.fixed[node]) or None,
+            "demand": (nodes.demand[node] / flow.size or None) if math.isnan(nodes.fixed[node]) else None,
             "emitter": nodes.emitter[node] / flow.size * pressure.size**network.emitter_exponent or None,
         }
         if tank := nodes.tanks.get(node):
             entry["tank_diameter"] = tank.diameter_m / length.size or None
-            entry["tank_volumes"] = tank.volumes and _pairs(tank.volumes, length.size, length.size**3)
+            entry["tank_volumes"] = tank.volumes and pairs_in_units(tank.volumes, length.size, length.size**3)
             entry["least_level"], entry["greatest_level"] = (
                 tank.min_level_m / length.size,
                 tank.max_level_m / length.size,
@@ -113,10 +109,10 @@ def _links(network: Network, drawing: Drawing) -> Iterator[Entry]:
         links.coefficient / coefficient_units(network),
         (links.setting - setting_zeros(network)) / setting_units(network),
     )
+    # Version 1 has no key for the scale on minor losses, so there it is multiplied in.
+    scale = 1.0 if network.operation else network.minor_loss_scale
     for link, name in enumerate(links.ids):
         device, law = Device(links.device[link]), FrictionLaw(links.law[link])
-        # The model's scale on minor losses is a fraction of a rounding, and has no key.
-        scale = network.minor_loss_scale
         yield {
             "id": name,
             "from": network.nodes.ids[links.starts[link]],
@@ -148,29 +144,9 @@ def _curve(network: Network, device: Device, curve: Curve) -> Entry:
     if isinstance(curve, PiecewiseLinear):
         if device == Device.PCV:
             return {"curve": sorted(({0.0: 0.0, 100.0: 100.0} | dict(zip(*curve, strict=True))).items())}
-        return {"curve": _pairs(curve, flow, head)}
+        return {"curve": pairs_in_units(curve, flow, head)}
     if isinstance(curve, Cubic):
         return {"polynomial": [term * flow**power / head for power, term in enumerate(curve)]}
     if isinstance(curve, ConstantPower):
         return {"power_kw": curve.head_flow * network.fluid.density_kg_m3 * network.gravity_m_s2 / 1000}
     return {"power_law": [curve.shutoff / head, curve.factor * flow**curve.exponent / head, curve.exponent]}
-
-
-def _pairs(points: PiecewiseLinear, first_unit: float, second_unit: float) -> list[tuple[float, float]]:
-    return [(x / first_unit, y / second_unit) for x, y in zip(*points, strict=True)]
-
-
-def _value(value: Any) -> str:
-    """In a table, None and numbers that are not finite mark keys to leave out."""
-    if isinstance(value, dict):
-        kept = (
-            key
-            for key, item in value.items()
-            if item is not None and (not isinstance(item, float) or math.isfinite(item))
-        )
-        return "{ " + ", ".join(f"{key} = {_value(value[key])}" for key in kept) + " }"
-    if isinstance(value, list | tuple):
-        return "[" + ", ".join(map(_value, value)) + "]"
-    if isinstance(value, float):
-        return f"{value:z.12g}"
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

@@ -40,6 +40,8 @@ class LinkWriter:
         self._diameter = solved.diameter_m() / document.units.diameter.size
         self._ends_needing_pipes = valve_ends_needing_pipes(solved.network)
         self._minor_loss_factor = _minor_loss_factor(solved, document.flow_units)
+        operation = solved.network.operation
+        self._speed_patterns = operation.speeds.by_element() if operation else {}
         self._split, self._resampled = np.zeros((2, len(self._links.ids)), dtype=bool)
 
     def add(self, link: int) -> None:
@@ -52,10 +54,16 @@ class LinkWriter:
         inner = [add_inner_junction(document, name, beside) for _ in parts[1:]]
         nodes = [document.node_ids.assigned[start], *inner, document.node_ids.assigned[end]]
         for part, ends in zip(parts, pairwise(nodes), strict=True):
+            part_id = self._id_of(link, part)
             if part is _Part.DEVICE:
-                self._add_device(link, self._id_of(link, part), ends)
+                self._add_device(link, part_id, ends)
             else:
-                self._add_pipe(link, self._id_of(link, part), ends, is_stub=part is _Part.STUB)
+                status = self._pipe_status(link, has_device=_Part.DEVICE in parts)
+                self._add_pipe(link, part_id, ends, status, is_stub=part is _Part.STUB)
+            if (part is _Part.DEVICE or len(parts) == 1) and not is_fixed_loss(self._links.curves.get(link)):
+                document.controllable_ids[link] = part_id
+        if link in self._speed_patterns:
+            document.controlled_id(link)  # refuses a pump that has become a check valve
         for vertex in document.drawing.bends.get(link, []):
             document.add("VERTICES", name, *vertex)
 
@@ -110,7 +118,7 @@ class LinkWriter:
             return ids.new(f"{ids.assigned[link]}_{Device(self._links.device[link]).name.lower()}")
         return ids.assigned[link]
 
-    def _add_pipe(self, link: int, name: str, ends: tuple[str, str], is_stub: bool) -> None:
+    def _add_pipe(self, link: int, name: str, ends: tuple[str, str], status: str, is_stub: bool) -> None:
         links, friction, metres = self._links, self._friction, self._units.length.size
         length = (_STUB_LENGTH_M if is_stub else friction.length_m[link]) / metres
         roughness = max(friction.coefficient[link], 1e-12)
@@ -119,15 +127,16 @@ class LinkWriter:
         has_minor_loss = links.device[link] == Device.PUMP if is_stub else links.device[link] != Device.PCV
         minor_loss = links.minor_loss[link] * self._minor_loss_factor if has_minor_loss else 0.0
         sizes = (length, self._diameter[link], roughness, minor_loss)
-        self._document.add("PIPES", name, *ends, *sizes, self._pipe_status(link))
+        self._document.add("PIPES", name, *ends, *sizes, status)
         leaks = (links.leak_area_m2[link], links.leak_expansion_m2_m[link])
         if any(leaks) and not is_stub:
             # In mm2 for each 100 length units of pipe.
             self._document.add("LEAKAGE", name, *(leak * 1e8 / length for leak in leaks))
 
-    def _pipe_status(self, link: int) -> str:
+    def _pipe_status(self, link: int, has_device: bool) -> str:
         links = self._links
-        if links.closed[link]:
+        # A device is closed on its own, so that one control can open the whole link.
+        if links.closed[link] and not has_device:
             return "Closed"
         is_pump = links.device[link] == Device.PUMP and not is_fixed_loss(links.curves[link])
         return "CV" if links.check_valve[link] and not is_pump else "Open"  # a pump has its own check valve
@@ -148,20 +157,23 @@ class LinkWriter:
 
     def _add_pump(self, link: int, name: str, ends: tuple[str, str], curve: Curve) -> None:
         document, speed = self._document, float(self._links.setting[link])
+        running: list[object] = ["SPEED", speed]
+        if link in self._speed_patterns:
+            running += ["PATTERN", document.pattern_id(self._speed_patterns[link])]
         if isinstance(curve, ConstantPower):
             power = curve.head_flow / document.flow_units.head_flow_per_power()
-            document.add("PUMPS", name, *ends, "POWER", power, "SPEED", speed)
+            document.add("PUMPS", name, *ends, "POWER", power, *running)
             return
         points, is_exact = pump_curve_points(curve, self._solved.flow[link] / (speed or 1.0))
         self._resampled[link] = not is_exact
         curve_id = document.add_curve(name, points, self._units.flow.size, self._units.length.size)
-        document.add("PUMPS", name, *ends, "HEAD", curve_id, "SPEED", speed)
+        document.add("PUMPS", name, *ends, "HEAD", curve_id, *running)
 
     def _add_valve(self, link: int, name: str, ends: tuple[str, str]) -> None:
         document, links, units = self._document, self._links, self._units
         device, curve = Device(links.device[link]), links.curves.get(link)
         setting = np.nan_to_num(links.setting[link]) / setting_size(device, units)
-        if device == Device.TCV:
+        if device == Device.TCV and document.network.operation is None:  # a rule may test the setting
             setting *= self._minor_loss_factor
         # A PCV keeps the minor loss even beside a pipe, because its opening scales that loss.
         has_minor_loss = device == Device.PCV or not self._has_pipe(link)
