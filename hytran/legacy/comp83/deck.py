@@ -15,7 +15,7 @@ DEVICE_MARK = -99.0
 class Deck:
     """Only the tanks and sections that are present. Pipes and devices have ids such as "5.2".
 
-    An array of laws holds numbers and `laws.TimeFunction`s, and None for one that is not yet given.
+    An array of laws holds numbers and `TimeFunction`s, and None for one that is not yet given.
     """
 
     path: str
@@ -48,7 +48,3 @@ class Deck:
     integrator: str = "euler"
     ratio_constant_per_psi: float = 0.00005
     roughness_ft: float = 0.00015
-
-
-class NoSolutionError(Exception):
-    pass

@@ -6,6 +6,7 @@ from hytran.support.text import Source
 
 
 def likeness(source: Source) -> float:
+    """Return how much the text looks like a COMP file, from 0 to 1."""
     return max(map(_likeness, framings(cards_of(source))))
 
 

@@ -5,21 +5,21 @@ gives it back. The search is bracketed, so a valve that shuts or opens steeply d
 """
 
 import math
+from functools import partial
 from typing import NamedTuple
 
-from hytran.legacy.comp83.deck import NoSolutionError
 from hytran.legacy.comp83.newton import solve_by_newton
 from hytran.legacy.comp83.sections import Flows, Piping
 from hytran.model.time_functions import TimeFunction, depends_on_state, value_at
-from hytran.numerics.search import root_between
+from hytran.numerics.fixed_point import bracketed_fixed_point
 from hytran.physics.units import SQUARE_INCHES_PER_FT2
+from hytran.support.errors import NoSolutionError
 
-_MOST_SWEEPS = 200
-_MOST_DOUBLINGS = 60
+_MAX_SWEEPS = 200
 _TOLERANCE = 1e-7  # of the value
 _PRESSURE_NOISE = 1e-11  # of the highest tank pressure, as Newton's method leaves it
 _LARGEST_TRIAL_COEFFICIENT = 1e6
-_LEAST_REYNOLDS = 1.0  # so that a law may divide by it when the flow stops
+_MIN_REYNOLDS = 1.0  # so that a law may divide by it when the flow stops
 
 
 class _Unknown(NamedTuple):
@@ -29,7 +29,7 @@ class _Unknown(NamedTuple):
 
 
 class DeviceSolver:
-    """The tight solver. With no law that depends on the flow, it is Newton's method alone."""
+    """The default solver. With no law that depends on the flow, it is Newton's method alone."""
 
     def __init__(self, piping: Piping) -> None:
         deck = piping.deck
@@ -48,7 +48,7 @@ class DeviceSolver:
         if not self._unknowns:
             return flows
         search = _Search(self._piping, time_s, tank_psf, flows)
-        for _ in range(_MOST_SWEEPS):
+        for _ in range(_MAX_SWEEPS):
             moved = [unknown for unknown in self._unknowns if search.settle(unknown)]
             if not moved:
                 break
@@ -75,12 +75,7 @@ class _Search:
         step = self._excess(unknown, start)
         if step == 0:
             return False
-        for _ in range(_MOST_DOUBLINGS):
-            end = min(max(start - step, 0.0), self._largest(unknown))
-            if self._excess(unknown, end) * step <= 0:
-                break
-            start, step = end, 2 * step
-        root = root_between(lambda trial: self._excess(unknown, trial), min(start, end), max(start, end))
+        root = bracketed_fixed_point(partial(self._excess, unknown), start, step, self._largest(unknown))
         if self._excess(unknown, root):
             raise NoSolutionError(
                 f"no value of {unknown.setting}[{unknown.device}] agrees with the flow that it gives"
@@ -112,10 +107,10 @@ class _Search:
             variable: psf / SQUARE_INCHES_PER_FT2
             for variable, psf in zip(("P1", "P2", "P01", "P02"), pressures, strict=True)
         }
-        bore_ratio = math.sqrt(piping.area_ft2[name] / piping.devices[name].before.area_ft2)
+        bore_ratio = math.sqrt(piping.area_ft2[name] / piping.devices[name].before.area)
         variables["DP"] = variables["P1"] - variables["P2"]
-        variables["RE"] = max(state.reynolds, _LEAST_REYNOLDS)
-        variables["REBORE"] = max(state.reynolds / bore_ratio if bore_ratio else 0.0, _LEAST_REYNOLDS)
+        variables["RE"] = max(state.reynolds, _MIN_REYNOLDS)
+        variables["REBORE"] = max(state.reynolds / bore_ratio if bore_ratio else 0.0, _MIN_REYNOLDS)
         wanted = value_at(unknown.law, self._time_s, variables)
         if not math.isfinite(wanted):
             where = ", ".join(f"{variable} = {variables[variable]:.6g}" for variable in ("RE", "P1", "P2"))
@@ -129,7 +124,7 @@ class _Search:
 
     def _largest(self, unknown: _Unknown) -> float:
         if unknown.setting == "area":
-            return self._piping.devices[unknown.device].before.area_ft2
+            return self._piping.devices[unknown.device].before.area
         return _LARGEST_TRIAL_COEFFICIENT
 
     def _set(self, unknown: _Unknown, value: float) -> None:

@@ -9,16 +9,20 @@ _TIME = re.compile(r"\s*TIME\s*=\s*(\d+\.\d*)")
 
 
 class Labels(Labeller):
+    """Names each figure by its quantity, its tank or section, and its time."""
+
     marks = ("STAGNATION PRESSURE", "INPUT DATA LISTING")
 
     def __init__(self) -> None:
         self._time: float | None = None
 
     def see(self, line: str) -> None:
+        """Note the time, if this line gives it."""
         if match := _TIME.match(line):
             self._time = float(match[1])
 
     def label(self, line: str, numbers: Sequence[str], index: int) -> Label:
+        """Return the label of the line's number at `index`."""
         if "MACH" in line:
             names, element = (
                 {1: "MACH", 2: "FLOW RATE", 3: "STAGNATION PRESSURE"},

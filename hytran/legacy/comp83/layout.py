@@ -35,7 +35,7 @@ SERVES = {9: ("11", "12"), 10: ("13", "14")} | {int(tank): (tank,) for tank in T
 
 
 def links_in_use(tanks: Collection[str], sections: Collection[int]) -> list[int]:
-    """The sections on the way to the given tanks. One that is not among `sections` is a lossless joint."""
+    """Return the sections on the way to the given tanks. One that is not among `sections` is a lossless joint."""
     parallel = [section for section in (6, 7) if section in sections] or [6]
     return [
         section
@@ -46,7 +46,7 @@ def links_in_use(tanks: Collection[str], sections: Collection[int]) -> list[int]
 
 
 def joined_by(links: Iterable[int]) -> dict[str, set[str]]:
-    """For each tank and junction, all those that the links join it to."""
+    """Return, for each tank and junction, all those that the links join it to."""
     groups = {node: {node} for node in TANKS + JUNCTIONS}
     for link in links:
         joined = groups[ENDS[link][0]] | groups[ENDS[link][1]]
@@ -55,7 +55,7 @@ def joined_by(links: Iterable[int]) -> dict[str, set[str]]:
 
 
 def tanks_without_pipe(tanks: Collection[str], sections: Collection[int]) -> list[str]:
-    """Two or more tanks that only lossless joints lie between, if there are any."""
+    """Return two or more tanks that only lossless joints lie between, or an empty list."""
     groups = joined_by(link for link in links_in_use(tanks, sections) if link not in sections)
     together = ([other for other in TANKS if other in groups[tank]] for tank in tanks)
     return next((group for group in together if len(group) > 1), [])

@@ -12,7 +12,7 @@ from hytran.support.arrays import Floats
 
 
 def listing(deck: Deck, corrected: bool) -> Listing:
-    """The program has no known defects, so `corrected` changes nothing."""
+    """Yield the listing and return the verdict. COMP has no known defects, so `corrected` changes nothing."""
     yield "\n".join(_echo(deck)) + "\n"
     simulation = CompSimulation(deck)
     for frame in simulation.frames():

@@ -7,26 +7,26 @@ import math
 
 import numpy as np
 
-from hytran.legacy.comp83.deck import NoSolutionError
 from hytran.legacy.comp83.layout import ENDS, joined_by
-from hytran.legacy.comp83.sections import Flows, Passage, Piping
+from hytran.legacy.comp83.sections import Flows, Piping, SectionFlow
 from hytran.support.arrays import Floats
+from hytran.support.errors import NoSolutionError
 
-_MOST_ITERATIONS = 200
-_MOST_ROUNDS = 40
+_MAX_ITERATIONS = 200
+_MAX_STATUS_ROUNDS = 40
 _TOLERANCE = 1e-11
 _ROUND_OFF = 2e-13
-_STEEPEST = 1e9  # keeps the matrix regular beside a vacuum or a choked end
+_MAX_SLOPE = 1e9  # keeps the matrix regular beside a vacuum or a choked end
 
 
 def solve_by_newton(piping: Piping, tank_psf: dict[str, float], earlier: Flows | None) -> Flows:
-    """Solve with some tanks' branches held at zero, and revise which until every one flows forward."""
+    """Return the steady flows. Tanks' branches are held at zero or released until none flows backwards."""
     passable = [link for link in piping.links if not piping.is_blocked(link)]
     branches = {int(tank) for tank in tank_psf} & set(passable)
     held = frozenset(earlier.held & branches if earlier else ())
     seen, iterations = set(), 0
-    for _ in range(_MOST_ROUNDS):
-        flows = _balanced(piping, tank_psf, [link for link in passable if link not in held], earlier)
+    for _ in range(_MAX_STATUS_ROUNDS):
+        flows = _solve_open_links(piping, tank_psf, [link for link in passable if link not in held], earlier)
         iterations += flows.iterations
         falls = {link: flows.pressure_psf[ENDS[link][0]] - flows.pressure_psf[ENDS[link][1]] for link in held}
         noise = _ROUND_OFF * max(tank_psf.values())
@@ -45,45 +45,45 @@ def solve_by_newton(piping: Piping, tank_psf: dict[str, float], earlier: Flows |
     raise NoSolutionError(f"{piping.name_of(changes[0])} keeps starting and stopping")
 
 
-def _balanced(
+def _solve_open_links(
     piping: Piping, tank_psf: dict[str, float], open_links: list[int], earlier: Flows | None
 ) -> Flows:
-    live, still = _live_links(tank_psf, open_links)
-    pressures = still | tank_psf
+    flowing, at_rest = _flowing_links(tank_psf, open_links)
+    pressures = at_rest | tank_psf
     flows = dict.fromkeys(piping.links, 0.0)
-    passages: dict[int, Passage] = {}
+    sections: dict[int, SectionFlow] = {}
     iterations = 0
-    if live:
-        system = _System(piping, tank_psf, live)
+    if flowing:
+        system = _System(piping, tank_psf, flowing)
         try:
             unknowns, iterations = system.converge(system.start(earlier))
         except NoSolutionError:
             if earlier is None:
                 raise
             unknowns, iterations = system.converge(system.start(None))
-        flows |= zip(live, (unknowns[: len(live)] * system.flow_unit).tolist(), strict=True)
+        flows |= zip(flowing, (unknowns[: len(flowing)] * system.flow_unit).tolist(), strict=True)
         pressures |= zip(
-            system.junctions, (np.sqrt(unknowns[len(live) :]) * system.unit_psf).tolist(), strict=True
+            system.junctions, (np.sqrt(unknowns[len(flowing) :]) * system.unit_psf).tolist(), strict=True
         )
-        passages = system.passages
-    for link in flows.keys() - passages.keys():
+        sections = system.sections
+    for link in flows.keys() - sections.keys():
         outlet_psf = pressures[ENDS[link][1]]
-        passages[link] = Passage(outlet_psf, 1.0, 0.0, outlet_psf, 0.0, False)
-    return Flows(flows, pressures, passages, frozenset(), iterations)
+        sections[link] = SectionFlow(outlet_psf, 1.0, 0.0, outlet_psf, 0.0, False)
+    return Flows(flows, pressures, sections, frozenset(), iterations)
 
 
-def _live_links(tank_psf: dict[str, float], open_links: list[int]) -> tuple[list[int], dict[str, float]]:
-    """The links among tanks of unequal pressure, and the pressures of the junctions among equal ones."""
+def _flowing_links(tank_psf: dict[str, float], open_links: list[int]) -> tuple[list[int], dict[str, float]]:
+    """Return the links among tanks of unequal pressure, and the pressures of the junctions among equal ones."""
     groups = joined_by(open_links)
     levels = {
         node: [tank_psf[other] for other in group if other in tank_psf] for node, group in groups.items()
     }
-    still = {
+    at_rest = {
         node: max(level, default=math.nan)
         for node, level in levels.items()
         if not level or max(level) - min(level) <= _ROUND_OFF * max(level)
     }
-    return [link for link in open_links if ENDS[link][0] not in still], still
+    return [link for link in open_links if ENDS[link][0] not in at_rest], at_rest
 
 
 class _System:
@@ -96,25 +96,25 @@ class _System:
         levels = [tank_psf[tank] for tank in nodes & tank_psf.keys()]
         self.unit_psf, self._lowest = max(levels), (min(levels) / max(levels)) ** 2
         self._tank_squares = {tank: (psf / self.unit_psf) ** 2 for tank, psf in tank_psf.items()}
-        self._capacities = [piping.rough_capacity_lbm_s(link, max(levels), min(levels)) for link in links]
+        self._capacities = [piping.estimated_flow_lbm_s(link, max(levels), min(levels)) for link in links]
         self.flow_unit = min(self._capacities)
         self._place = {junction: len(links) + at for at, junction in enumerate(self.junctions)}
-        self._frame = np.zeros((len(links) + len(self.junctions),) * 2)
+        self._incidence = np.zeros((len(links) + len(self.junctions),) * 2)
         for row, link in enumerate(links):
             for node, sign in zip(ENDS[link], (-1.0, 1.0), strict=True):
                 if node in self._place:
-                    self._frame[row, self._place[node]] = self._frame[self._place[node], row] = sign
-        self.passages: dict[int, Passage] = {}
+                    self._incidence[row, self._place[node]] = self._incidence[self._place[node], row] = sign
+        self.sections: dict[int, SectionFlow] = {}
 
     def start(self, earlier: Flows | None) -> Floats:
-        """The earlier state if there is one, or else the flows of a linear network of like capacities."""
+        """Return the earlier state if there is one, or else the flows of a linear network of like capacities."""
         count = len(self._links)
         if earlier and any(earlier.flow_lbm_s.values()):
             squares = [(earlier.pressure_psf[junction] / self.unit_psf) ** 2 for junction in self.junctions]
             guess = np.array([earlier.flow_lbm_s[link] / self.flow_unit for link in self._links] + squares)
             if np.isfinite(guess).all():
                 return self._within_range(guess)
-        matrix = self._frame.copy()
+        matrix = self._incidence.copy()
         matrix[range(count), range(count)] = (1 - self._lowest) * self.flow_unit / np.array(self._capacities)
         drive = np.zeros(len(matrix))
         drive[:count] = [
@@ -124,10 +124,11 @@ class _System:
         return self._within_range(np.linalg.solve(matrix, drive).astype(np.float64))
 
     def converge(self, unknowns: Floats) -> tuple[Floats, int]:
+        """Return the solution from this guess, and the number of iterations."""
         count = len(self._links)
         allowed = _TOLERANCE * (1 - self._lowest) + _ROUND_OFF
         best, stalled = math.inf, 0
-        for iteration in range(_MOST_ITERATIONS):
+        for iteration in range(_MAX_ITERATIONS):
             residual, matrix = self._linearised(unknowns)
             worst = float(np.abs(residual[:count]).max())
             if (
@@ -147,21 +148,26 @@ class _System:
         return np.concatenate([unknowns[:count], unknowns[count:].clip(self._lowest, 1.0)])
 
     def _linearised(self, unknowns: Floats) -> tuple[Floats, Floats]:
-        """A link's residual is the square that it needs at its inlet, less the square that is there."""
+        """Return the residuals and the Jacobian.
+
+        A link's residual is the squared pressure that it needs at its inlet, less the one that is there.
+        """
         values: list[float] = unknowns.tolist()
         squares = self._tank_squares | {junction: values[at] for junction, at in self._place.items()}
-        residual, matrix = self._frame @ unknowns, self._frame.copy()
+        residual, matrix = self._incidence @ unknowns, self._incidence.copy()
         for row, link in enumerate(self._links):
             inlet, outlet = ENDS[link]
             size, below = max(abs(values[row]), 1e-14), max(squares[outlet], 1e-30)
-            passage = self._piping.passage(link, size * self.flow_unit, math.sqrt(below) * self.unit_psf)
-            needed = (passage.inlet_psf / self.unit_psf) ** 2
-            by_outlet = min(needed * passage.by_outlet / below, _STEEPEST)
+            section_flow = self._piping.section_flow(
+                link, size * self.flow_unit, math.sqrt(below) * self.unit_psf
+            )
+            needed = (section_flow.inlet_psf / self.unit_psf) ** 2
+            by_outlet = min(needed * section_flow.by_outlet / below, _MAX_SLOPE)
             # A trial flow may be reversed. It meets the mirror image of the forward law.
             sign = 1.0 if values[row] >= 0 else -1.0
             residual[row] = below + sign * (needed - below) - squares[inlet]
-            matrix[row, row] = 2 * needed * passage.by_flow / size
+            matrix[row, row] = 2 * needed * section_flow.by_flow / size
             if outlet in self._place:
-                matrix[row, self._place[outlet]] = max(1 + sign * (by_outlet - 1), 1 / _STEEPEST)
-            self.passages[link] = passage
+                matrix[row, self._place[outlet]] = max(1 + sign * (by_outlet - 1), 1 / _MAX_SLOPE)
+            self.sections[link] = section_flow
         return residual, matrix

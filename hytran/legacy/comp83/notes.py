@@ -3,18 +3,18 @@
 import math
 from contextlib import suppress
 
-from hytran.legacy.comp83.deck import CONSTANT_PRESSURE, Deck, NoSolutionError
+from hytran.legacy.comp83.deck import CONSTANT_PRESSURE, Deck
 from hytran.legacy.comp83.layout import SUPPLIES
 from hytran.legacy.comp83.newton import solve_by_newton
 from hytran.legacy.comp83.sections import Flows, Piping
 from hytran.model.time_functions import variables_of
 from hytran.support.arrays import Floats
-from hytran.support.errors import join_with_and
+from hytran.support.errors import NoSolutionError, join_with_and
 
 _NOTED_ERROR = 0.01
 _ADVISED_ERROR = 0.007  # leaves room for the error of the estimate itself
 _LARGEST_GAMMA = 1.7  # a monatomic gas has 5/3, which tables round upward
-_LEAST_PRESSURE_SHARE = 0.1
+_MIN_PRESSURE_SHARE = 0.1
 _GROWTH_BETWEEN_CHECKS = 1.3
 
 
@@ -61,7 +61,7 @@ class StepError:
         self._tanks = [at for at, kind in enumerate(deck.tank_types.tolist()) if kind != CONSTANT_PRESSURE]
         self._receivers = [at for at, tank in enumerate(deck.tank_ids) if tank not in SUPPLIES]
         self._first_psi: list[float] = deck.pressure_psi.tolist()
-        self._floor_psi = _LEAST_PRESSURE_SHARE * max(self._first_psi)
+        self._floor_psi = _MIN_PRESSURE_SHARE * max(self._first_psi)
         laws = (*deck.device_area_ft2, *deck.discharge_coefficient, *deck.volume_rate_ft3_s)
         self._errors_fade = not any("TIME" in variables_of(law) for law in laws)
         self._rates: list[list[float]] = []

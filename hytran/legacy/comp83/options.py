@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from hytran.legacy.comp83.deck import CONSTANT_PRESSURE, Deck, NoSolutionError
+from hytran.legacy.comp83.deck import CONSTANT_PRESSURE, Deck
 from hytran.legacy.comp83.reader import above_one
 from hytran.legacy.comp83.sections import Piping
 from hytran.model.settings import (
@@ -22,9 +22,9 @@ from hytran.model.time_functions import (
     TANK_VARIABLES,
     time_function_converter,
 )
-from hytran.support.errors import DeckError, MissingSettingsError, Problem
+from hytran.support.errors import DeckError, MissingSettingsError, NoSolutionError, Problem
 
-_MOST_STEPS = 1e9
+_MAX_STEPS = 1e9
 
 _OPTIONS = {
     "dt": Option("step_s", positive),
@@ -61,6 +61,7 @@ _OPTIONS = {
 
 
 def configure(deck: Deck, settings: Sequence[Setting]) -> Deck:
+    """Return the deck with the settings applied. Raises DeckError if one is bad or missing."""
     if durations := [setting for setting in settings if setting.name.lower() == "duration"]:
         raise DeckError([durations[0].problem("this is for liquid decks; a COMP run lasts for tmax")])
     deck = apply_settings(deck, settings, _OPTIONS)
@@ -75,7 +76,7 @@ def configure(deck: Deck, settings: Sequence[Setting]) -> Deck:
         for pipe, diameter in zip(deck.pipe_ids, deck.diameter_ft, strict=True)
         if diameter <= deck.roughness_ft
     ]
-    if deck.step_s and deck.duration_s and deck.duration_s / deck.step_s > _MOST_STEPS:
+    if deck.step_s and deck.duration_s and deck.duration_s / deck.step_s > _MAX_STEPS:
         faults.append("tmax / dt is over 1e9 steps, and the limit is 200 million stored result values")
     try:
         Piping(deck).set_time(0.0)

@@ -3,24 +3,24 @@
 import math
 from collections.abc import Callable
 
-from hytran.legacy.comp83.deck import NoSolutionError
 from hytran.legacy.comp83.layout import ENDS
-from hytran.legacy.comp83.sections import Flows, Passage, Piping
+from hytran.legacy.comp83.sections import Flows, Piping, SectionFlow
 from hytran.numerics.search import root_between
 from hytran.physics.units import SQUARE_INCHES_PER_FT2
+from hytran.support.errors import NoSolutionError
 
 MATCH_PSI = 1.0
 
-_MOST_EVALUATIONS = 400_000
+_MAX_EVALUATIONS = 400_000
 _UPDATES_BEFORE_TRYING_ZERO = 30
-_CLOSINGS_TO_BELIEVE = 4
+_MAX_BRACKET_COLLAPSES = 4
 _ADVICE = "try another first_guess or ratio_constant, or the default method"
 # Where the flow divides: the section whose share is tuned, and the other.
 _SPLITS = {"C": (6, 7), "E": (9, 10), "F": (11, 12), "G": (14, 13)}
 
 
 def ratio_update(value: float, gap_psi: float, constant_per_psi: float) -> float:
-    """y_new = y_old exp(constant x)."""
+    """Return the updated flow or share, y exp(constant x), for a pressure gap x in psi."""
     return value * math.exp(min(constant_per_psi * gap_psi, 50.0))
 
 
@@ -31,37 +31,38 @@ class RatioSolver:
         self._piping = piping
         self._tuned: dict[int, float] = {}
         self._flows: dict[int, float] = {}
-        self._passages: dict[int, Passage] = {}
+        self._sections: dict[int, SectionFlow] = {}
         self._pressures: dict[str, float] = {}
         self._updates = self._budget = 0
 
     def solve(self, tank_psf: dict[str, float]) -> Flows:
+        """Return flows that match the pressures at every junction within 1 psi."""
         piping = self._piping
         if any(map(piping.is_blocked, piping.links)):
             raise NoSolutionError("method=ratio cannot pass a shut device; use the default method")
         self._pressures, self._updates, self._budget = (
             dict(tank_psf),
             0,
-            piping.evaluations + _MOST_EVALUATIONS,
+            piping.evaluations + _MAX_EVALUATIONS,
         )
         guess = piping.deck.first_guess_lbm_s or 0.3 * min(
-            piping.rough_capacity_lbm_s(link, max(tank_psf.values()), min(tank_psf.values()))
+            piping.estimated_flow_lbm_s(link, max(tank_psf.values()), min(tank_psf.values()))
             for link in piping.links
         )
 
         def gap_at_common_point(flow: float) -> float:
-            forward_psf = self._joined("A", self._forward(1, flow, tank_psf["1"]), 2, guess)
+            forward_psf = self._match_side_tank("A", self._forward(1, flow, tank_psf["1"]), 2, guess)
             total = self._flows[1] + self._flows.get(2, 0.0)
             forward_psf = self._forward(4, total, forward_psf)
             self._flows[4] = total
-            forward_psf = self._joined("B", forward_psf, 3, guess)
+            forward_psf = self._match_side_tank("B", forward_psf, 3, guess)
             backward_psf = self._backward("B", total + self._flows.get(3, 0.0))
             self._pressures["B"] = (forward_psf + backward_psf) / 2
             return forward_psf - backward_psf
 
         self._tune(1, guess, math.inf, gap_at_common_point)
         held = frozenset(int(tank) for tank in tank_psf if self._flows[int(tank)] == 0)
-        return Flows(dict(self._flows), self._pressures, dict(self._passages), held, self._updates)
+        return Flows(dict(self._flows), self._pressures, dict(self._sections), held, self._updates)
 
     def _tune(self, link: int, guess: float, ceiling: float, gap_psf: Callable[[float], float]) -> None:
         """Update a flow or a share until its gap is within 1 psi.
@@ -72,13 +73,13 @@ class RatioSolver:
         if self._tuned.get(link) == 0 and gap_psf(0.0) <= 0:
             return
         value, low, high = self._tuned.get(link) or guess, 0.0, ceiling
-        updates = closings = 0
+        updates = collapses = 0
         while abs(gap_psi := gap_psf(value) / SQUARE_INCHES_PER_FT2) > MATCH_PSI:
             low, high = (value, high) if gap_psi > 0 else (low, value)
             if high - low <= 1e-7 * value:
                 # The inner matches are loose, so a bracket can close on nothing. Choking closes it for good.
-                closings += 1
-                if closings == _CLOSINGS_TO_BELIEVE or low == ceiling:
+                collapses += 1
+                if collapses == _MAX_BRACKET_COLLAPSES or low == ceiling:
                     break
                 low, high = (value, ceiling) if gap_psi > 0 else (0.0, value)
             updates += 1
@@ -96,33 +97,33 @@ class RatioSolver:
         self._tuned[link] = value
         self._updates += updates
 
-    def _passage(self, link: int, flow: float, outlet_psf: float) -> float:
+    def _inlet_psf(self, link: int, flow: float, outlet_psf: float) -> float:
         self._flows[link] = flow
-        self._passages[link] = self._piping.passage(link, flow, outlet_psf)
-        return self._passages[link].inlet_psf
+        self._sections[link] = self._piping.section_flow(link, flow, outlet_psf)
+        return self._sections[link].inlet_psf
 
     def _forward(self, link: int, flow: float, inlet_psf: float) -> float:
-        """The outlet pressure. Asking for more than the section can pass stands for a loss at its choked end."""
+        """Return the outlet pressure. A flow above the choked one stands for a loss at the section's end."""
         outlet_psf = inlet_psf
         for _ in range(50):
-            needed_psf = self._passage(link, flow, outlet_psf)
+            needed_psf = self._inlet_psf(link, flow, outlet_psf)
             if abs(needed_psf - inlet_psf) <= 1e-8 * inlet_psf:
                 return outlet_psf
-            square = 1 + ((inlet_psf / needed_psf) ** 2 - 1) / max(self._passages[link].by_outlet, 1e-9)
-            if square <= 0 and self._passages[link].choked:
+            square = 1 + ((inlet_psf / needed_psf) ** 2 - 1) / max(self._sections[link].by_outlet, 1e-9)
+            if square <= 0 and self._sections[link].choked:
                 break
             outlet_psf *= math.sqrt(max(square, 0.01))
-        most = root_between(lambda trial: self._passage(link, trial, 0.0) - inlet_psf, 0.0, flow)
-        choked_psf = self._passage(link, most, 0.0)
+        most = root_between(lambda trial: self._inlet_psf(link, trial, 0.0) - inlet_psf, 0.0, flow)
+        choked_psf = self._inlet_psf(link, most, 0.0)
         onset_psf = root_between(
-            lambda trial: self._passage(link, most, trial) - choked_psf * (1 + 1e-6), 0.0, inlet_psf
+            lambda trial: self._inlet_psf(link, most, trial) - choked_psf * (1 + 1e-6), 0.0, inlet_psf
         )
         outlet_psf = onset_psf * (most / flow) ** 4
-        self._passage(link, most, outlet_psf)
+        self._inlet_psf(link, most, outlet_psf)
         return outlet_psf
 
-    def _joined(self, junction: str, main_psf: float, side: int, guess: float) -> float:
-        """Tune a side tank's flow to the pressure on the main line, and take the mean."""
+    def _match_side_tank(self, junction: str, main_psf: float, side: int, guess: float) -> float:
+        """Tune a side tank's flow to the pressure on the main line, and return the mean of the two."""
         self._pressures[junction] = main_psf
 
         def gap(flow: float) -> float:
@@ -135,17 +136,17 @@ class RatioSolver:
         return self._pressures[junction]
 
     def _backward(self, node: str, flow: float) -> float:
-        """The pressure that a node needs to send a flow on to the receiving tanks."""
+        """Return the pressure that a node needs to send a flow on to the receiving tanks."""
         onward = [link for link in self._piping.links if ENDS[link][0] == node]
         if len(onward) == 1:
-            self._pressures[node] = self._passage(onward[0], flow, self._backward(ENDS[onward[0]][1], flow))
+            self._pressures[node] = self._inlet_psf(onward[0], flow, self._backward(ENDS[onward[0]][1], flow))
         elif onward:
             tuned, other = _SPLITS[node]
             shared_psf = self._backward("D", flow) if node == "C" else None
 
             def gap(share: float) -> float:
                 own_psf, other_psf = (
-                    self._passage(
+                    self._inlet_psf(
                         link, part, self._backward(ENDS[link][1], part) if shared_psf is None else shared_psf
                     )
                     for link, part in ((tuned, share * flow), (other, (1 - share) * flow))

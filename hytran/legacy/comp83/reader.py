@@ -28,13 +28,14 @@ def read(source: Source) -> tuple[Deck, CardReader]:
 
 
 def _possible_gaps(cards: list[Card]) -> Iterator[dict[int, str]]:
-    """The lines that may be blank, and so easily lost."""
+    """Yield the lines that may be blank, and so easily lost."""
     yield {0: "for the title"}
     yield {7: "for the numbers of lengths in sections 8 to 14"}
     yield {6: "for the numbers of lengths in sections 1 to 7"}
 
 
 def above_one(value: object) -> float:
+    """Return the value as a number. Raises ValueError unless it is greater than 1."""
     if (result := number(value)) <= 1:
         raise ValueError(f"must be greater than 1, not {result:g}")
     return result
@@ -129,7 +130,7 @@ def _check_tanks(
 
 
 def _read_counts(reader: CardReader, tanks: list[str], tanks_known: bool) -> dict[int, int]:
-    """The number of lengths in each section that is present."""
+    """Return the number of lengths in each section that is present."""
     places: dict[int, tuple[Reading, int]] = {}
     for first in (1, 8):
         names = [f"lengths in section {section}" for section in range(first, first + 7)]
@@ -159,7 +160,7 @@ def _read_counts(reader: CardReader, tanks: list[str], tanks_known: bool) -> dic
 
 
 def _read_section(reader: CardReader, section: int, ids: tuple[str, ...]) -> dict[str, tuple[float, float]]:
-    """The length and diameter of each of its pipes."""
+    """Return the length and diameter of each of its pipes."""
     lengths, diameters = (
         _read_line(
             reader, f"the {name}s of section {section}", [f"{name} of pipe {at}" for at in ids], "F", "ft"

@@ -23,18 +23,19 @@ _UNITS = {
 
 
 def section_figures(flows: Flows, section: int) -> tuple[float, float, float]:
-    """The Mach number, flow and stagnation pressure at a section's end, as the listing has them.
+    """Return the Mach number, flow and stagnation pressure at a section's end, as the listing has them.
 
     The forward pass printed a section's own end pressure; the backward pass printed that of the junction
     or tank beyond, even at a choked end.
     """
-    passage, flow = flows.passages[section], flows.flow_lbm_s[section]
+    section_flow, flow = flows.sections[section], flows.flow_lbm_s[section]
     own = section <= _LAST_FORWARD_SECTION and flow > 0
-    end_psf = passage.end_psf if own else flows.pressure_psf[ENDS[section][1]]
-    return passage.end_mach if flow > 0 else 0.0, flow, end_psf / SQUARE_INCHES_PER_FT2
+    end_psf = section_flow.end_psf if own else flows.pressure_psf[ENDS[section][1]]
+    return section_flow.end_mach if flow > 0 else 0.0, flow, end_psf / SQUARE_INCHES_PER_FT2
 
 
 def solve(deck: Deck) -> Result:
+    """Run the deck and return its data."""
     simulation = CompSimulation(deck)
     junctions = [node for node in JUNCTIONS if any(node in ENDS[link] for link in simulation.piping.links)]
     width = 2 * (len(deck.tank_ids) + len(junctions)) + 4 * len(deck.sections)
@@ -52,7 +53,7 @@ def solve(deck: Deck) -> Result:
         links.append(
             np.array(
                 [
-                    (*section_figures(flows, k), flows.passages[k].choked and flows.flow_lbm_s[k] > 0)
+                    (*section_figures(flows, k), flows.sections[k].choked and flows.flow_lbm_s[k] > 0)
                     for k in deck.sections
                 ]
             )

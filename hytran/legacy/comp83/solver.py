@@ -1,4 +1,4 @@
-"""Marching the tanks through time, with a steady flow solved at each moment."""
+"""Integrating the tanks' contents through time, with a steady flow solved at each moment."""
 
 import math
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hytran.legacy.comp83.deck import CONSTANT_PRESSURE, Deck, NoSolutionError
+from hytran.legacy.comp83.deck import CONSTANT_PRESSURE, Deck
 from hytran.legacy.comp83.devices import DeviceSolver
 from hytran.legacy.comp83.layout import ENDS, JUNCTIONS, SUPPLIES
 from hytran.legacy.comp83.notes import RatioError, StepError, gas_notes, tank_1_notes
@@ -18,15 +18,17 @@ from hytran.model.time_functions import value_at
 from hytran.numerics.search import root_between
 from hytran.physics.units import SQUARE_INCHES_PER_FT2
 from hytran.support.arrays import Floats
-from hytran.support.errors import format_counts, format_ids
+from hytran.support.errors import NoSolutionError, format_counts, format_ids
 
 _EQUAL = 1e-10  # of the pressure
 _NEARLY_EQUAL = 1e-7
-_MOST_PARTS_OF_A_STEP = 400
-_MOST_RK4_PARTS = 100
+_MAX_SUBSTEPS = 400
+_MAX_RK4_SUBSTEPS = 100
 
 
 class Frame(NamedTuple):
+    """The tanks and the flows at the end of one time step."""
+
     step: int
     time_s: float
     pressure_psi: Floats
@@ -44,7 +46,7 @@ class CompSimulation:
         self.deck = deck
         self.piping = Piping(deck)
         self._ratio = RatioSolver(self.piping) if deck.method == "ratio" else None
-        self._tight = DeviceSolver(self.piping)
+        self._device_solver = DeviceSolver(self.piping)
         self._ratio_error = RatioError(self.piping)
         self._step_error = StepError(deck)
         self._ratio_missed_s: list[float] = []
@@ -61,7 +63,7 @@ class CompSimulation:
         self._time_s = 0.0
 
     def frames(self) -> Iterator[Frame]:
-        """Time 0, each printed step, and the final state."""
+        """Yield time 0, each printed step, and the final state."""
         unprinted = None
         try:
             for frame in self._steps():
@@ -79,6 +81,7 @@ class CompSimulation:
             yield unprinted
 
     def verdict(self) -> Verdict:
+        """Return how the run ended, with its notes."""
         held = [
             f"the branch of tank {tank} would flow backwards, so it is held at zero (first at time {time_s:g} s)"
             for tank, time_s in sorted(self._held_from_s.items())
@@ -108,16 +111,18 @@ class CompSimulation:
             if self._tank_1_stopped_s is None and flows.flow_lbm_s[1] == 0:
                 self._tank_1_stopped_s = self._time_s
             self._held_from_s = dict.fromkeys(flows.held, self._time_s) | self._held_from_s
-            if self._is_spent(state):
+            if self._has_no_driving_pressure(state):
                 reason = (
                     "the pressures are equal"
-                    if self._margin(state) > -_EQUAL
+                    if self._driving_pressure_share(state) > -_EQUAL
                     else "the pressures are the wrong way round"
                 )
                 self._notes.append(
                     f"stopped at time {self._time_s:.6g} s: {reason}, with no receiving tank below tank 1"
                 )
-                self._finish_estimates(state, flows, pressures_met=self._margin(state) > -_EQUAL)
+                self._finish_estimates(
+                    state, flows, pressures_met=self._driving_pressure_share(state) > -_EQUAL
+                )
                 return
             if self._status == "converged" or self._time_s >= duration_s:
                 self._finish_estimates(state, flows, pressures_met=False)
@@ -125,10 +130,10 @@ class CompSimulation:
             step += 1
             end_s = float(f"{step * step_s:.15g}")
             end_s = duration_s if end_s > duration_s - 1e-9 * step_s else end_s
-            for part in range(_MOST_PARTS_OF_A_STEP):
-                state = self._advanced(state, flows, end_s, closing=part >= _MOST_RK4_PARTS)
+            for part in range(_MAX_SUBSTEPS):
+                state = self._advance(state, flows, end_s, closing=part >= _MAX_RK4_SUBSTEPS)
                 flows = self._flows(self._time_s, state)
-                if self._time_s >= end_s or self._is_spent(state):
+                if self._time_s >= end_s or self._has_no_driving_pressure(state):
                     break
             else:
                 raise NoSolutionError("dt is far too long for the smallest tank")
@@ -140,26 +145,26 @@ class CompSimulation:
             self._step_error.add(self._time_s, state, self._rate(self._time_s, state, flows))
         self._step_error.pressures_met = pressures_met
 
-    def _advanced(self, state: Floats, flows: Flows, end_s: float, closing: bool) -> Floats:
-        """The state at `end_s`, or sooner if a supply's and a receiver's pressures would pass each other.
+    def _advance(self, state: Floats, flows: Flows, end_s: float, closing: bool) -> Floats:
+        """Return the state at `end_s`, or sooner if a supply's and a receiver's pressures would pass each other.
 
         RK4 nears equal pressures in ever shorter parts, so the last of the gap is closed by Euler's method.
         """
         time_s, step_s = self._time_s, end_s - self._time_s
         first = rate = self._rate(time_s, state, flows)
         self._step_error.add(time_s, state, rate)
-        allowed_s, gap = self._until_equal(state, rate, step_s)
+        allowed_s, gap = self._time_to_equal_pressures(state, rate, step_s)
         if self.deck.integrator == "rk4" and gap > _NEARLY_EQUAL and not (closing and gap < math.inf):
             second = self._rate_at(time_s + allowed_s / 2, state + allowed_s / 2 * first)
             third = self._rate_at(time_s + allowed_s / 2, state + allowed_s / 2 * second)
             fourth = self._rate_at(time_s + allowed_s, state + allowed_s * third)
             rate = (first + 2 * second + 2 * third + fourth) / 6
-            allowed_s = self._until_equal(state, rate, allowed_s)[0]
+            allowed_s = self._time_to_equal_pressures(state, rate, allowed_s)[0]
         self._time_s = end_s if allowed_s == step_s else time_s + allowed_s
         return state + allowed_s * rate
 
-    def _until_equal(self, state: Floats, rate: Floats, step_s: float) -> tuple[float, float]:
-        """How much of a step may be taken, and if not all, the relative gap that it would close."""
+    def _time_to_equal_pressures(self, state: Floats, rate: Floats, step_s: float) -> tuple[float, float]:
+        """Return how much of a step may be taken, and if not all, the relative gap that it would close."""
         branch_flow = self._latest.flow_lbm_s if self._latest else {}
         moving = np.array([branch_flow[int(tank)] > 0 for tank in self.deck.tank_ids]) | (rate != 0).any(
             axis=0
@@ -192,21 +197,24 @@ class CompSimulation:
         pressures = np.where(self._is_fixed, self.deck.pressure_psi, state[0] / state[1])
         return np.maximum(pressures, 0.0) if checked else pressures
 
-    def _margin(self, state: Floats) -> float:
-        """How far tank 1 is above the lowest receiver, as a share of the higher pressure."""
+    def _driving_pressure_share(self, state: Floats) -> float:
+        """Return how far tank 1 is above the lowest receiver, as a share of the higher pressure."""
         pressures = self._pressures(state)
         lowest = pressures[~self._is_supply].min()
         return float((pressures[0] - lowest) / max(pressures[0], lowest, 1e-300))
 
-    def _is_spent(self, state: Floats) -> bool:
+    def _has_no_driving_pressure(self, state: Floats) -> bool:
         pressures = self._pressures(state)
-        return self._margin(state) <= _EQUAL or pressures[0] <= _EQUAL * self.deck.pressure_psi[0]
+        return (
+            self._driving_pressure_share(state) <= _EQUAL
+            or pressures[0] <= _EQUAL * self.deck.pressure_psi[0]
+        )
 
     def _rate_at(self, time_s: float, state: Floats) -> Floats:
         return self._rate(time_s, state, self._flows(time_s, state))
 
     def _rate(self, time_s: float, state: Floats, flows: Flows) -> Floats:
-        """Isothermal tanks: d(P V)/dt = R T0 dm/dt."""
+        """Return the state's rate of change. The tanks are isothermal, so d(P V)/dt = R T0 dm/dt."""
         deck = self.deck
         inflow = np.array([flows.flow_lbm_s[int(tank)] for tank in deck.tank_ids]) * np.where(
             self._is_supply, -1, 1
@@ -234,11 +242,14 @@ class CompSimulation:
         )
         flows, slack_psf = None, 1e-6 * max(tank_psf.values())
         # Within its own tolerance of equal pressures, RATIO would accept any flow.
-        if self._ratio and self._margin(state) * tank_psf["1"] > MATCH_PSI * SQUARE_INCHES_PER_FT2:
+        if (
+            self._ratio
+            and self._driving_pressure_share(state) * tank_psf["1"] > MATCH_PSI * SQUARE_INCHES_PER_FT2
+        ):
             flows = self._by_ratio(self._ratio, time_s, tank_psf, slack_psf)
         if flows is None:
-            flows = self._tight.solve(time_s, tank_psf, self._latest)
-            _check(self.piping, flows, slack_psf)
+            flows = self._device_solver.solve(time_s, tank_psf, self._latest)
+            _check_solution(self.piping, flows, slack_psf)
         self._latest = flows
         self._iterations += flows.iterations
         return flows
@@ -247,11 +258,11 @@ class CompSimulation:
         self, ratio: RatioSolver, time_s: float, tank_psf: dict[str, float], slack_psf: float
     ) -> Flows | None:
         """Return RATIO's flows, or None if its two passes do not meet, as when tank 1 is idle."""
-        if self._tight.has_state_laws:
-            self._tight.solve(time_s, tank_psf, self._latest)
+        if self._device_solver.has_state_laws:
+            self._device_solver.solve(time_s, tank_psf, self._latest)
         flows = ratio.solve(tank_psf)
         try:
-            _check(self.piping, flows, slack_psf + 3 * MATCH_PSI * SQUARE_INCHES_PER_FT2)
+            _check_solution(self.piping, flows, slack_psf + 3 * MATCH_PSI * SQUARE_INCHES_PER_FT2)
         except NoSolutionError:
             self._ratio_missed_s.append(time_s)
             return None
@@ -259,14 +270,14 @@ class CompSimulation:
         return flows
 
 
-def _check(piping: Piping, flows: Flows, slack_psf: float) -> None:
-    """Continuity at every junction, and the pressure that every flowing section needs at its inlet."""
+def _check_solution(piping: Piping, flows: Flows, slack_psf: float) -> None:
+    """Raise NoSolutionError unless mass balances, and every flowing section has the inlet pressure it needs."""
     surplus = dict.fromkeys(JUNCTIONS, 0.0)
     for link, flow in flows.flow_lbm_s.items():
         inlet, outlet = ENDS[link]
         surplus[inlet] = surplus.get(inlet, 0.0) - flow
         surplus[outlet] = surplus.get(outlet, 0.0) + flow
-        gap_psf = flows.passages[link].inlet_psf - flows.pressure_psf[inlet]
+        gap_psf = flows.sections[link].inlet_psf - flows.pressure_psf[inlet]
         if flow != 0 and not abs(gap_psf) <= slack_psf:
             raise NoSolutionError(
                 f"{piping.name_of(link)} misses its inlet pressure by {gap_psf / SQUARE_INCHES_PER_FT2:.4g} psi"
