@@ -17,6 +17,9 @@ from hytran.model.time_functions import (
 )
 from hytran.support.arrays import Bools, Floats
 
+# The descriptions of a result's events that its report reads.
+CHOKES, STOPS_CHOKING, COLDEST, REACHES = "chokes", "stops choking", "is at its coldest", "reaches"
+
 _MAX_CHARACTERS = 1000  # of an expression: room for one of COMP's with its units converted
 
 
@@ -59,6 +62,11 @@ class GasEquipment:
     full_open_pressure: Floats
     reseat_pressure: Floats
     bores: Mapping[str, tuple[float, float]]  # of the pipes before and after, where COMP's device law applies
+
+    @property
+    def gas_name(self) -> str:
+        """Return what to call the gas in a sentence."""
+        return self.fluid_name or "an ideal gas"
 
 
 class Key(NamedTuple):

@@ -71,7 +71,7 @@ def read_gas_network(document: Entry, checker: Checker, read_plain: Callable[[En
 
     # The plain reader takes each orifice for a pipe, and each vessel for a fixed pressure with no demand.
     stand_ins = [_only(orifice, *_LINK_KEYS) | {"length": 1, "darcy_f": 0} for orifice in orifices]
-    others = {key: value for key, value in document.items() if key != "orifices"}
+    others = {key: value for key, value in document.items() if key not in ("orifices", "gas_flow")}
     network = read_plain(others | {"fluid": fluid, "nodes": plain_nodes, "pipes": plain_pipes + stand_ins})
     for entry, name in zip(nodes + pipes, network.nodes.ids + network.links.ids, strict=False):
         entry["id"] = name

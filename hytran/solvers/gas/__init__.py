@@ -1,0 +1,1 @@
+"""The gas analysis: adiabatic flow in any network of pipes, orifices and vessels, steady or through time."""
