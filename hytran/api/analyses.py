@@ -4,7 +4,12 @@ from collections.abc import Iterator, Sequence
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from hytran.model.analysis_settings import SETTINGS_BY_ANALYSIS, TRANSIENT_SETTINGS
+from hytran.model.analysis_settings import (
+    GAS_SETTINGS,
+    GAS_STEADY_SETTINGS,
+    SETTINGS_BY_ANALYSIS,
+    TRANSIENT_SETTINGS,
+)
 from hytran.model.result import Result
 from hytran.model.settings import ANY_VALUE, Setting, one_of
 from hytran.support.errors import DeckError, format_ids, join_with_and
@@ -67,6 +72,14 @@ ANALYSES = {
             "hytran.reports.water_hammer",
             "run as a water-hammer transient",
         ),
+        Analysis(
+            "gas",
+            "hytran.solvers.gas.analysis",
+            "hytran.reports.gas",
+            "given a gas analysis",
+            takes_liquid=False,
+            takes_gas=True,
+        ),
     )
 }
 
@@ -79,29 +92,34 @@ class Choice(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
-def choose_analysis(settings: Sequence[Setting], has_own_program: bool) -> Choice:
+def choose_analysis(settings: Sequence[Setting], has_own_program: bool, gas_flow: str = "") -> Choice:
     """Return the analysis that the last `analysis` setting names, or else the default.
 
     The default is a rigid column if a transient's setting is given. Otherwise it is a card deck's own
-    program, or the steady state.
+    program, or the steady state. `gas_flow` is a gas network's law, "isothermal" or "adiabatic". Only the
+    gas analysis can solve the second, or take either through time.
     """
     others = [setting for setting in settings if setting.name.lower() != "analysis"]
     names = [_analysis_name(s) for s in settings if s.name.lower() == "analysis" and s.value is not ANY_VALUE]
     if names:
         name = names[-1]
+    elif gas_flow == "adiabatic" or (gas_flow and any(s.name.lower() in GAS_SETTINGS for s in others)):
+        name = "gas"
     elif any(setting.name.lower() in TRANSIENT_SETTINGS for setting in others):
         name = "rigid-column"
     else:
         name = "" if has_own_program else "steady"
-    accepted = SETTINGS_BY_ANALYSIS.get(name, ())
+    analysis, accepted = ANALYSES.get(name), SETTINGS_BY_ANALYSIS.get(name, ())
+    if name == "steady" and gas_flow == "adiabatic":
+        analysis, accepted = ANALYSES["gas"], GAS_STEADY_SETTINGS
     used = [setting for setting in others if setting.name.lower() in accepted]
     unused = [setting for setting in others if setting.name.lower() not in accepted]
     if not unused:
-        return Choice(ANALYSES.get(name), used)
+        return Choice(analysis, used)
     if not any(setting.name.lower() == "analysis" for setting in settings):
         raise DeckError(setting.problem(_needs_an_analysis(setting)) for setting in unused)
     unused_names = format_ids("setting", list(dict.fromkeys(setting.name for setting in unused)))
-    return Choice(ANALYSES.get(name), used, (f"{unused_names}: not used by the {name} analysis",))
+    return Choice(analysis, used, (f"{unused_names}: not used by the {name} analysis",))
 
 
 def _analysis_name(setting: Setting) -> str:

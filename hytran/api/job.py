@@ -97,7 +97,9 @@ def job_for(
     with computing(deck.path):
         deck = file_format.configure(deck, [s for s in settings if s.name.lower() not in of_analysis])
         analysis, used, choice_notes = choose_analysis(
-            [s for s in settings if s.name.lower() in of_analysis], file_format.program is not None
+            [s for s in settings if s.name.lower() in of_analysis],
+            file_format.program is not None,
+            _gas_flow(deck),
         )
         if analysis is None:
             return Job(file_format, deck, notes)
@@ -106,6 +108,13 @@ def job_for(
         )
         plan = analysis.plan_for(network, used)
     return Job(file_format, deck, notes + choice_notes, analysis, plan, network_notes)
+
+
+def _gas_flow(deck: Any) -> str:
+    """Return the law of flow if the deck is a gas network, and otherwise an empty string."""
+    if not getattr(deck, "is_gas", False):
+        return ""
+    return "adiabatic" if deck.gas_equipment else "isothermal"
 
 
 def _network_of(

@@ -12,10 +12,20 @@ WATER_HAMMER_SETTINGS = (
     *("surge_tank", "air_vessel", "relief_valve", "air_valve"),
 )
 
+GAS_TRANSIENT_SETTINGS = ("duration", "print_interval", "events", "event_time", "ramp")
+GAS_STEADY_SETTINGS = (
+    *("fluid_name", "ambient_temperature_k", "temperature_k", "target_pressure"),
+    *("volume_m3", "thermal", "volume_rate_m3_s", "wall_area_m2", "wall_heat_capacity_j_k", "wall_height"),
+    *("wall_outer_w_k", "wall_inner_w_m2_k", "wall_inlet_diameter", "exit_recovery"),
+    *("opening", "discharge_coefficient", "set_pressure", "full_open_pressure", "reseat_pressure"),
+)
+GAS_SETTINGS = (*GAS_TRANSIENT_SETTINGS, *GAS_STEADY_SETTINGS)
+
 SETTINGS_BY_ANALYSIS: dict[str, tuple[str, ...]] = {
     "steady": (),
     "rigid-column": TRANSIENT_SETTINGS,
     "water-hammer": WATER_HAMMER_SETTINGS,
+    "gas": GAS_SETTINGS,
 }
 
 # Every deck that can be taken as a network accepts these, besides its own.
