@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+DENO := DENO_NO_UPDATE_CHECK=1 "$(CURDIR)/$(BIN)/deno"
 
 .PHONY: kernels demo test test-uncompiled test-oldest test-installs regress lint epanet-answers bench fuzz mutants clean
 
@@ -34,6 +35,7 @@ lint: .venv/.installed-test .venv/.installed-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict hytran
 	$(BIN)/lint-imports --no-cache
+	cd hytran/reports/page && $(DENO) fmt --check && $(DENO) lint && $(DENO) check assets/main.js
 
 # The peers pin their own numpy and scipy, so they get an environment of their own.
 bench: .venv-bench/.installed

@@ -1,6 +1,6 @@
 """Install hytran in each way that a user would, and run it outside the checkout.
 
-Every install must name its build, pass the samples' references, and give the same data as the first.
+Every install must name its build, pass the samples' references, write a page, and give the same data as the first.
 """
 
 import json
@@ -63,6 +63,7 @@ class Sandbox:
         self.run("hytran", "examples", "samples", cwd=work)
         summary = self.run("hytran", "regress", "samples", ROOT / "golden", "--jobs", "2", cwd=work)
         self.run("python", "-c", RUN_SAMPLES, cwd=work)
+        self.run("hytran", "plot", "samples/loop/prv-open.dat", "-o", "page.html", cwd=work)
         self.run("python", "-m", "pip", "uninstall", "--yes", "hytran")
         print(f"{name}: {build}; {summary.splitlines()[-1]}", flush=True)
         return {path.name: json.loads(path.read_bytes()) for path in sorted(work.glob("*.json"))}

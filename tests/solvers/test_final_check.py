@@ -31,7 +31,8 @@ def system_of(nodes, **top):
 
 def fault(check, level, outflow, flow, status=None):
     arrays = (np.array(values, dtype=float) for values in (level, outflow, flow))
-    return check.fault(*arrays, np.array(status or [OPEN] * len(flow), dtype=np.intp))
+    with np.errstate(all="ignore"):  # as in a run
+        return check.fault(*arrays, np.array(status or [OPEN] * len(flow), dtype=np.intp))
 
 
 def supply(junction=None, **top):
