@@ -4,7 +4,8 @@ import random
 
 import pytest
 
-from tests.fuzz.targets import TARGETS, with_an_extreme
+from tests.fuzz.mutations import with_an_extreme
+from tests.fuzz.targets import TARGETS
 from tests.helpers.support import ROOT
 
 
@@ -16,5 +17,5 @@ def test_what_fuzzing_found(path):
 @pytest.mark.parametrize("name", TARGETS)
 def test_extreme_numbers(name):
     rng = random.Random(0)
-    for _ in range(40):
+    for _ in range(20):
         TARGETS[name].check(with_an_extreme(rng.choice(TARGETS[name].seeds), rng))

@@ -8,19 +8,23 @@ from functools import cache
 from pathlib import Path
 
 import hytran
-from hytran.api.case import describe, explain
-from hytran.api.loading import DeckFile
+from hytran.api.case import describe, explain, prepare
+from hytran.api.job import computing
+from hytran.api.loading import DeckFile, case_from
 from hytran.batch.diff.compare import Rules
 from hytran.batch.diff.tally import Tally
+from hytran.batch.records import with_line_ends
 from hytran.batch.regress.details import read_details
 from hytran.batch.regress.tables import compare_table
 from hytran.batch.sweep.cases import cases_of
 from hytran.batch.sweep.journal import Journal
 from hytran.batch.sweep.table import table_from_stream
+from hytran.batch.verify.programs import read_printout
 from hytran.support.text import Source, decode
 from tests.helpers.support import DECKS
 
 SHEET = "xl/worksheets/sheet1.xml"
+STYLES = "xl/styles.xml"
 JOURNAL_HEADER = ["case", "C", "status", "head[5]", "message"]
 
 
@@ -52,6 +56,23 @@ def read_decks(kind, data):
                 explain(case)
 
 
+def read_extended_period(data):
+    """An EPANET file's rules, energy and water quality are read only when they are wanted."""
+    with suppress(hytran.DeckError):
+        network = prepare(case_from(Source("deck", decode(data)), "epanet")).deck
+        with computing("deck"):
+            network.operation.extended().quality.read()
+
+
+def read_old_printout(data):
+    """As `hytran convert PRINTOUT` does: every run is read, and its deck recovered."""
+    with suppress(hytran.DeckError), computing("old.lst"):
+        program, runs = read_printout(with_line_ends(Source("old.lst", decode(data)))) or (None, [])
+        for run in runs:
+            recovered = program.recover(run, "old.lst", ())
+            assert bool(recovered.text) != bool(recovered.lost)
+
+
 def read_reference_table(data):
     with suppress(hytran.DeckError):
         compare_table(Source("deck.csv", decode(data)), small_result(), Rules(), Tally(), [])
@@ -81,17 +102,53 @@ def workbook_parts():
     book.active["C2"].number_format = "0%"
     book.active.merge_cells("A2:A3")
     book.save(stream)
+    return unzipped(stream)
+
+
+@cache
+def ods_parts():
+    """The files inside a small .ods workbook, by name."""
+    from odf import opendocument, table, text
+
+    def cell(shown, **attributes):
+        made = table.TableCell(**attributes or {"valuetype": "string"})
+        made.addElement(text.P(text=shown))
+        return made
+
+    book, sheet, stream = opendocument.OpenDocumentSpreadsheet(), table.Table(name="cases"), io.BytesIO()
+    values = [
+        cell("007", valuetype="float", value=7),
+        cell("120%", valuetype="percentage", value=1.2, numbercolumnsrepeated=2, formula="of:=1.2"),
+    ]
+    for count, cells in enumerate([[cell(name) for name in ("name", "diameter*", "demand*")], values], 1):
+        sheet.addElement(row := table.TableRow(numberrowsrepeated=count))
+        for made in cells:
+            row.addElement(made)
+    book.spreadsheet.addElement(sheet)
+    book.write(stream)
+    return unzipped(stream)
+
+
+def unzipped(stream):
     with zipfile.ZipFile(stream) as archive:
         return {name: archive.read(name) for name in archive.namelist()}
 
 
-def read_worksheet(data):
-    """The data are a sheet's XML, since a damaged archive would fail its checksum before any reader saw it."""
+def read_workbook(name, parts):
+    """The fuzzer changes one part's XML, since a damaged archive would fail its checksum before it was read."""
     stream = io.BytesIO()
     with zipfile.ZipFile(stream, "w") as archive:
-        for name, content in (workbook_parts() | {SHEET: data}).items():
-            archive.writestr(name, content)
+        for part, content in parts.items():
+            archive.writestr(part, content)
     stream.seek(0)
     with suppress(hytran.DeckError):
-        cases = cases_of((), table_from_stream("cases.xlsx", stream, None), small_case())
+        cases = cases_of((), table_from_stream(name, stream, None), small_case())
         assert sum(1 for _ in cases) == cases.total
+
+
+def read_worksheet(data, part=SHEET):
+    read_workbook("cases.xlsx", workbook_parts() | {part: data})
+
+
+def read_ods_content(data):
+    read_workbook("cases.ods", ods_parts() | {"content.xml": data})

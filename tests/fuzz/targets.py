@@ -2,7 +2,6 @@
 
 import json
 import math
-import re
 import tempfile
 from collections.abc import Callable
 from contextlib import redirect_stderr, redirect_stdout, suppress
@@ -28,6 +27,7 @@ from tests.fuzz import readers
 from tests.helpers.inp_files import FEATURES, RandomFile
 from tests.helpers.support import DECKS, GOLDEN
 
+SEEDS = Path(__file__).with_name("seeds")
 # A deck may rightly ask for a very long run, so these cut it short.
 SHORT_RUNS = {
     "hytran": {"COUNT": 20},
@@ -37,34 +37,6 @@ SHORT_RUNS = {
     "epanet": {"max_iterations": 30},
 }
 SHORT_TRANSIENT = {"duration": 5, "print_interval": 2.5}
-EXTREMES = [
-    "0",
-    "0.",
-    "-1.",
-    "1",
-    "2",
-    "1.E-30",
-    "1.E30",
-    "1E300",
-    "1E-300",
-    "-1E300",
-    "1.E9",
-    "1.E-9",
-    "99999",
-    "nan",
-]
-NUMBER = re.compile(rb"-?\d+\.?\d*(?:[eE][-+]?\d+)?")
-
-
-def with_an_extreme(data, rng):
-    """One number changed, to an extreme or to another of the file's own, and ending in the same column."""
-    if not (found := list(NUMBER.finditer(data))):
-        return data
-    old = rng.choice(found)
-    new = rng.choice(EXTREMES).encode() if rng.random() < 0.7 else rng.choice(found)[0]
-    start = max(old.end() - len(new), len(data[: old.start()].rstrip(b" ")) + 1)
-    start = min(start, old.start())
-    return data[:start] + new.rjust(old.end() - start) + data[old.end() :]
 
 
 def check_run(case, settings):
@@ -198,4 +170,10 @@ TARGETS |= {
     "reference-details": Target(readers.read_reference_details, small_files(GOLDEN, "[cht]*/*.toml")),
     "unfinished-sweep": Target(readers.read_unfinished_sweep, [UNFINISHED_SWEEP]),
     "worksheet": Target(readers.read_worksheet, [readers.workbook_parts()[readers.SHEET]]),
+    "cell-styles": Target(
+        partial(readers.read_worksheet, part=readers.STYLES), [readers.workbook_parts()[readers.STYLES]]
+    ),
+    "ods-cells": Target(readers.read_ods_content, [readers.ods_parts()["content.xml"]]),
+    "printout": Target(readers.read_old_printout, TARGETS["listing"].seeds),
+    "read-extended": Target(readers.read_extended_period, small_files(SEEDS, "*.inp")),
 }
