@@ -63,8 +63,6 @@ def plot(
     is_page = ending.startswith("htm")
     if not is_page:
         require_extra("plot", "matplotlib", "hytran plot")
-    elif routes:
-        raise DeckError.at("--profile", "a profile is a picture, so the name must end in .png, .svg or .pdf")
     from hytran.support.files import atomic_write, refuse_inputs
 
     case = open_case(deck, kind, assignments, deck_number=deck_number)
@@ -76,7 +74,7 @@ def plot(
     if is_page:
         from hytran.reports.page.document import page_html
 
-        page = page_html(result, name, mapped, histories)
+        page = page_html(result, name, mapped, histories, routes)
         with atomic_write(output) as stream:
             stream.write(page)
     elif result.ok or len(result.time) > 1:  # a run that got somewhere before it stopped is worth seeing

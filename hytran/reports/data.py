@@ -28,7 +28,7 @@ def json_text(result: Result) -> Iterator[str]:
         "message": result.message,
         "notes": result.notes,
         "units": dict(result.units),
-        "time": _plain(result.time),
+        "time": json_numbers(result.time),
     }
     yield "{\n" + "".join(f' "{key}": {json.dumps(value)},\n' for key, value in head.items())
     yield from _json_table("nodes", result.nodes)
@@ -64,7 +64,7 @@ def _json_table(name: str, table: Mapping[str, Any]) -> Iterator[str]:
     for quantity, history in quantities(table).items():
         yield f',\n  "{quantity}": ['
         for index, row in enumerate(history):
-            yield (",\n   " if index else "") + json.dumps(_plain(row))
+            yield (",\n   " if index else "") + json.dumps(json_numbers(row))
         yield "]"
     yield "\n }"
 
@@ -82,7 +82,7 @@ def csv_text(result: Result) -> Iterator[str]:
                 unit = result.units[quantity]
                 yield "".join(
                     f"{time},{name},{element},{quantity},{'' if value is None else value},{unit}\n"
-                    for element, value in zip(ids, _plain(history[index]), strict=True)
+                    for element, value in zip(ids, json_numbers(history[index]), strict=True)
                 )
 
 
@@ -95,7 +95,8 @@ def csv_cell(text: str) -> str:
     return text
 
 
-def _plain(row: Floats) -> list[float | None]:
+def json_numbers(row: Floats) -> list[float | None]:
+    """Return the values as a list, with None for each that is not finite."""
     values: list[float | None] = (row + 0.0).tolist()  # adding zero unsigns -0.0
     for index in np.flatnonzero(~np.isfinite(row)):
         values[index] = None

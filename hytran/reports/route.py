@@ -10,10 +10,20 @@ from hytran.model.envelopes import Envelopes
 from hytran.model.result import Result
 from hytran.model.settings import find_id
 from hytran.reports.geometry.network_map import link_ends
+from hytran.reports.geometry.symbols import CURVE_COLOURS, GROUND_COLOUR
 from hytran.support.arrays import Floats, Ints
 from hytran.support.errors import DeckError, quoted
 
 _OPTION = "--profile"
+
+
+class ProfileLine(NamedTuple):
+    """One line of a profile. `dashes` are the lengths of a dash and a gap, or empty for a solid line."""
+
+    label: str
+    heads: Floats
+    colour: str
+    dashes: tuple[int, ...] = ()
 
 
 class Profile(NamedTuple):
@@ -27,6 +37,19 @@ class Profile(NamedTuple):
     highest_head: Floats
     lowest_head: Floats
     vapour_head: Floats | None  # the head at which the liquid boils
+
+    def lines(self) -> list[ProfileLine]:
+        """Return the lines to draw, from the top down."""
+        blue, vermilion, _, purple = CURVE_COLOURS[:4]
+        lines = [
+            ProfileLine("highest head", self.highest_head, vermilion),
+            ProfileLine("steady grade line", self.steady_head, "#000000", (5, 3)),
+            ProfileLine("lowest head", self.lowest_head, blue),
+            ProfileLine("ground (pipe elevation)", self.elevation, GROUND_COLOUR),
+        ]
+        if self.vapour_head is not None:
+            lines.append(ProfileLine("vapour pressure", self.vapour_head, purple, (1, 3)))
+        return lines
 
 
 def profile_along(result: Result, route: str) -> Profile:

@@ -132,6 +132,16 @@ def test_the_slider_the_chart_and_play_set_the_time(reader, page_of, closure):
     assert reader.text("#play") == "Play"
 
 
+def test_every_choice_of_colours_labels_and_history_can_be_drawn(reader, page_of, closure):
+    reader.open(page_of(closure))
+    for choice in reader.page.locator("select").all():
+        for name in choice.evaluate("(choice) => [...choice.options].map((option) => option.value)"):
+            choice.select_option(name)
+            reader.settle()
+    assert reader.text("#curves") == "link upper open"
+    assert reader.colour_at(reader.find("gate")) == "#ffffff"
+
+
 def test_shift_and_click_compares_histories(reader, page_of, closure):
     reader.open(page_of(closure))
     midway = reader.find("midway")

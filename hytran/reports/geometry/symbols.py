@@ -36,3 +36,4 @@ NODE_RAMP = ("#fff1a8", "#fdc65b", "#f68c3b", "#d94a34", "#8f1640")
 LINK_RAMP = ("#b9cfe0", "#74aed6", "#347fbf", "#17539b", "#0a2a5e")
 # Okabe and Ito's palette, with grey in place of its yellow, which is faint on white.
 CURVE_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#888888")
+GROUND_COLOUR = "#7a6a55"

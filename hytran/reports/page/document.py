@@ -15,12 +15,18 @@ _IMPORT = re.compile(r'^import \{[^}]*\} from "\./([\w.]+)";\n', re.MULTILINE)
 _EXPORT = re.compile(r"^export (?=(?:async function|function|class|const) (\w+))", re.MULTILINE)
 
 
-def page_html(result: Result, name: str, mapped: str | None = None, histories: Sequence[str] = ()) -> str:
+def page_html(
+    result: Result,
+    name: str,
+    mapped: str | None = None,
+    histories: Sequence[str] = (),
+    routes: Sequence[str] = (),
+) -> str:
     """Return the whole page. `name` is the deck's file name, which stands in for a missing title.
 
-    Raises DeckError if `mapped` or `histories` name a quantity or an id that the result lacks.
+    Raises DeckError for a quantity, id or route that the result lacks.
     """
-    payload = payload_of(result, name, mapped, histories)
+    payload = payload_of(result, name, mapped, histories, routes)
     style, script = _asset("page.css"), _bundle("main.js", set())
     # The browser then runs only this script and style, and fetches nothing.
     policy = f"default-src 'none'; script-src {_digest(script)}; style-src {_digest(style)}"

@@ -7,6 +7,7 @@ import numpy as np
 
 import hytran
 from hytran.model.result import Layout, Result, layout_of, quantities
+from hytran.reports.data import json_numbers
 from hytran.reports.geometry.network_map import NetworkMap, network_map
 from hytran.reports.geometry.symbols import CURVE_COLOURS, LINK_RAMP, NODE_RAMP, SYMBOLS
 from hytran.reports.names import noun_for, nouns_by_id
@@ -14,6 +15,7 @@ from hytran.reports.page.extremes import extremes_of
 from hytran.reports.page.mentions import Mentions
 from hytran.reports.page.packing import pack
 from hytran.reports.page.thinning import packed_histories
+from hytran.reports.route import profile_along
 from hytran.reports.shown import (
     DIRECTED_QUANTITIES,
     TABLES,
@@ -36,8 +38,14 @@ _PROGRAMS = {"hytran": "HYTRAN (1971)", "loop": "The loop program", "comp": "COM
 _CATEGORIES = {"state": ["closed", "open", "active"], "choked": ["no", "yes"]}
 
 
-def payload_of(result: Result, name: str, mapped: str | None, histories: Sequence[str]) -> dict[str, Any]:
-    """Return the page's data, ready for JSON. `mapped` and `histories` say what it shows when opened."""
+def payload_of(
+    result: Result,
+    name: str,
+    mapped: str | None = None,
+    histories: Sequence[str] = (),
+    routes: Sequence[str] = (),
+) -> dict[str, Any]:
+    """Return the page's data, ready for JSON. The last three arguments say what it shows when opened."""
     layout = layout_of(result)
     result = with_tank_levels(result, layout)
     coloured_by = map_quantities(result, mapped)
@@ -71,6 +79,7 @@ def payload_of(result: Result, name: str, mapped: str | None, histories: Sequenc
         "colours": {"nodes": NODE_RAMP, "links": LINK_RAMP, "curves": CURVE_COLOURS},
         "coloured_by": coloured_by,
         "first_curves": _first_curves(result, layout, asked) if timed else None,
+        "profiles": [_profile(result, route) for route in routes],
         # A running extreme means most at the end, and so does a run that converged or stopped.
         "opens_at_end": result.status != "finished" or bool(mapped),
     }
@@ -131,6 +140,16 @@ def _geometry(geometry: NetworkMap) -> dict[str, Any]:
         "ends": geometry.ends.tolist(),
         "joints": geometry.joints,
         "is_schematic": geometry.is_schematic,
+    }
+
+
+def _profile(result: Result, route: str) -> dict[str, Any]:
+    profile = profile_along(result, route)
+    return {
+        "ends": [result.nodes["id"].index(profile.node_ids[end]) for end in (0, -1)],
+        "unit": result.units["head"],
+        "distance": json_numbers(profile.distance),
+        "lines": [line._asdict() | {"heads": json_numbers(line.heads)} for line in profile.lines()],
     }
 
 

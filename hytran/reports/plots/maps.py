@@ -78,7 +78,7 @@ def _draw_links(
         array=values,
         cmap=_LINK_COLOURS,
         norm=scale,
-        linewidths=1.2 + 4 * fractions if labelled else 0.5 + 2.2 * fractions,
+        linewidths=1.2 + 4 * fractions if labelled else (0.9 if len(paths) < 1500 else 0.5) + 2.2 * fractions,
         zorder=1,
     )
     axes.add_collection(lines)

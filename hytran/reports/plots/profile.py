@@ -3,28 +3,24 @@
 import numpy as np
 from matplotlib.figure import SubFigure
 
-from hytran.reports.geometry.symbols import CURVE_COLOURS
+from hytran.reports.geometry.symbols import CURVE_COLOURS, GROUND_COLOUR
 from hytran.reports.names import short_id
 from hytran.reports.route import Profile
 
 _MIN_NODE_GAP = 0.02  # between the names of nodes, as a fraction of the route's length
-_GROUND = "#7a6a55"
 
 
 def draw_profile(figure: SubFigure, profile: Profile, unit: str) -> None:
     """Draw the highest and lowest heads, the steady grade line, the ground and the vapour pressure."""
     axes, distance = figure.subplots(), profile.distance
-    blue, vermilion, _, purple = CURVE_COLOURS[:4]
-    axes.fill_between(distance, profile.lowest_head, profile.highest_head, color=blue, alpha=0.08, lw=0)
-    axes.plot(distance, profile.highest_head, color=vermilion, label="highest head")
-    axes.plot(distance, profile.steady_head, "--", color="black", linewidth=1.1, label="steady grade line")
-    axes.plot(distance, profile.lowest_head, color=blue, label="lowest head")
-    axes.plot(distance, profile.elevation, color=_GROUND, linewidth=2.2, label="ground (pipe elevation)")
-    if profile.vapour_head is not None:
-        axes.plot(distance, profile.vapour_head, ":", color=purple, linewidth=2, label="vapour pressure")
+    axes.fill_between(
+        distance, profile.lowest_head, profile.highest_head, color=CURVE_COLOURS[0], alpha=0.08, lw=0
+    )
+    for label, heads, colour, dashes in profile.lines():
+        axes.plot(distance, heads, color=colour, dashes=dashes, linewidth=1.6, label=label)
     axes.margins(x=0.01)
     floor = axes.get_ylim()[0]
-    axes.fill_between(distance, floor, profile.elevation, color=_GROUND, alpha=0.12, lw=0)
+    axes.fill_between(distance, floor, profile.elevation, color=GROUND_COLOUR, alpha=0.12, lw=0)
     axes.set_ylim(bottom=floor)
     axes.set_xlabel(f"distance from {short_id(profile.node_ids[0])} ({unit})")
     axes.set_ylabel(f"head ({unit})")

@@ -1,12 +1,13 @@
 // Starts the page. document.py joins this module and those that it imports into one script.
 
-import { setUpChart } from "./chart.js";
 import { isTimed } from "./data.js";
 import { setUpDetails } from "./details.js";
 import { byId } from "./dom.js";
 import { setUpGestures } from "./gestures.js";
+import { setUpHistory } from "./history.js";
 import { setUpLegends } from "./legend.js";
 import { setUpMap } from "./map.js";
+import { showProfiles } from "./profile.js";
 import { setUpSearch } from "./search.js";
 import { state } from "./state.js";
 import { showSummary } from "./summary.js";
@@ -29,8 +30,9 @@ setUpDetails();
 setUpSearch();
 if (isTimed) {
   setUpTimeline();
-  setUpChart();
+  setUpHistory();
 }
+showProfiles();
 byId("problem").hidden = true;
 setUpMap();
 setUpGestures();

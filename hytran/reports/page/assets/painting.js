@@ -1,4 +1,4 @@
-// Painting the network on a canvas. Elements of one shade share a path, which keeps large networks quick.
+// Painting the network on a canvas. Elements are painted a shade at a time, which keeps large networks quick.
 
 import { data, quantityNamed, valuesAt } from "./data.js";
 import { NO_VALUE, SHADE_COUNT } from "./scale.js";
@@ -85,17 +85,26 @@ function paintLinks(context, links) {
   const statuses = status ? valuesAt(status, state.timeIndex) : [];
   const thinnest = clamp(view.spacing / 30, 1, 2);
   context.lineJoin = "round";
-  groupedByShade(links, (link) => statuses[link] === 0 ? CLOSED : shadeOf(link)).forEach((group, shade) => {
-    const weight = shade >= NO_VALUE ? 0 : scale.quantity.categories ? 0.4 : shade / (SHADE_COUNT - 1);
-    context.lineWidth = thinnest * (1 + 2 * weight);
-    context.strokeStyle = shade === CLOSED ? "#6b7887" : scale?.colours[shade] ?? GREY;
-    context.setLineDash(shade === CLOSED ? [5, 3] : []);
-    for (const link of group) {
-      context.beginPath();
-      traceLink(context, link);
-      context.stroke();
-    }
-  });
+  // Seen from afar, most links of a large network lie wholly under the dots at their ends.
+  const covered = state.scales.nodes ? 2 * radiusOf("nodes", -1) / view.scale : 0;
+  const uncovered = links.filter((link) => linkShapes.length[link] > covered);
+  groupedByShade(uncovered, (link) => statuses[link] === 0 ? CLOSED : shadeOf(link)).forEach(
+    (group, shade) => {
+      const weight = shade >= NO_VALUE || !scale
+        ? 0
+        : scale.quantity.categories
+        ? 0.4
+        : shade / (SHADE_COUNT - 1);
+      context.lineWidth = thinnest * (1 + 2 * weight);
+      context.strokeStyle = shade === CLOSED ? "#6b7887" : scale?.colours[shade] ?? GREY;
+      context.setLineDash(shade === CLOSED ? [5, 3] : []);
+      for (const link of group) {
+        context.beginPath();
+        traceLink(context, link);
+        context.stroke();
+      }
+    },
+  );
   context.setLineDash([2, 4]);
   context.lineWidth = 2;
   context.beginPath();
