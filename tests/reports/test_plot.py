@@ -1,5 +1,7 @@
 """`hytran plot`: what each picture says, read from its SVG."""
 
+import re
+import shlex
 from xml.etree import ElementTree
 
 import numpy as np
@@ -9,7 +11,7 @@ import hytran
 from hytran.reports.geometry.layout import automatic_positions, fill_missing_positions
 from hytran.reports.geometry.untangle import count_crossings
 from tests.helpers.networks import network_file, pipe
-from tests.helpers.support import DECKS, NETWORKS, needs_networks, random_links
+from tests.helpers.support import DECKS, NETWORKS, ROOT, needs_networks, random_links
 
 CITY = DECKS / "hytran71/city45_steady.dat"
 TOWN = DECKS / "loop/us-one-source.dat"
@@ -29,6 +31,8 @@ def words(cli, tmp_path):
     ("deck", "options", "expected"),
     [
         ("loop/us-one-source.dat", [], ["junction pressure (psi)", "line flow (gpm)", "1", "7"]),
+        ("loop/prv-active.dat", [], ["reservoir", "valve"]),
+        ("comp83/sample.dat", ["--map", "mach"], ["tank", "11 choked", "SAMPLE NETWORK, at 1 s"]),
         ("loop/us-one-source.dat", ["--map", "velocity"], ["line velocity (ft/s)"]),
         ("hytran71/city45_transient.dat", [], ["flow (gpm)", "head loss (ft)", "time (s)"]),
         (
@@ -105,3 +109,13 @@ def test_missing_coordinates_go_between_their_neighbours():
 @needs_networks
 def test_a_large_map_has_no_labels(words):
     assert len(words(NETWORKS / "BWSN2.inp")) < 30
+
+
+@pytest.mark.parametrize(
+    "command", re.findall(r"(?m)^hytran (plot .*)", (ROOT / "docs/plots.md").read_text("utf-8"))
+)
+def test_the_docs_examples(cli, tmp_path, monkeypatch, command):
+    monkeypatch.chdir(ROOT)
+    *arguments, output = shlex.split(command)
+    assert cli(*arguments, tmp_path / output).status == 0
+    assert (tmp_path / output).stat().st_size > 10_000
