@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from hytran import __version__
 from hytran.cli.console import NO_SOLUTION, finish, share_done, tell, tell_notes
 from hytran.cli.decks import deck_option, inputs_of, kind_option, open_case, prepared, set_option
 from hytran.support.errors import DeckError
@@ -74,7 +75,7 @@ def plot(
     if is_page:
         from hytran.reports.page.document import page_html
 
-        page = page_html(result, name, mapped, histories, routes)
+        page = page_html(result, name, mapped, histories, routes, version=__version__)
         with atomic_write(output) as stream:
             stream.write(page)
     elif result.ok or len(result.time) > 1:  # a run that got somewhere before it stopped is worth seeing

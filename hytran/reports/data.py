@@ -45,8 +45,9 @@ def _json_run(result: Result) -> Iterator[str]:
         event = {"time": float(time_s), "table": table, "id": element, "description": description}
         yield ("," if index else "") + "\n  " + json.dumps(event)
     yield "]"
-    if result.energy is not None:
-        yield f',\n "energy": {json.dumps(_with_nulls(result.energy))}'
+    for key, summary in (("energy", result.energy), ("quality", result.quality)):
+        if summary is not None:
+            yield f',\n "{key}": {json.dumps(_with_nulls(summary))}'
 
 
 def _with_nulls(data: Any) -> Any:

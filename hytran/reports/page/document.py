@@ -21,12 +21,14 @@ def page_html(
     mapped: str | None = None,
     histories: Sequence[str] = (),
     routes: Sequence[str] = (),
+    *,
+    version: str = "",
 ) -> str:
     """Return the whole page. `name` is the deck's file name, which stands in for a missing title.
 
     Raises DeckError for a quantity, id or route that the result lacks.
     """
-    payload = payload_of(result, name, mapped, histories, routes)
+    payload = payload_of(result, name, mapped, histories, routes) | {"version": version}
     style, script = _asset("page.css"), _bundle("main.js", set())
     # The browser then runs only this script and style, and fetches nothing.
     policy = f"default-src 'none'; script-src {_digest(script)}; style-src {_digest(style)}"

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-import hytran
 from hytran.model.result import Layout, Result, layout_of, quantities
 from hytran.reports.data import json_numbers
 from hytran.reports.geometry.network_map import NetworkMap, network_map
@@ -58,7 +57,6 @@ def payload_of(
     return {
         "title": printable(result.title.strip() or name),
         "file": printable(name),
-        "version": hytran.__version__,
         "method": result.diagnostics.method or _PROGRAMS.get(result.kind, ""),
         "status": result.status,
         "ok": result.ok,
