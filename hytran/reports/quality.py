@@ -26,14 +26,14 @@ def _extremes_table(result: Result, name: str) -> Iterator[str]:
     nodes = np.flatnonzero([types.get(node) != "reservoir" for node in ids])
     if not (nodes.size and history.size and np.isfinite(history).all()):
         return
-    by_name = {"lowest": (np.min, np.argmin), "highest": (np.max, np.argmax)}
-    rows = {}
-    for label, (extreme, place_of) in by_name.items():
-        node = nodes[place_of(extreme(history, axis=0)[nodes])]
-        rows[label] = (place_of(history[:, node]), node)
+    lowest, highest = nodes[history.min(axis=0)[nodes].argmin()], nodes[history.max(axis=0)[nodes].argmax()]
+    rows: dict[str, tuple[Any, Any]] = {
+        "lowest": (history[:, lowest].argmin(), lowest),
+        "highest": (history[:, highest].argmax(), highest),
+    }
     if len(history) > 1:
-        for label, (_, place_of) in by_name.items():
-            rows[f"{label} at the end"] = (-1, nodes[place_of(history[-1, nodes])])
+        rows["lowest at the end"] = (-1, nodes[history[-1, nodes].argmin()])
+        rows["highest at the end"] = (-1, nodes[history[-1, nodes].argmax()])
     reports, places = np.array(list(rows.values())).T
     yield from table(
         f"{printable(name)} at junctions and tanks",
