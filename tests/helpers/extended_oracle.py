@@ -133,6 +133,8 @@ def disagreement_with_itself(path, tightest):
     """
     duration_s = min(int(tightest.time_s[-1]), SELF_CHECK_DURATION_S)
     try:
+        if tightest.time_s[0] > duration_s:  # the reports of the shorter run then start at 0
+            tightest = run_at_accuracy(path, tightest.accuracy, duration_s, "none")
         other = run_at_accuracy(path, 1e-5, duration_s, "none", demand_factor=1.000001)
     except NotConvergedError as error:
         return str(error)
