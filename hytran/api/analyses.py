@@ -61,6 +61,12 @@ ANALYSES = {
             takes_gas=True,
         ),
         Analysis(
+            "extended",
+            "hytran.solvers.extended.analysis",
+            "hytran.reports.extended",
+            "run as an extended period",
+        ),
+        Analysis(
             "rigid-column",
             "hytran.solvers.rigid_column.analysis",
             "hytran.reports.rigid_column",

@@ -107,6 +107,8 @@ def job_for(
             file_format, deck, analysis.purpose, analysis.takes_liquid, analysis.takes_gas
         )
         plan = analysis.plan_for(network, used)
+    if analysis.name == "extended" and network.operation:
+        notes = tuple(note for note in notes if note not in network.operation.time_zero_notes())
     return Job(file_format, deck, notes + choice_notes, analysis, plan, network_notes)
 
 

@@ -28,6 +28,12 @@ set_option = click.option(
     help="A setting: NAME=VALUE, NAME[ID]=VALUE or NAME*=FACTOR. Applied after NAME.run.toml.",
 )
 
+extended_option = click.option(
+    "--extended",
+    is_flag=True,
+    help="Run the whole duration, with patterns, controls and rules. Short for --set analysis=extended.",
+)
+
 DeckChoice = int | Literal["all"] | None
 
 
@@ -67,6 +73,11 @@ deck_or_all_option = click.option(
 def open_source(deck: str) -> Source:
     """Return the text of the file named `deck`, or of standard input for "-"."""
     return read_stream("<stdin>", sys.stdin.buffer) if deck == "-" else read_source(deck)
+
+
+def with_extended(assignments: tuple[str, ...], extended: bool) -> tuple[str, ...]:
+    """Return the values of --set, followed by the one that --extended stands for if it was given."""
+    return (*assignments, "analysis=extended") if extended else assignments
 
 
 def open_file(

@@ -19,11 +19,13 @@ from hytran.cli.decks import (
     DeckChoice,
     deck_or_all_option,
     every_case,
+    extended_option,
     inputs_of,
     kind_option,
     open_file,
     prepared,
     set_option,
+    with_extended,
 )
 from hytran.support.errors import DeckError
 
@@ -46,6 +48,7 @@ if TYPE_CHECKING:
 )
 @output_option
 @set_option
+@extended_option
 @click.option("--corrected", is_flag=True, help="Print the listing without the original's defects.")
 @click.option("--paged", is_flag=True, help="Render carriage control as blank lines and form feeds.")
 def run(
@@ -55,6 +58,7 @@ def run(
     form: str,
     output: str | None,
     assignments: tuple[str, ...],
+    extended: bool,
     corrected: bool,
     paged: bool,
 ) -> None:
@@ -66,7 +70,7 @@ def run(
     Example:
       hytran run city45_steady.dat --set 'D[12]=10' --format csv -o city.csv
     """
-    file = open_file(deck, kind, assignments)
+    file = open_file(deck, kind, with_extended(assignments, extended))
     if deck_choice == "all":
         finish(_run_all(file, deck, form, output, corrected, paged))
     case = file.case(deck_choice)

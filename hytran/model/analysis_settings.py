@@ -23,6 +23,7 @@ GAS_SETTINGS = (*GAS_TRANSIENT_SETTINGS, *GAS_STEADY_SETTINGS)
 
 SETTINGS_BY_ANALYSIS: dict[str, tuple[str, ...]] = {
     "steady": (),
+    "extended": ("duration", "print_interval", "quality"),
     "rigid-column": TRANSIENT_SETTINGS,
     "water-hammer": WATER_HAMMER_SETTINGS,
     "gas": GAS_SETTINGS,

@@ -122,6 +122,10 @@ class Demands:
         """Return each node's base demand (m3/s), summed over its categories."""
         return sum_at(self.nodes, self.base_m3_s, node_count)
 
+    def positive_sum(self, multipliers: Floats) -> float:
+        """Return the sum (m3/s) of the categories that draw water, which a rule calls the system's demand."""
+        return float(np.maximum(self.base_m3_s * multipliers[self.patterns], 0.0).sum()) * self.multiplier
+
     def totals(self, multipliers: Floats, node_count: int) -> Floats:
         """Return each node's demand (m3/s), given each pattern's present multiplier."""
         return sum_at(self.nodes, self.base_m3_s * multipliers[self.patterns], node_count) * self.multiplier

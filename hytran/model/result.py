@@ -9,6 +9,7 @@ from hytran.support.arrays import Floats
 if TYPE_CHECKING:
     from hytran.model.envelopes import Envelopes
     from hytran.model.network import Drawing
+    from hytran.model.period_summary import PeriodSummary
     from hytran.model.surge import SurgeDetails
 
 Status = Literal["converged", "finished", "iteration_limit", "failed"]
@@ -104,6 +105,7 @@ class Result:
     energy: Mapping[str, Any] | None = field(default=None, kw_only=True)  # plain data, as in the JSON
     quality: Mapping[str, Any] | None = field(default=None, kw_only=True)  # likewise
     envelopes: "Envelopes | None" = field(default=None, kw_only=True)
+    period: "PeriodSummary | None" = field(default=None, kw_only=True)
     diagnostics: Diagnostics = field(default_factory=Diagnostics, kw_only=True)
     extreme_times: ExtremeTimes | None = field(default=None, kw_only=True)
     surge: "SurgeDetails | None" = field(default=None, kw_only=True)

@@ -44,15 +44,25 @@ def failure_of(solver: HydraulicSolver) -> str:
     return f"no steady state was found: the state of {link_names(network, cycling)} keeps changing"
 
 
+def may_have_impossible_losses(solver: HydraulicSolver) -> bool:
+    """Return whether a liquid's heads are so far apart that `too_narrow_links` may find some."""
+    return not solver.system.is_gas and 2 * solver.convergence.largest_potential > _impossible_loss_m(solver)
+
+
+def _impossible_loss_m(solver: HydraulicSolver) -> float:
+    return IMPOSSIBLE_LOSS_M + 10 * solver.system.scale.spread
+
+
 def too_narrow_links(solver: HydraulicSolver) -> Bools:
     """Return which links lose an impossible head, as a placeholder pipe does if a demand depends on it."""
     system, count = solver.system, solver.system.link_count
-    limit_m = IMPOSSIBLE_LOSS_M + 10 * system.scale.spread
     is_telling = solver.outcome == "converged" or len(solver.history) >= _TELLING_ITERATIONS
-    if system.is_gas or not is_telling or 2 * solver.convergence.largest_potential <= limit_m:
+    if not (is_telling and may_have_impossible_losses(solver)):
         return np.zeros(count, dtype=bool)
     loss_m = system.losses.head_loss.pipe_losses_m(np.asarray(system.flow)[:count], with_minor=True)
-    too_narrow: Bools = (np.asarray(system.status)[:count] == OPEN) & (np.abs(loss_m) > limit_m)
+    too_narrow: Bools = (np.asarray(system.status)[:count] == OPEN) & (
+        np.abs(loss_m) > _impossible_loss_m(solver)
+    )
     return too_narrow
 
 

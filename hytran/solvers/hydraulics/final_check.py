@@ -91,7 +91,7 @@ class FinalCheck:
             span = max(span, abs(self._potential[node]))
         system.losses.evaluate_links(flow, self._potential, self._loss, self._gradient)
         self._worst_link, self._link_in_wrong_status = 0, -1
-        worst_error, all_hold = 0.0, True
+        worst_error, all_hold = 0.0, scalar.is_finite(span)
         for link in range(system.link_count):
             start, end = system.starts[link], system.ends[link]
             excess = self._potential[start] - self._potential[end] - self._loss[link]

@@ -28,6 +28,7 @@ cdef class HydraulicSolver:
     cpdef bint solve(self, Py_ssize_t max_iterations)
     cdef void _prepare(self)
     cpdef void reopen(self, Py_ssize_t branch) noexcept
+    cpdef void release_stalled_pumps(self) noexcept
     cdef void _guess_reopened_flow(self, Py_ssize_t branch) noexcept
     cdef void _linearise_from_rest(self) noexcept
     cdef str _iterate(self, Py_ssize_t max_iterations)

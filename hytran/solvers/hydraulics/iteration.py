@@ -108,6 +108,14 @@ class HydraulicSolver:
         if system.flow[branch] == 0:
             self._guess_reopened_flow(branch)
 
+    def release_stalled_pumps(self) -> None:
+        """Let each constant-power pump that an earlier solve found stalled try again."""
+        system = self.system
+        for index in range(len(system.devices)):
+            if system.stalled[system.devices[index]]:
+                system.stalled[system.devices[index]] = False
+                self.reopen(system.devices[index])
+
     def _guess_reopened_flow(self, branch: int) -> None:
         """At zero flow a loss has almost no gradient, and the next step would be wild."""
         share = -_REOPENING_SHARE if self.system.no_forward[branch] else _REOPENING_SHARE

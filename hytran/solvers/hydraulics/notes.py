@@ -1,6 +1,6 @@
 """Notes on a steady state that holds, but is implausible or not what the file asks for."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -38,7 +38,12 @@ def steady_notes(system: HydraulicSystem, snapshot: Snapshot) -> Iterator[str]:
         yield f"{nodes}: the pressure is too low to meet the whole demand"
 
 
-def negative_pressure_notes(network: Network, head_m: Floats, time_s: Floats | None = None) -> Iterator[str]:
+def negative_pressure_notes(
+    network: Network,
+    head_m: Floats,
+    time_s: Floats | None = None,
+    time_text: Callable[[float], str] = "{:.4g} s".format,
+) -> Iterator[str]:
     """Yield a note if a demand is drawn at a negative pressure. `head_m` is NaN where nothing is drawn.
 
     A HYTRAN deck gets none, as its pressures are relative to node 0.
@@ -48,7 +53,7 @@ def negative_pressure_notes(network: Network, head_m: Floats, time_s: Floats | N
     if network.conventions.relative_pressures or not negative.any():
         return
     worst = int(np.where(negative, pressure_m, 0.0).argmin())
-    when = "" if time_s is None else f" at {time_s[worst]:.4g} s"
+    when = "" if time_s is None else f" at {time_text(time_s[worst])}"
     yield (
         f"{node_names(network, negative)}: negative pressure at a demand, which could not really be drawn; "
         f"the lowest is {unit.from_si(pressure_m[worst]):.4g} {unit.name} at node {network.nodes.ids[worst]}{when}"

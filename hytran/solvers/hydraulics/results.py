@@ -17,8 +17,14 @@ from hytran.support.arrays import Floats
 
 def result_of(network: Network, times_s: Floats, snapshots: Sequence[Snapshot], verdict: Verdict) -> Result:
     """Return a result that holds one snapshot for each time."""
+    histories = Snapshot._make(np.array(history) for history in zip(*snapshots, strict=True))
+    return result_of_history(network, times_s, histories, verdict)
+
+
+def result_of_history(network: Network, times_s: Floats, histories: Snapshot, verdict: Verdict) -> Result:
+    """Return a result from a snapshot whose arrays are indexed [time][element]."""
     nodes, links = network.nodes, network.links
-    level, outflow, flow, status = (np.array(history) for history in zip(*snapshots, strict=True))
+    level, outflow, flow, status = histories
     of_nodes, of_links = (_gas if network.is_gas else _liquid)(network, level, outflow, flow)
     of_links["state"] = (np.where(np.isnan(flow), np.nan, np.minimum(status, ACTIVE_FLOW)), "")
     if verdict.ok and any(np.isinf(values).any() for values, _ in of_nodes.values()):

@@ -143,7 +143,7 @@ class HydraulicSystem:
         is_set = not scalar.is_nan(setting)
         self.flow_limit[link] = setting if device == _FCV and is_set else _INFINITY
         self.held_node[link] = -1
-        if is_set and (device == _PRV or device == _PSV):  # noqa: SIM109
+        if is_set and device in (_PRV, _PSV):
             self.held_node[link] = node = self.ends[link] if device == _PRV else self.starts[link]
             self.held_potential[link] = self.scale.potential_of(self._elevation_m[node] + setting)
         self._update_directions(link)
