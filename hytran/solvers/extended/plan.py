@@ -1,6 +1,5 @@
 """What an extended period is to do: its network, its times and its water quality."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
@@ -11,7 +10,7 @@ from hytran.model.network import Network
 from hytran.model.operation import ExtendedInputs, Operation
 from hytran.model.patterns import Times
 from hytran.model.quality_setting import is_quality_requested
-from hytran.model.settings import Option, Setting, apply_settings, seconds
+from hytran.model.settings import Option, Setting, apply_settings, whole_seconds
 from hytran.model.time_zero import operation_of
 from hytran.support.arrays import Ints
 from hytran.support.errors import DeckError
@@ -43,23 +42,14 @@ class _Values:
     print_interval: float
 
 
-def _whole_seconds(value: object) -> float:
-    time_s = seconds(value)
-    if not 0 <= time_s <= MAX_EXTENDED_DURATION_S:
-        raise ValueError(f"must be from 0 to {MAX_EXTENDED_DURATION_S:g} s, not {time_s:g}")
-    if not math.isclose(time_s, round(time_s), abs_tol=1e-6):
-        raise ValueError(f"an extended period runs in whole seconds, so it cannot be {time_s:g} s")
-    return round(time_s)
-
-
 def _interval(value: object) -> float:
-    if not (time_s := _whole_seconds(value)):
+    if not (time_s := whole_seconds(value)):
         raise ValueError("must be a second or more")
     return time_s
 
 
 _OPTIONS = {
-    "duration": Option("duration", _whole_seconds),
+    "duration": Option("duration", whole_seconds),
     "print_interval": Option("print_interval", _interval),
 }
 
