@@ -1,6 +1,6 @@
 """Listings copied from tape or spool, whose fixed-length records have no line ends."""
 
-from operator import eq
+from collections import Counter
 
 from hytran.support.text import Source
 
@@ -28,13 +28,14 @@ def with_line_ends(source: Source) -> Source:
         return source
     repeats = {length: _repeats(body, length) for length in _RECORD_LENGTHS}
     # A file may have lost the end of its last record, but a length that divides it is far likelier.
-    length = max(repeats, key=lambda length: (repeats[length] + 1) * (1 if len(body) % length else 3))
+    length = max(repeats, key=lambda length: (repeats[length] + 1e-9) * (1 if len(body) % length else 2))
     if len(body) % length and "   " not in body:
         return source
     return source._replace(text="".join(body[at : at + length] + "\n" for at in range(0, len(body), length)))
 
 
-def _repeats(body: str, length: int) -> int:
-    """Return how many printed characters stand below the same character, if records have this length."""
+def _repeats(body: str, length: int) -> float:
+    """Return how often two records of this length have the same printed character in the same column."""
     sample = body[:_SAMPLE_CHARACTERS]
-    return sum(map(eq, sample.replace(" ", "\0"), sample[length:]))
+    counts = Counter((at % length, character) for at, character in enumerate(sample) if character != " ")
+    return sum(count * (count - 1) for count in counts.values()) / (len(sample) / length - 1)

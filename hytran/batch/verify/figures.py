@@ -38,6 +38,12 @@ class Expected(NamedTuple):
     allowed: float
 
 
+def agrees(reading: Reading, expected: Expected) -> bool:
+    """Return whether a legible figure is within its allowance, plus the rounding of its last digit."""
+    assert reading.value is not None
+    return abs(reading.value - expected.value) <= expected.allowed + 0.5001 * reading.last_place
+
+
 class Page(NamedTuple):
     """The figures that the program prints for one time (s), or for none, as in the echo."""
 
@@ -99,12 +105,18 @@ class Count(NamedTuple):
 
 
 class Rerun(NamedTuple):
-    """One run's printed passages, with the pages that they should match."""
+    """One run's printed passages, with the pages that they should match.
+
+    `lookalikes` are the quantities whose rows only a heading tells apart. `round_off` estimates the old
+    machine's error in each quantity for which that is more than any allowance may be.
+    """
 
     passages: Sequence[Passage]
     pages: Sequence[Page]
     counts: Sequence[Count] = ()
     notes: Sequence[str] = ()
+    lookalikes: Sequence[Quantity] = ()
+    round_off: Mapping[Quantity, float] = {}
 
 
 class RecoveredDeck(NamedTuple):

@@ -10,10 +10,11 @@ from hytran.api.case import Case, prepare
 from hytran.api.job import computing
 from hytran.api.loading import case_from, settings_beside
 from hytran.batch.records import with_line_ends
-from hytran.batch.verify.figures import Figure, RecoveredDeck
+from hytran.batch.verify.figures import Figure, RecoveredDeck, Rerun
 from hytran.batch.verify.pairing import judge
 from hytran.batch.verify.programs import PROGRAMS, Program, read_printout
-from hytran.batch.verify.verdict import Findings, InputFile, Verification, final_results, tally
+from hytran.batch.verify.splices import with_splices_undone
+from hytran.batch.verify.verdict import Findings, InputFile, Verification, differing, final_results, tally
 from hytran.model.setting_files import files_named_by
 from hytran.model.settings import Setting, Settings, as_settings
 from hytran.support.errors import DeckError, MissingSettingsError, Problem, join_with_and
@@ -172,9 +173,24 @@ def _judged(
     except MissingSettingsError as error:
         return Findings(settings=described, lost=[_name_asked_for(problem) for problem in error.problems])
     rerun = program.rerun(run, job.deck)
-    figures = judge(rerun.passages, rerun.pages)
+    figures, on_splices = with_splices_undone(judge(rerun.passages, rerun.pages), rerun.lookalikes)
+    notes = [*job.notes, *rerun.notes, *on_splices, *_on_round_off(figures, rerun)]
     read, total = final_results(figures)
-    return Findings(figures, rerun.counts, [*job.notes, *rerun.notes], described, (), 0 < total <= 2 * read)
+    return Findings(figures, rerun.counts, notes, described, (), 0 < total <= 2 * read)
+
+
+def _on_round_off(figures: Sequence[Figure], rerun: Rerun) -> list[str]:
+    """Return a note if the old machine's round-off could explain every difference, though none is allowed."""
+    different = differing(figures)
+    if different and all(
+        figure.deviation is not None and figure.deviation <= rerun.round_off.get(figure.key.quantity, -1.0)
+        for figure in different
+    ):
+        return [
+            "single precision could move this network's figures by over 1 %, which is more than verify ever "
+            "allows, so the old machine's round-off may explain these differences"
+        ]
+    return []
 
 
 def _name_asked_for(problem: Problem) -> str:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from hytran.batch.diff.numbers import value_of
-from hytran.batch.verify.figures import TIME, Expected, Figure, Key, Page, Passage, Quantity, Status
+from hytran.batch.verify.figures import TIME, Figure, Key, Page, Passage, Quantity, Status, agrees
 from hytran.batch.verify.scanned import Reading
 
 _PAGES_SEARCHED = 200
@@ -23,13 +23,6 @@ def judge(passages: Sequence[Passage], pages: Sequence[Page]) -> list[Figure]:
         if key not in placer.filled[index]
     ]
     return list(_with_misreadings_marked(figures))
-
-
-def agrees(reading: Reading, expected: Expected) -> bool:
-    """Return whether a legible figure is within its allowance, or else is ours rounded as it is printed."""
-    assert reading.value is not None
-    deviation = abs(reading.value - expected.value)
-    return deviation <= expected.allowed or deviation <= expected.allowed + 0.5001 * reading.last_place
 
 
 class _Placer:

@@ -135,7 +135,9 @@ def looks_numeric(text: str) -> bool:
     [True, True, True, False, False]
     """
     digits = sum(map(str.isdigit, text))
-    if 2 * digits > len(text) or re.fullmatch(r"[-+]?[\dOolI|]*\.[\dOolI|]+|[\dOl]+\.?|[*?#]{3,}|NaN", text):
+    if 2 * digits > len(text) or re.fullmatch(
+        r"[-+]?[\dOolI|]*\.[\dOolI|]+|[\dOolI]+\.?|[*?#]{3,}|NaN", text
+    ):
         return True
     return (digits > 0 or "?" in text) and bool(
         re.fullmatch(r"[-+]?[\d?#*]*[.,][\d?#*]*", text.translate(AS_DIGITS))

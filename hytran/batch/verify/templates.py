@@ -22,19 +22,25 @@ class Template(NamedTuple):
     """A line's wording. In `pattern`, I stands for a whole number, and F2 for a figure with two decimals.
 
     F24 has two or four, and F any number. `least_share` is the part of the line that must be recognised.
+    A table's row, marked `is_row`, has enough figures to be known without its wording.
     """
 
     name: str
     pattern: str
     least_share: float = 0.6
+    is_row: bool = False
 
 
 class Match(NamedTuple):
-    """A recognised line, with the token found for each I and F of its template, or None where there is none."""
+    """A recognised line, with the token found for each I and F of its template, or None where there is none.
+
+    `has_wording` is false if the line is known by little but the form of its figures.
+    """
 
     name: str
     line: Line
     fields: tuple[Token | None, ...]
+    has_wording: bool
 
 
 def match_line(line: Line, templates: tuple[Template, ...]) -> Match | None:
@@ -51,7 +57,8 @@ def match_line(line: Line, templates: tuple[Template, ...]) -> Match | None:
     words = tuple(re.sub(r"\d", "7", t.text) if _PLAIN_NUMBER.fullmatch(t.text) else t.text for t in tokens)
     if (found := _best_match(words, templates)) is None:
         return None
-    return Match(found[0], line, tuple(None if at is None else tokens[at] for at in found[1]))
+    name, places, has_wording = found
+    return Match(name, line, tuple(None if at is None else tokens[at] for at in places), has_wording)
 
 
 def whole_number(token: Token | None) -> int | None:
@@ -71,7 +78,7 @@ def _tokens(line: Line) -> list[Token]:
 @lru_cache(maxsize=4096)
 def _best_match(
     words: tuple[str, ...], templates: tuple[Template, ...]
-) -> tuple[str, list[int | None]] | None:
+) -> tuple[str, list[int | None], bool] | None:
     best, best_score = None, 0.0
     for template in templates:
         items = template.pattern.split()
@@ -83,13 +90,12 @@ def _best_match(
             for at, item in zip(places, items, strict=True)
             if at is not None and not _is_field(item)
         )
-        has_wording = template.least_share < 0.5 or worded >= 0.55 * sum(
-            _full_score(item) for item in items if not _is_field(item)
-        )
+        has_wording = worded >= 0.55 * sum(_full_score(item) for item in items if not _is_field(item))
         share = score / sum(map(_full_score, items))
-        if share >= template.least_share and has_wording and not spare and score * share > best_score:
+        is_alike = share >= template.least_share and (has_wording or template.is_row)
+        if is_alike and not spare and score * share > best_score:
             fields = [at for at, item in zip(places, items, strict=True) if _is_field(item)]
-            best, best_score = (template.name, fields), score * share
+            best, best_score = (template.name, fields, has_wording), score * share
     return best
 
 

@@ -1,6 +1,6 @@
 """Reading a COMP printout into its tables, and the step and time at which each was printed."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -30,9 +30,11 @@ COLUMNS = {
 }
 _CONSTANTS = {quantity.name: quantity for quantity in (TEMPERATURE, GAMMA, GAS_CONSTANT)}
 _TEMPLATES = (
-    Template("sections", "PIPE # I MACH # F4 FLOW RATE F4 LBM/SEC STAGNATION PRESSURE F1 LBF/IN**2", 0.45),
-    Template("tanks", "TANK # I STAGNATION PRESSURE = F2 LB/IN**2 VOLUME = F24 FT**3", 0.48),
-    Template("geometry", "PIPE SECTION # I PIPE # I LENGTH = F4 FT DIAMETER = F4 FT", 0.49),
+    Template(
+        "sections", "PIPE # I MACH # F4 FLOW RATE F4 LBM/SEC STAGNATION PRESSURE F1 LBF/IN**2", 0.45, True
+    ),
+    Template("tanks", "TANK # I STAGNATION PRESSURE = F2 LB/IN**2 VOLUME = F24 FT**3", 0.48, True),
+    Template("geometry", "PIPE SECTION # I PIPE # I LENGTH = F4 FT DIAMETER = F4 FT", 0.49, True),
     Template("device", "PIPE SECTION # I PIPE # I IS A CONTROL DEVICE"),
     Template(TEMPERATURE.name, "STAGNATION TEMPERATURE = F4 DEGREES RANKINE"),
     Template(GAMMA.name, "SPECIFIC HEAT RATIO = F4"),
@@ -44,6 +46,7 @@ _TEMPLATES = (
     Template("echo", "INPUT DATA LISTING", 0.75),
 )
 _LEAST_ROWS = 2
+_MOST_WORDS_OF_TIME = 5
 
 
 class Row(NamedTuple):
@@ -92,8 +95,7 @@ def read(lines: Sequence[Line]) -> list[Printout]:
         return []
     runs = [Printout()]
     heading, is_open, after_break = Table(""), False, False
-    for position, line in enumerate(lines):
-        match = match_line(line, _TEMPLATES)
+    for position, (line, match) in enumerate(zip(lines, _matches(lines), strict=True)):
         after_break |= line.after_form_feed or match is None
         if match is None:
             continue
@@ -109,7 +111,7 @@ def read(lines: Sequence[Line]) -> list[Printout]:
             continue
         is_open = False
         if match.name == "echo":
-            run.title = _title_before(lines, position)
+            run.title, heading = _title_before(lines, position), Table("")
         elif match.name == "step":
             heading = Table("", has_heading=True, step=whole_number(match.fields[0]))
         elif match.name == "time" and match.fields[0]:
@@ -119,6 +121,19 @@ def read(lines: Sequence[Line]) -> list[Printout]:
     for run in runs:
         _mark_tank_data(run)
     return [run for run in runs if sum(len(table.rows) for table in run.tables) >= _LEAST_ROWS]
+
+
+def _matches(lines: Sequence[Line]) -> Iterator[Match | None]:
+    """Yield what each line is, or None. A job's banner and accounts have figures and times too."""
+    matches = [match_line(line, _TEMPLATES) for line in lines]
+    for at, match in enumerate(matches):
+        if match is None or (match.name == "time" and len(match.line.text.split()) > _MOST_WORDS_OF_TIME):
+            yield None
+        elif match.has_wording:
+            yield match
+        else:
+            near = [*matches[max(at - 2, 0) : at], *matches[at + 1 : at + 3]]
+            yield match if any(other and other.name == match.name for other in near) else None
 
 
 def _has_comp_wording(lines: Sequence[Line]) -> bool:

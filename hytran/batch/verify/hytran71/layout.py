@@ -86,6 +86,7 @@ BLOCK_TYPES = (
     ),
     BlockType("closing", (ACCELERATION.label,), (ACCELERATION,), CLOSING_TITLE),
 )
+ARRAYS = [kind.quantities[0] for kind in BLOCK_TYPES if kind.part in ("array", "results", "closing")]
 
 _FIRST = {kind.part: at for at, kind in reversed(list(enumerate(BLOCK_TYPES)))}
 _AFTER_ECHO = {_FIRST["debugging"], _FIRST["results"]}

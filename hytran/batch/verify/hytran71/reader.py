@@ -13,7 +13,6 @@ from hytran.batch.verify.scanned import Line, Reading, likeness, read_decimal, t
 from hytran.legacy.hytran71.deck import PUMP_TABLE_POINTS, PUMP_TABLES
 
 _LEAST_BLOCKS = 3
-_ARRAYS = [kind.quantities[0] for kind in BLOCK_TYPES if kind.part in ("array", "results", "closing")]
 
 
 @dataclass
@@ -91,7 +90,7 @@ class _Builder:
             return passages[-1]
         passages.append(Passage(after_gap=not follows and not kind.title))
         if is_headless(block):
-            passages[-1].headless, passages[-1].could_be = len(block.figures), _ARRAYS
+            passages[-1].headless, passages[-1].could_be = len(block.figures), layout.ARRAYS
         elif kind.title == layout.RESULTS_TITLE and (time := _time_in(block.texts)):
             passages[-1].entries.append((TIME, time))
         return passages[-1]

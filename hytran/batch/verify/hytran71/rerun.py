@@ -7,7 +7,15 @@ from itertools import islice
 import numpy as np
 
 from hytran.batch.verify.figures import TIME, Count, Expected, Key, Page, Quantity, Rerun
-from hytran.batch.verify.hytran71.layout import ACCELERATION, FLOW, HEAD_LOSS, MASS_FLOW, PRESSURE, RESULTS
+from hytran.batch.verify.hytran71.layout import (
+    ACCELERATION,
+    ARRAYS,
+    FLOW,
+    HEAD_LOSS,
+    MASS_FLOW,
+    PRESSURE,
+    RESULTS,
+)
 from hytran.batch.verify.hytran71.reader import Printout
 from hytran.batch.verify.hytran71.recovery import card_values
 from hytran.batch.verify.hytran71.round_off import UNIT_ROUND_OFF, RoundOff, RoundOffModel
@@ -50,12 +58,15 @@ def rerun(printout: Printout, deck: Deck) -> Rerun:
     for passage, at in schedule.pages_shown():
         passage.page = at + 1
     echo = {key: Expected(value, 2 * UNIT_ROUND_OFF * abs(value)) for key, value in card_values(deck)}
-    pages = [Page(None, echo), *_result_pages(equations, model, schedule)]
+    beyond_allowance: dict[Quantity, float] = {}
+    pages = [Page(None, echo), *_result_pages(equations, model, schedule, beyond_allowance)]
     return Rerun(
         printout.passages,
         pages,
         list(_counts(printout, schedule, own_stop)),
         list(_notes(printout, deck, is_unstable)),
+        ARRAYS,
+        beyond_allowance,
     )
 
 
@@ -87,7 +98,10 @@ def _own_ending(equations: Equations) -> tuple[int | None, bool]:
     return None, is_unstable
 
 
-def _result_pages(equations: Equations, model: RoundOffModel, schedule: Schedule) -> Iterator[Page]:
+def _result_pages(
+    equations: Equations, model: RoundOffModel, schedule: Schedule, beyond_allowance: dict[Quantity, float]
+) -> Iterator[Page]:
+    """Yield the pages of results, and record each quantity's round-off where it exceeds the allowance."""
     deck, stop = equations.deck, schedule.stop
     numbers = schedule.prints if stop is None else [*schedule.prints, stop]
     wanted, last = set(numbers), max(numbers)
@@ -109,6 +123,8 @@ def _result_pages(equations: Equations, model: RoundOffModel, schedule: Schedule
         figures = {TIME: Expected(schedule.clock.time_s(at), schedule.clock.slack_s(at))}
         for quantity, (values, round_off) in table.items():
             allowed = _allowance(round_off, least_share * _largest(values), largest[quantity])
+            if round_off > max(allowed, beyond_allowance.get(quantity, 0.0)):
+                beyond_allowance[quantity] = round_off
             figures |= {
                 Key(quantity, str(index)): Expected(value, allowed)
                 for index, value in enumerate(values.tolist(), 1)

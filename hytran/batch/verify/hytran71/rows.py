@@ -77,7 +77,11 @@ def split_title(line: Line) -> tuple[str, Reading | None]:
     """Return a line's text up to its first E14.7 figure, and that figure if there is one."""
     shape = line.text.translate(AS_DIGITS)
     equals = line.text.find("=")
-    if match := _REAL.search(shape[: equals + 1].replace(".", " ") + shape[equals + 1 :].replace("=", " ")):
+    shape = shape[: equals + 1].replace(".", " ") + shape[equals + 1 :].replace("=", " ")
+    match = _REAL.search(shape)
+    if match and match["sign"] and equals < 0:
+        match = _REAL.search(shape, match.end("sign"))  # no time is negative, so that is the equals sign
+    if match:
         return line.text[: match.start()], _reading(line, match)
     if 0 < equals < len(line.text) - _DIGITS and (rest := _WORD.search(line.text, equals + 1)):
         return line.text[: equals + 1], Reading(Token(line.number, rest.start(), rest[0]))

@@ -88,11 +88,7 @@ def _heading_of(lines: Sequence[Line]) -> Heading | None:
     columns = [column for column in _columns(_by_column(words)) if column.name != "text"]
     names = {column.name for column in columns}
     if len(names & _LINE_RESULTS) + len(names & _LINE_DATA) >= 2 and not names >= {"pressure", "head"}:
-        kind = (
-            "echo"
-            if len(names & _LINE_DATA) > 2 and not names & _LINE_RESULTS and len(columns) < 9
-            else "lines"
-        )
+        kind = "echo" if len(names & _LINE_DATA) > 2 and not names & _LINE_RESULTS else "lines"
         # JUNCTIONS may stand over FROM and TO.
         columns = [column for column in columns if column.name != "junction"]
     elif len(names & _JUNCTION_RESULTS) >= 2 or (names & _JUNCTION_RESULTS and "junction" in names):

@@ -4,11 +4,10 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from hytran.batch.verify.figures import Expected, Key
+from hytran.batch.verify.figures import Expected, Key, agrees
 from hytran.batch.verify.loop.cells import Grid
 from hytran.batch.verify.loop.expected import Column
 from hytran.batch.verify.loop.headings import Heading
-from hytran.batch.verify.pairing import agrees
 from hytran.batch.verify.scanned import Reading, Token, read_decimal
 
 _LEAST_AGREEMENT = 0.6

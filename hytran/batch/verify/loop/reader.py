@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from hytran.batch.verify.loop.headings import Heading, heading_in
 from hytran.batch.verify.scanned import Line, Token, looks_numeric, read_decimal, tokens_of
@@ -24,6 +25,7 @@ _MESSAGES = (
 # A negative figure may fill its field, and touch the one before.
 _WORD = r"\S*?\.\d+(?=-\d*\.\d)|\S+"
 _LEAST_MESSAGES = 2
+_MOST_ECHOED_NUMBERS = 8
 
 
 # A table's row: its numbers, legible or not, of which the first is the junction's or the line's.
@@ -65,6 +67,8 @@ def read(lines: Sequence[Line]) -> list[Printout]:
             texts = [] if message else [*texts[-8:], line]
             continue
         heading = heading_in(texts) if texts else None
+        if heading and heading.kind == "echo" and len(row) > _MOST_ECHOED_NUMBERS:
+            heading = heading._replace(kind="lines")  # the headings of its results are garbled
         if heading and heading.kind == "echo" and runs[-1].has_results():
             runs.append(Printout())
         _table_for(runs[-1], heading, row, after_text=bool(texts) or line.after_form_feed).rows.append(row)
@@ -83,13 +87,18 @@ def _row_of(line: Line) -> Row | None:
     numbers = [word for word in words if looks_numeric(word.text)]
     legible = [word for word in numbers if read_decimal(word).value is not None]
     with_point = sum("." in word.text for word in legible)
-    if not numbers or re.search(r"\bPAGE\b", line.text[-20:]):
+    if not numbers or re.search(r"\bPAGE\b", line.text[-20:]) or _is_prose(line, numbers):
         return None
     if numbers[0] is not words[0] and "." in numbers[0].text and len(words[0].text) <= 5:
         numbers.insert(0, words[0])  # the row's own number, garbled
     opens_with_number = numbers[0] is words[0] and len(words[0].text) <= 6
     is_row = with_point >= 3 or (opens_with_number and with_point >= 1 and len(numbers) >= 3)
     return numbers if is_row else None
+
+
+def _is_prose(line: Line, numbers: list[Token]) -> bool:
+    """Return whether words stand between all the numbers, as in a job's accounts. A row has some side by side."""
+    return all(re.search("[A-Za-z]{2}", line.text[one.end : other.start]) for one, other in pairwise(numbers))
 
 
 def _table_for(run: Printout, heading: Heading | None, row: Row, after_text: bool) -> Table:
