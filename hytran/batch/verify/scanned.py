@@ -17,6 +17,7 @@ AS_DIGITS = str.maketrans(_SURE_LETTERS | _DOUBTFUL_LETTERS)
 
 _AS_LETTERS = str.maketrans("0Q1L|!5826[{]}", "OOIIIISBZG(())", " ")
 _DECIMAL = re.compile(r"([-+]?)(\d*)(?:([.,_·:-])(\d*))?\.?", re.ASCII)
+_CUT_FIGURE = re.compile(r" -?(?:\d+\.?|0\.0)$")  # what is left of a figure in which the file ends
 _WIDEST_LINE = 1000
 _MOST_DIGITS = 20
 
@@ -77,7 +78,10 @@ def shown_lines(source: Source) -> list[str]:
 def lines_of(source: Source) -> Iterator[Line]:
     """Yield the lines that hold any text. A form feed within a line divides it, keeping its columns."""
     after_form_feed = False
-    for number, line in enumerate(shown_lines(source), 1):
+    lines = shown_lines(source)
+    if lines and not source.text.endswith("\n") and "." in lines[-1][:-8]:
+        lines[-1] = _CUT_FIGURE.sub("", lines[-1][:_WIDEST_LINE])
+    for number, line in enumerate(lines, 1):
         column = 0
         for index, part in enumerate(line[:_WIDEST_LINE].split("\f")):
             after_form_feed |= index > 0

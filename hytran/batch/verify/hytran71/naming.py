@@ -19,6 +19,7 @@ _LINES_SEARCHED = 12  # before a block, for its heading: a page header may come 
 _GAP_COST = 2.0
 _LATE_ECHO_COST = 4.0
 _WRONG_SHAPE_COST = 4.0
+_NO_HEADING_COST = 0.2
 _HEADING_GAIN = 5.0
 _EXACT_HEADING_GAIN = 1.5
 _TITLE_GAIN = 4.0
@@ -47,7 +48,7 @@ def _title_like(text: str) -> str:
 
 def is_headless(block: Block) -> bool:
     """Return whether a block is the rest of an array whose first line stands elsewhere, or is lost."""
-    return block.first > 2
+    return block.first > (2 if block.texts else 1)
 
 
 def block_types(blocks: Sequence[Block]) -> list[int]:
@@ -76,6 +77,12 @@ def _own_costs(block: Block) -> list[float]:
     costs = [0.0 if _has_shape(block, kind) else _WRONG_SHAPE_COST for kind in BLOCK_TYPES]
     if is_headless(block):
         return costs
+    if not block.texts:
+        # Only the rows of a debugging page's matrices start at 1 with no heading.
+        return [
+            cost + (0.0 if kind.part == "debugging" else _NO_HEADING_COST)
+            for cost, kind in zip(costs, BLOCK_TYPES, strict=True)
+        ]
     lines = block.texts[-_LINES_SEARCHED:]
     title = next(filter(None, map(title_of, reversed(lines))), None)
     gains = [_heading_gains(without_control(line.text)) for line in lines]
