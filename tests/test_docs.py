@@ -39,10 +39,10 @@ def test_the_python_example(write):
     assert done.stdout.split()[1] == "gpm"
 
 
-@pytest.mark.parametrize("index", [0, 1])
-def test_the_readmes_samples_are_real_output(cli, monkeypatch, index):
+@pytest.mark.parametrize("block", blocks("README.md", "text"), ids=lambda block: block.split()[2])
+def test_the_readmes_samples_are_real_output(cli, monkeypatch, block):
     monkeypatch.chdir(ROOT)
-    command, *sample = blocks("README.md", "text")[index].splitlines()
+    command, *sample = block.splitlines()
     assert set(sample) - {"..."} <= set(cli(*command.split()[2:]).out.splitlines())
 
 
