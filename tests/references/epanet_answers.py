@@ -1,12 +1,14 @@
-"""`make epanet-answers` has EPANET write golden/loop/*.epanet.csv again. No code of hytran's takes part.
+"""`make epanet-answers` has EPANET write golden/*/*.epanet.csv again. No code of hytran's takes part.
 
 tests/data/loop-as-epanet holds each sample loop deck as an EPANET file, written by an AI language model and not by
 `hytran convert`. Line N is pipe N. Its pump PN_1 or valve VN is in series with it, and they meet at junction XN.
 """
 
+from functools import partial
 from pathlib import Path
 
 from tests.helpers.oracle import answer_at_accuracy
+from tests.references import epanet_extended_answers as extended
 
 ROOT = Path(__file__).resolve().parents[2]
 MODELS = sorted((ROOT / "tests/data/loop-as-epanet").glob("*.inp"))
@@ -65,7 +67,11 @@ def table_of(model):
     return "\n".join(["table,id,quantity,value,unit", *rows, ""])
 
 
+# For each golden file, the function that makes its text.
+MAKERS = {golden_file(model): partial(table_of, model) for model in MODELS}
+MAKERS |= {extended.golden_file(sample): partial(extended.table_of, sample) for sample in extended.SAMPLES}
+
 if __name__ == "__main__":
-    for model in MODELS:
-        golden_file(model).write_text(table_of(model), newline="")
-        print(golden_file(model).relative_to(ROOT))
+    for path, make in MAKERS.items():
+        path.write_text(make(), newline="")
+        print(path.relative_to(ROOT))
