@@ -22,6 +22,7 @@ cdef class EnergyMeter:
     cdef unsigned char[::1] _is_running
     cdef bint _has_measured
 
+    @cython.locals(is_running=bint, flow=double, speed=double)
     cpdef list measure(self)
     cpdef void add(self, double step_s, double[::1] multipliers) noexcept
     cdef double _efficiency_at(self, Py_ssize_t pump, double flow, double speed) noexcept

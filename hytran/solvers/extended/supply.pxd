@@ -21,5 +21,6 @@ cdef class Supply:
     cdef double[::1] _imbalance, _zone_surplus, _zone_rationable
 
     cpdef void set_demands(self, double[::1] demand) noexcept
+    @cython.locals(largest=double)
     cpdef bint ration(self) noexcept
     cpdef void read(self) noexcept

@@ -19,7 +19,9 @@ cdef class Convergence:
     cdef Zones _zones
     cdef double _earlier_continuity, _largest_residual
 
+    @cython.locals(span=double, total_flow=double, largest_flow=double, total_residual=double, largest_residual=double, relative_residuals=double)
     cpdef void update(self) noexcept
     cdef bint is_balanced(self) noexcept
     cdef bint has_converged(self, Py_ssize_t iteration, double largest_flow_change) noexcept
+    @cython.locals(largest=double)
     cdef double _largest_surplus(self) noexcept

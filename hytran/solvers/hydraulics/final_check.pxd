@@ -17,8 +17,9 @@ cdef class FinalCheck:
     cdef Py_ssize_t _worst_node, _worst_link, _link_in_wrong_status
 
     cpdef str fault(self, double[::1] level, double[::1] outflow, double[::1] flow, Py_ssize_t[::1] status)
+    @cython.locals(largest_flow=double, size=double)
     cdef bint _check_continuity(self, double[::1] outflow, double[::1] flow) noexcept
-    @cython.locals(all_hold=bint)
+    @cython.locals(all_hold=bint, span=double, worst_error=double, excess=double, margin=double)
     cdef bint _check_links(self, double[::1] level, double[::1] flow, Py_ssize_t[::1] status) noexcept
     cdef bint _obeys_its_rules(self, Py_ssize_t link, double flow, double excess, double violation, double margin) noexcept
     cdef Py_ssize_t _node_with_wrong_outflow(self, double[::1] level, double[::1] outflow) noexcept

@@ -18,5 +18,5 @@ cdef class SnapshotReader:
 
     cpdef void update_outflows(self) noexcept
     cpdef void update_levels(self) noexcept
-    @cython.locals(waiting=Py_ssize_t)
+    @cython.locals(waiting=Py_ssize_t, largest_flow=double)
     cdef void _find_supplied_nodes(self) noexcept

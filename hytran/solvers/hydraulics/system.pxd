@@ -35,6 +35,7 @@ cdef class HydraulicSystem:
     cpdef Py_ssize_t demand_branch(self, Py_ssize_t node) noexcept
     cpdef void set_link(self, Py_ssize_t link, bint closed, double setting)
     cpdef void set_tank_limits(self, Py_ssize_t node, bint full, bint empty) noexcept
+    @cython.locals(one_way=bint)
     cdef void _update_directions(self, Py_ssize_t link) noexcept
     cpdef bint is_blocked(self, Py_ssize_t branch) noexcept
     cpdef bint is_bounded(self, Py_ssize_t branch) noexcept
