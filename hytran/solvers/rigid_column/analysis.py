@@ -1,19 +1,30 @@
 """The rigid column's row in the table of analyses."""
 
+from collections.abc import Sequence
+
+from hytran.model.network import Network
 from hytran.model.result import Result
-from hytran.solvers.rigid_column.plan import Plan, plan_for
+from hytran.model.settings import Setting
 from hytran.solvers.rigid_column.results import result_of_simulation
 from hytran.solvers.rigid_column.simulation import RigidColumnSimulation
-from hytran.support.errors import format_counts
+from hytran.solvers.transient.plan import TransientPlan, transient_plan
 
-__all__ = ["describe", "plan_for", "solve"]
+_VALUES_PER_NODE, _VALUES_PER_LINK = 5, 7
 
 
-def describe(plan: Plan) -> str:
+def plan_for(network: Network, settings: Sequence[Setting]) -> TransientPlan:
+    """Return the plan that the settings give. Raises DeckError for a bad one."""
+    values_per_time = _VALUES_PER_NODE * len(network.nodes.ids) + _VALUES_PER_LINK * len(network.links.ids)
+    return transient_plan(network, settings, values_per_time)
+
+
+def describe(plan: TransientPlan) -> str:
     """Return the transient's duration and number of events, for `check`."""
-    return f"a transient of {plan.duration_s:g} s with {format_counts(event=len(plan.events))}"
+    return f"a {plan.describe()}"
 
 
-def solve(plan: Plan) -> Result:
+def solve(plan: TransientPlan) -> Result:
     """Run the transient and return its result in the deck's own units."""
-    return result_of_simulation(RigidColumnSimulation(plan))
+    simulation = RigidColumnSimulation(plan)
+    simulation.run()
+    return result_of_simulation(simulation)

@@ -6,23 +6,23 @@ from hytran.model.head_loss import HeadLossModel
 from hytran.model.link_status import CLOSED
 from hytran.model.network import Device, Network
 from hytran.model.resistances import capacity_share
-from hytran.solvers.hydraulics.iteration import HydraulicSolver
+from hytran.solvers.hydraulics.system import HydraulicSystem
+from hytran.solvers.transient.pump_flows import MIN_SPEED
 from hytran.solvers.transient.schedule import Schedule
 from hytran.support.arrays import Ints
 
 MIN_OPENING = 1e-9
 
-_MIN_SPEED = 1e-6  # the affinity laws have a limit at rest, but no value
 _DEFAULT_OPEN_LOSS = 1.0
 _TYPICAL_FLOW_M3_S = 0.05
 _PUMP_VALVE_HEAD_SHARE = 0.1  # of the pump's head at its design flow
 
 
 class LinkOperation:
-    """Drives the links that events name. Link k of the solver's system is link `links[k]` of the network."""
+    """Drives the links that events name. Link k of the system is link `links[k]` of the network."""
 
-    def __init__(self, network: Network, schedule: Schedule, solver: HydraulicSolver, links: Ints) -> None:
-        self._links, self._solver, self._tracks = network.links, solver, schedule.tracks
+    def __init__(self, network: Network, schedule: Schedule, system: HydraulicSystem, links: Ints) -> None:
+        self._links, self._system, self._tracks = network.links, system, schedule.tracks
         valves = [*self._tracks["opening"], *self._tracks["discharge"]]
         operated = np.flatnonzero(np.isin(links, [*valves, *self._tracks["speed"]]))
         self._branches = dict(zip(links[operated].tolist(), operated.tolist(), strict=True))
@@ -30,19 +30,17 @@ class LinkOperation:
         self._open_resistances = open_resistances(network, {valve: given.get(valve) for valve in valves})
         is_pump = network.links.device == Device.PUMP
         self.speed = np.where(is_pump, network.links.setting * ~network.links.closed, np.nan)
-        self._has_stopped = {
-            pump: bool(solver.system.closed[branch]) for pump, branch in self._branches.items()
-        }
+        self._has_stopped = {pump: bool(system.closed[branch]) for pump, branch in self._branches.items()}
         self.throttling_s2_m5 = dict.fromkeys(self._branches, 0.0)
 
     def set_time(self, time_s: float) -> None:
         """Give the links their speeds and openings at a time."""
-        links, system = self._links, self._solver.system
+        links, system = self._links, self._system
         for link, branch in self._branches.items():
             setting, closed = float(links.setting[link]), False
             if track := self._tracks["speed"].get(link):
                 self.speed[link] = speed = track.at(time_s)
-                setting = speed if links.free_when_stopped[link] else max(speed, _MIN_SPEED)
+                setting = speed if links.free_when_stopped[link] else max(speed, MIN_SPEED)
                 closed = self._has_stopped[link] and not speed
             if link in self._open_resistances:
                 if links.device[link] == Device.PCV:
@@ -59,7 +57,7 @@ class LinkOperation:
             if self.speed[pump]:
                 self._has_stopped[pump] = False
             elif not self._has_stopped[pump] and not self._links.free_when_stopped[pump]:
-                self._has_stopped[pump] = self._solver.system.status[self._branches[pump]] == CLOSED
+                self._has_stopped[pump] = self._system.status[self._branches[pump]] == CLOSED
                 coasting = True
         return coasting
 

@@ -10,12 +10,12 @@ from hytran.model.events import Event, read_events
 from hytran.model.network import Network
 from hytran.model.settings import Option, Setting, apply_settings, not_negative, number, one_of, positive
 from hytran.model.time_zero import at_time_zero
+from hytran.solvers.transient.wave_speed import WAVE_SPEED_SETTINGS, wave_speeds_m_s
 from hytran.support.arrays import Floats
 from hytran.support.errors import DeckError, MissingSettingsError, Problem, format_counts
 from hytran.support.limits import check_result_values
 
 _DEFAULT_PRINT_INTERVALS = 100
-_DEFAULT_WAVE_SPEED_M_S = 1000.0
 _WATER_VAPOUR_GAUGE_PA = 2339.0 - 101325.0  # at 20 C, under a standard atmosphere
 _MIN_TIME_S, _MAX_TIME_S = 1e-9, 1e9
 
@@ -28,7 +28,7 @@ class TransientPlan:
     start: str
     times_s: Floats  # of the results
     events: tuple[Event, ...]
-    wave_speed_m_s: float
+    wave_speeds_m_s: Floats  # of each link; NaN if it has no pipe
     vapour_head_m: float  # gauge
 
     @property
@@ -49,7 +49,6 @@ class _Values:
     event_time: Floats
     ramp: Floats
     inertia_kg_m2: Floats
-    wave_speed: float
     vapour_pressure: float
     duration: float = math.nan
     print_interval: float = math.nan
@@ -67,7 +66,6 @@ _OPTIONS = {
     "duration": Option("duration", time_span),
     "print_interval": Option("print_interval", positive),
     "start": Option("start", one_of("steady", "rest", "deck")),
-    "wave_speed": Option("wave_speed", positive),
     "vapour_pressure": Option("vapour_pressure", number),
     "event_time": Option("event_time", not_negative, "event_ids", "event"),
     "ramp": Option("ramp", not_negative, "event_ids", "event"),
@@ -81,10 +79,9 @@ def transient_plan(network: Network, settings: Sequence[Setting], values_per_tim
     `values_per_time` is the size of the result at one time, by which a run that is too large is refused.
     """
     network = at_time_zero(network)
-    lists = [setting for setting in settings if setting.name.lower() == "events"]
+    lists = settings_named(settings, "events")
     events = read_events(lists[-1], network) if lists else ()
-    others = [setting for setting in settings if setting.name.lower() != "events"]
-    values = apply_settings(_default_values(network, events), others, _OPTIONS)
+    values = apply_settings(_default_values(network, events), settings_named(settings, *_OPTIONS), _OPTIONS)
     if math.isnan(values.duration):
         if not settings:
             raise MissingSettingsError([Problem(network.path, "a transient needs duration = SECONDS")])
@@ -96,9 +93,16 @@ def transient_plan(network: Network, settings: Sequence[Setting], values_per_tim
         values.start,
         result_times_s(network.path, values.duration, values.print_interval, values_per_time),
         _edited_events(events, values),
-        values.wave_speed * network.units.length.size,
+        wave_speeds_m_s(
+            network, settings_named([*network.water_hammer_settings, *settings], *WAVE_SPEED_SETTINGS)
+        ),
         network.units.pressure.to_si(values.vapour_pressure),
     )
+
+
+def settings_named(settings: Sequence[Setting], *names: str) -> list[Setting]:
+    """Return the settings that have any of these lower-case names, in their order."""
+    return [setting for setting in settings if setting.name.lower() in names]
 
 
 def _default_values(network: Network, events: Sequence[Event]) -> _Values:
@@ -108,7 +112,6 @@ def _default_values(network: Network, events: Sequence[Event]) -> _Values:
         np.array([event.time_s for event in events]),
         np.array([event.ramp_s for event in events]),
         np.array([event.rotor.inertia_kg_m2 if event.rotor else np.nan for event in events]),
-        _DEFAULT_WAVE_SPEED_M_S / network.units.length.size,
         network.units.pressure.from_si(_WATER_VAPOUR_GAUGE_PA / weight_n_m3),
     )
 

@@ -26,7 +26,7 @@ class Frame(NamedTuple):
     time_s: float
     snapshot: Snapshot
     speed: Floats  # NaN but for pumps
-    pipe_fall_m: Floats  # the fall in head along each link's pipe, without its pump or valve
+    pipe_fall_m: Floats | None  # along each link's pipe, without its pump or valve; only a card deck needs it
     highest_head_m: Floats  # at each node, so far
     lowest_head_m: Floats
 

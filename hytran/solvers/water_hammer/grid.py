@@ -52,7 +52,7 @@ def grid_for(plan: WaterHammerPlan, layout: Layout) -> Grid:
     network, pipes = layout.network, layout.pipes
     length_m = network.links.length_m[pipes.links] * pipes.share
     area_m2 = pipe_area(network.links.diameter_m[pipes.links])
-    speed_m_s = plan.wave_speeds_m_s[pipes.links]
+    speed_m_s = plan.transient.wave_speeds_m_s[pipes.links]
     reaches = reach_counts(length_m / speed_m_s, plan.time_step_s).astype(np.intp)
     boiling = layout.head_m - layout.elevation_m < plan.transient.vapour_head_m + CAVITY_MARGIN_M
     starts_boiling = boiling[pipes.starts] | boiling[pipes.ends]

@@ -11,7 +11,7 @@ from hytran.model.link_status import CLOSED
 from hytran.model.network import Device, FrictionLaw, Network
 from hytran.numerics.graph import components, reached_from
 from hytran.solvers.hydraulics.snapshot import Snapshot
-from hytran.solvers.water_hammer.wave_speed import has_pipe
+from hytran.solvers.transient.wave_speed import has_pipe
 from hytran.support.arrays import Bools, Floats, Ints
 
 

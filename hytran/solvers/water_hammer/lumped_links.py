@@ -9,8 +9,8 @@ from hytran.model.network import FrictionLaw, Links, Network, Nodes
 from hytran.solvers.hydraulics.boundaries import Boundaries
 from hytran.solvers.hydraulics.iteration import HydraulicSolver
 from hytran.solvers.hydraulics.system import HydraulicSystem
+from hytran.solvers.transient.wave_speed import has_pipe
 from hytran.solvers.water_hammer.layout import Layout, minor_loss_is_spread
-from hytran.solvers.water_hammer.wave_speed import has_pipe
 from hytran.support.arrays import Bools, Ints
 
 _MIN_FLOW_SCALE_M3_S = 1e-6

@@ -9,9 +9,9 @@ from hytran.model.naming import link_names
 from hytran.model.network import Device
 from hytran.solvers.hydraulics.notes import negative_pressure_notes
 from hytran.solvers.transient.notes import first_few, pump_curve_notes, schedule_notes, vapour_pressure_note
+from hytran.solvers.transient.wave_speed import has_pipe
 from hytran.solvers.water_hammer.node_devices import Chamber
 from hytran.solvers.water_hammer.simulation import WaterHammerSimulation
-from hytran.solvers.water_hammer.wave_speed import has_pipe
 from hytran.support.errors import format_counts, format_ids
 
 LARGE_ADJUSTMENT = 0.15
@@ -49,8 +49,7 @@ def notes_on(simulation: WaterHammerSimulation) -> Iterator[str]:
         [f"tank {network.nodes.ids[node]} is {word} at {time_s:.4g} s" for time_s, node, word in limits]
     )
     scaled_flow = np.zeros(len(network.links.ids))
-    scaled_flow[simulation.layout.lumped.links] = simulation.stepper.largest_scaled_flow
-    scaled_flow[~(simulation.record.states[-1].frame.speed > 0)] = 0.0
+    scaled_flow[simulation.layout.lumped.links] = simulation.stepper.pump_flows.largest_scaled_flow
     yield from pump_curve_notes(network, scaled_flow, float(np.abs(simulation.layout.flow_m3_s).max()))
     yield from _low_pressure_notes(simulation)
 

@@ -6,13 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hytran.model.analysis_settings import TRANSIENT_SETTINGS
 from hytran.model.network import Device, Network
 from hytran.model.protection import PROTECTION_KEYS, Protection, read_protection
 from hytran.model.settings import Option, Setting, apply_settings, not_negative, one_of, switch
-from hytran.solvers.transient.plan import TransientPlan, time_span, transient_plan
+from hytran.solvers.transient.plan import TransientPlan, settings_named, time_span, transient_plan
+from hytran.solvers.transient.wave_speed import has_pipe
 from hytran.solvers.water_hammer.time_step import check_grid_size, default_time_step_s
-from hytran.solvers.water_hammer.wave_speed import WAVE_SPEED_SETTINGS, has_pipe, wave_speeds_m_s
 from hytran.support.arrays import Floats
 from hytran.support.errors import DeckError, quoted
 
@@ -25,7 +24,6 @@ class WaterHammerPlan:
 
     transient: TransientPlan
     time_step_s: float
-    wave_speeds_m_s: Floats  # of each link; NaN if it has no pipe
     stroke_times_s: dict[int, float]  # of the regulating valves that cannot move at once
     protection: tuple[Protection, ...]
     cavitation: bool
@@ -57,18 +55,18 @@ _OPTIONS = {
 
 def plan_for(network: Network, settings: Sequence[Setting]) -> WaterHammerPlan:
     """Return the plan that the settings give. Raises DeckError for a bad one, or a grid that is too large."""
-    settings = [*network.water_hammer_settings, *settings]
     values_per_time = _VALUES_PER_NODE * len(network.nodes.ids) + _VALUES_PER_LINK * len(network.links.ids)
-    transient = transient_plan(network, list(filter(_is_of_any_transient, settings)), values_per_time)
+    transient = transient_plan(network, settings, values_per_time)
     if transient.start != "steady":
-        raise DeckError([_named(settings, "start")[-1].problem("water hammer starts from the steady state")])
+        raise DeckError(
+            [settings_named(settings, "start")[-1].problem("water hammer starts from the steady state")]
+        )
     network, links = transient.network, transient.network.links
     valves = np.flatnonzero(np.isin(links.device, (Device.PRV, Device.PSV, Device.FCV))).tolist()
     defaults = _Values(tuple(links.ids[valve] for valve in valves), np.zeros(len(valves)))
-    values = apply_settings(defaults, _named(settings, *_OPTIONS), _OPTIONS)
-    speeds_m_s = wave_speeds_m_s(network, _named(settings, *WAVE_SPEED_SETTINGS), transient.wave_speed_m_s)
+    values = apply_settings(defaults, settings_named(settings, *_OPTIONS), _OPTIONS)
     knows_vapour_pressure = not network.conventions.relative_pressures or bool(
-        _named(settings, "vapour_pressure")
+        settings_named(settings, "vapour_pressure")
     )
     notes: tuple[str, ...] = ()
     if values.cavitation and not knows_vapour_pressure:
@@ -78,10 +76,9 @@ def plan_for(network: Network, settings: Sequence[Setting]) -> WaterHammerPlan:
         )
     return WaterHammerPlan(
         transient,
-        _time_step_s(transient, speeds_m_s, values.time_step),
-        speeds_m_s,
+        _time_step_s(transient, values.time_step),
         {valve: time_s for valve, time_s in zip(valves, values.stroke_time.tolist(), strict=True) if time_s},
-        _protection(network, _named(settings, *PROTECTION_KEYS)),
+        _protection(network, settings_named([*network.water_hammer_settings, *settings], *PROTECTION_KEYS)),
         values.cavitation and knows_vapour_pressure,
         knows_vapour_pressure,
         values.unsteady_friction,
@@ -91,19 +88,9 @@ def plan_for(network: Network, settings: Sequence[Setting]) -> WaterHammerPlan:
     )
 
 
-def _named(settings: Sequence[Setting], *names: str) -> list[Setting]:
-    return [setting for setting in settings if setting.name.lower() in names]
-
-
-def _is_of_any_transient(setting: Setting) -> bool:
-    if setting.name.lower() == "wave_speed":
-        return setting.element is None and not setting.scales
-    return setting.name.lower() in TRANSIENT_SETTINGS
-
-
-def _time_step_s(transient: TransientPlan, speeds_m_s: Floats, given_s: float) -> float:
+def _time_step_s(transient: TransientPlan, given_s: float) -> float:
     network, duration_s = transient.network, transient.duration_s
-    travel_times_s = (network.links.length_m / speeds_m_s)[has_pipe(network)]
+    travel_times_s = (network.links.length_m / transient.wave_speeds_m_s)[has_pipe(network)]
     if given_s > duration_s:
         raise DeckError.at(network.path, f"time_step, {given_s:g} s, is longer than the duration")
     step_s = (

@@ -35,8 +35,9 @@ class State(NamedTuple):
         frame = now._replace(
             snapshot=Snapshot(level, outflow, flow, now.snapshot.status),
             speed=between(now.speed, before.speed),
-            pipe_fall_m=between(now.pipe_fall_m, before.pipe_fall_m),
         )
+        if now.pipe_fall_m is not None and before.pipe_fall_m is not None:
+            frame = frame._replace(pipe_fall_m=between(now.pipe_fall_m, before.pipe_fall_m))
         of_nodes = {name: between(values, earlier.of_nodes[name]) for name, values in self.of_nodes.items()}
         return self._replace(frame=frame, of_nodes=of_nodes)
 
@@ -67,7 +68,9 @@ class Record:
         layout, count, extremes = self._layout, self._node_count, self._nodes.head_extremes
         head_m, pipes = np.asarray(self._nodes.head_m), layout.pipes
         snapshot = self._steady._replace(level=head_m[:count].copy()) if at_start else self._snapshot()
-        pipe_fall_m = sum_at(pipes.links, head_m[pipes.starts] - head_m[pipes.ends], self._link_count)
+        pipe_fall_m = None
+        if layout.network.conventions.device_head_key:
+            pipe_fall_m = sum_at(pipes.links, head_m[pipes.starts] - head_m[pipes.ends], self._link_count)
         highest_m, lowest_m = extremes.highest_m(), extremes.lowest_m()
         frame = Frame(time_s, snapshot, speed.copy(), pipe_fall_m, highest_m[:count], lowest_m[:count])
         in_links = self._pipes.pressure_extremes

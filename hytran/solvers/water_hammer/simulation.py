@@ -47,7 +47,7 @@ class WaterHammerSimulation:
         self.stepper = Stepper(
             layout, self.pipes, self.nodes, self.equipment.tanks, self._solver, solver_nodes
         )
-        self._operation = LinkOperation(network, schedule, self._solver, layout.lumped.links)
+        self._operation = LinkOperation(network, schedule, self._solver.system, layout.lumped.links)
         self._operation.set_time(0.0)
         self._stroke_limits = self._limits_on_strokes()
         self.record = Record(layout, steady, self.pipes, self.nodes, self.equipment, self._solver.system)

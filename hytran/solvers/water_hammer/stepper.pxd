@@ -4,6 +4,7 @@ from hytran.solvers.hydraulics.boundaries cimport Boundaries
 from hytran.solvers.hydraulics.iteration cimport HydraulicSolver
 from hytran.solvers.hydraulics.system cimport HydraulicSystem
 from hytran.solvers.transient.extremes cimport Extremes
+from hytran.solvers.transient.pump_flows cimport PumpFlows
 from hytran.solvers.transient.tanks cimport TankLevels
 from hytran.solvers.water_hammer.nodes cimport Nodes
 from hytran.solvers.water_hammer.pipes cimport ElasticPipes
@@ -14,7 +15,7 @@ cdef Py_ssize_t _MAX_ROUNDS, _TANGENT_ROUNDS, _MAX_SOLVER_ITERATIONS
 
 @cython.final
 cdef class Stepper:
-    cdef readonly double[::1] largest_scaled_flow
+    cdef readonly PumpFlows pump_flows
     cdef ElasticPipes _pipes
     cdef Nodes _nodes
     cdef TankLevels _tanks
@@ -22,7 +23,7 @@ cdef class Stepper:
     cdef HydraulicSystem _system
     cdef Boundaries _boundaries
     cdef Py_ssize_t[::1] _coupled, _start_tank, _end_tank, _lumped_links, _lumped_starts, _lumped_ends
-    cdef double[::1] _link_inflow, _last_speed, _elevation_m
+    cdef double[::1] _link_inflow, _elevation_m
     cdef unsigned char[::1] _is_check_valve
 
     cpdef void start_step(self, double time_s) noexcept

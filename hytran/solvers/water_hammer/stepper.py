@@ -4,6 +4,7 @@ import numpy as np
 
 from hytran.numerics.graph import net_inflow
 from hytran.solvers.hydraulics.iteration import HydraulicSolver
+from hytran.solvers.transient.pump_flows import PumpFlows
 from hytran.solvers.transient.tanks import TankLevels
 from hytran.solvers.water_hammer.layout import Layout
 from hytran.solvers.water_hammer.nodes import Nodes
@@ -51,8 +52,7 @@ class Stepper:
         self._lumped_starts: IntView = lumped.starts
         self._lumped_ends: IntView = lumped.ends
         self._elevation_m: FloatView = layout.elevation_m
-        self._last_speed: FloatView = np.full(len(lumped.links), np.nan)
-        self.largest_scaled_flow: FloatView = np.zeros(len(lumped.links))  # flow over a steady setting
+        self.pump_flows = PumpFlows(solver.system)
         self._record_lumped_links(0.0)
 
     def start_step(self, time_s: float) -> None:
@@ -103,12 +103,7 @@ class Stepper:
             extremes.update(
                 self._lumped_links[link], time_s, self._nodes.head_m[end] - self._elevation_m[end]
             )
-            speed = self._system.losses.head_loss.setting[link]
-            if speed > 0 and speed == self._last_speed[link]:
-                self.largest_scaled_flow[link] = max(
-                    self.largest_scaled_flow[link], self._system.flow[link] / speed
-                )
-            self._last_speed[link] = speed
+        self.pump_flows.update()
 
     def _apply_tank_limits(self) -> None:
         system, is_full, is_empty = self._system, self._tanks.is_full, self._tanks.is_empty
