@@ -23,6 +23,7 @@ iteration  continuity  pressure drop
 2          0.00e+00    0.00e+00
 """
 RESIDUALS = "\nWorst residuals: continuity 0 ft3/s at node 1; loss 7.3e-16 ft in link 1\n"
+WARNINGS = "\nWarning: the valve shuts within a wave's period\nWarning: the pressure falls to 0.3 psia\n"
 REPORT = RESULTS + ITERATIONS + RESIDUALS
 LONGER = (
     RESULTS.replace("after 2", "after 1000")
@@ -49,6 +50,7 @@ def diff(cli, write):
         pytest.param(REPORT.replace("pressure drop", "flow change"), id="other measure"),
         pytest.param(RESULTS + RESIDUALS, id="no table"),
         pytest.param(RESULTS, id="no diagnostics"),
+        pytest.param(REPORT.replace("\nNodes", WARNINGS + "\nNodes") + WARNINGS, id="warnings"),
     ],
 )
 def test_diagnostics_may_differ_on_either_side(diff, other, options):

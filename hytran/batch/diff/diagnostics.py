@@ -15,8 +15,8 @@ def without_diagnostics(lines: list[str]) -> dict[int, str] | None:
     """Return the lines to compare, keyed by line number from 1, or None if there is no modern report.
 
     A modern report is recognised by its heading: a line that names the method, then the status line.
-    The status line loses its count. The Iterations table and the residuals line are dropped, with the
-    blank lines before them.
+    The status line loses its count. The Iterations table, the residuals line and any warnings are dropped,
+    with the blank lines before them.
     """
     statuses = {at: line for at, line in enumerate(lines) if "Status:" in line and _ends_heading(lines, at)}
     if not statuses:
@@ -45,7 +45,7 @@ def _end_of_diagnostic(lines: list[str], at: int, follows_diagnostic: bool) -> i
     """Return the index after the diagnostic that starts at this line, or None if none starts here."""
     line = lines[at].lstrip()
     # A row of results may start with the same words, as an id, but never follows a blank line.
-    if line.startswith("Worst residuals:") and (follows_diagnostic or not lines[at - 1]):
+    if line.startswith(("Worst residuals:", "Warning: ")) and (follows_diagnostic or not lines[at - 1]):
         return at + 1
     if line != "Iterations" or at + 1 == len(lines) or lines[at + 1].split()[:1] != ["iteration"]:
         return None
