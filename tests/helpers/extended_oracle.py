@@ -27,6 +27,7 @@ class Step(NamedTuple):
 
     time_s: int
     flow: np.ndarray
+    is_open: np.ndarray
     demand: np.ndarray
 
 
@@ -184,7 +185,7 @@ def _hydraulics(project, accuracy, is_saved):
         has_emptied = steps and ((head[tanks] < empty_head + 0.005) & (steps[-1].demand[tanks] < 0)).any()
         if has_emptied or values.nodes(en.FULLDEMAND)[~is_fed].any():
             sound_until_s = min(sound_until_s, time_s)
-        steps.append(Step(time_s, flow, demand))
+        steps.append(Step(time_s, flow, is_open, demand))
         if len(reports) < len(due_s) and time_s >= due_s[len(reports)]:
             reports.append((head, flow, is_fed))
         if en.nextH(project) == 0:

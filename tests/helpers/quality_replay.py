@@ -7,6 +7,7 @@ import numpy as np
 
 from hytran.formats.epanet.constants import FLOW_UNITS
 from hytran.formats.epanet.reader import read
+from hytran.model.link_status import CLOSED, OPEN
 from hytran.model.quality import MassBalance
 from hytran.model.settings import as_settings
 from hytran.solvers.quality.plan import plan_quality
@@ -47,7 +48,8 @@ def replay(path, run, quality=None):
     report_if_due(0)
     for step, following in pairwise(run.steps):
         flow, outflow = step.flow[their_links] * flow_unit, step.demand[their_nodes] * flow_unit
-        transport.advance(step.time_s, following.time_s - step.time_s, flow, outflow)
+        status = np.where(step.is_open[their_links], OPEN, CLOSED)
+        transport.advance(step.time_s, following.time_s - step.time_s, flow, status, outflow)
         report_if_due(following.time_s)
     return Replay(*map(np.array, zip(*reports, strict=True)), transport.summary().mass_balance)
 

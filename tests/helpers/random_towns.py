@@ -13,9 +13,12 @@ _METRIC, _US = (1.0, 1.0, 1.0), (1 / 0.3048, 1 / 25.4, 0.4333 / 0.3048)
 _UNITS = {"LPS": (1.0, *_METRIC), "CMH": (3.6, *_METRIC), "GPM": (15.85, *_US), "MGD": (0.0228, *_US)}
 
 
-def random_town(seed):
+def random_town(seed, with_still_water=False):
     """Return the file's text. The seed's remainders pick the quality parameter and the first tank's mixing."""
-    return _Town(seed).text()
+    town = _Town(seed)
+    if with_still_water:
+        town.still_water()
+    return town.text()
 
 
 class _Town:
@@ -142,6 +145,18 @@ class _Town:
         self.add("VALVES", "V", "inlet", "low", 100 * self.mm, kind, setting, 0)
         if self.chance(0.5):
             self.add("CONTROLS", "LINK V", setting * 1.1, "AT TIME", self.between(1, 20))
+
+    def still_water(self):
+        """A standby pump, with pipes on both sides, runs for some hours. A dead end has no demand."""
+        for name in ("intake", "suction", "discharge", "header", "hydrant"):
+            self.add("JUNCTIONS", name, 0, 0)
+        legs = [("R", "intake"), ("intake", "suction"), ("discharge", "header"), ("header", "J1")]
+        for ends in [*legs, (self.pick(*self.junctions), "hydrant")]:
+            self.pipe(*self.rng.permutation(ends), 200)
+        self.add("PUMPS", "standby", "suction", "discharge", "HEAD assist")
+        self.add("STATUS", "standby", "CLOSED")
+        self.add("CONTROLS", "LINK standby OPEN AT TIME", self.pick(2, 3.5, 5))
+        self.add("CONTROLS", "LINK standby CLOSED AT TIME", self.pick(6, 9.5, 12))
 
     def operation(self):
         tank, low, high = self.tanks[0], self.between(2.5, 4) * self.m, self.between(5, 6.4) * self.m

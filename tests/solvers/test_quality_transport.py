@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from hytran.formats.epanet.reader import read
+from hytran.model.link_status import OPEN
 from hytran.solvers.quality.plan import plan_quality
 from hytran.solvers.quality.transport import QualityTransport
 from hytran.support.text import Source
@@ -46,6 +47,10 @@ T 0 1 0 4 {math.sqrt(4 * TANK_M3 / math.pi)} 0
 """
 
 
+def flows_and_status(multiples):
+    return FLOW_M3_S * np.array(multiples), np.full(len(multiples), OPEN, dtype=np.intp)
+
+
 class Driven:
     """A network whose two links carry the flows that the test gives. Junction B draws what reaches it."""
 
@@ -60,7 +65,7 @@ class Driven:
         outflows = {"B": flows[1]} | outflows
         outflow = FLOW_M3_S * np.array([outflows.get(name, 0) for name in self.ids])
         for _ in range(round(2 * hours)):
-            self.transport.advance(self.time_s, HOUR_S // 2, FLOW_M3_S * np.array(flows), outflow)
+            self.transport.advance(self.time_s, HOUR_S // 2, *flows_and_status(flows), outflow)
             self.time_s += HOUR_S // 2
         assert self.balance.ratio == pytest.approx(1, abs=1e-10)
         return dict(zip(self.ids, self.transport.node_quality(), strict=True))
@@ -192,7 +197,7 @@ def test_a_long_fast_decay_keeps_its_precision():
 
 
 def test_flows_of_the_wrong_length_are_refused():
-    with pytest.raises(ValueError, match="one flow for each link"):
+    with pytest.raises(ValueError, match="for each link"):
         Driven(MAIN).run(1, (1, 1, 1))
 
 
@@ -210,7 +215,7 @@ def test_epanets_flows_give_epanets_quality(seed, write):
 def notes_after(text, hours, flows=(1, 1), **options):
     driven = Driven(text, **options)
     outflow = FLOW_M3_S * np.array([name == "B" for name in driven.ids])
-    driven.transport.advance(0, hours * HOUR_S, FLOW_M3_S * np.array(flows), outflow)
+    driven.transport.advance(0, hours * HOUR_S, *flows_and_status(flows), outflow)
     return " ".join(driven.transport.notes())
 
 

@@ -26,6 +26,7 @@ class ExtendedSimulation:
         self.history = History(plan, self.operated, self.meter, self.transport)
         self.time_s, self.steps, self.failure = 0, 0, ""
         self._link_flow = np.asarray(system.flow)[: system.link_count]
+        self._link_status = np.asarray(system.status)[: system.link_count]
 
     def run(self) -> None:
         """Solve at time 0, and then step by step until the duration is reached or a step has no solution."""
@@ -61,7 +62,9 @@ class ExtendedSimulation:
         self.totals.add(start_s, step_s)
         self.meter.add(min(step_s, duration_s - start_s), operated.multipliers)
         if self.transport:
-            self.transport.advance(start_s, step_s, self._link_flow, operated.supply.reader.outflow)
+            self.transport.advance(
+                start_s, step_s, self._link_flow, self._link_status, operated.supply.reader.outflow
+            )
         self.time_s += step_s
 
     def _scheduled_step_s(self) -> int:

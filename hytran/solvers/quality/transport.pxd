@@ -5,6 +5,7 @@ from hytran.solvers.quality.flow_order cimport FlowOrder
 from hytran.solvers.quality.reactor cimport Reactor
 from hytran.solvers.quality.segments cimport SegmentQueues
 from hytran.solvers.quality.sources cimport Sources
+from hytran.solvers.quality.still_water cimport StillWater
 from hytran.solvers.quality.tanks cimport TankMixer
 
 cdef double _STAGNANT_FLOW_M3_S, _TRACED_PERCENT
@@ -19,6 +20,7 @@ cdef class QualityTransport:
     cdef TankMixer _tanks
     cdef Reactor _reactor
     cdef Sources _sources
+    cdef StillWater _still_water
     cdef Py_ssize_t[::1] _starts, _ends, _tank_at
     cdef double[::1] _quality, _flow_size, _outflow
     cdef long long _step_s
@@ -26,13 +28,15 @@ cdef class QualityTransport:
     cdef bint _reacts
     cdef double _tolerance, _initial_mass, _mass_in, _mass_out
 
-    cpdef void advance(self, long long start_s, long long step_s, double[::1] flow, double[::1] outflow)
+    cpdef void advance(
+        self, long long start_s, long long step_s, double[::1] flow, Py_ssize_t[::1] status, double[::1] outflow
+    )
     @cython.locals(means=double[::1])
     cpdef link_quality(self)
     cdef void _fill_pipes(self, double[::1] volume_m3)
     cdef double _stored_mass(self) noexcept
     @cython.locals(direction=Py_ssize_t, has_changed=bint)
-    cdef void _set_flows(self, double[::1] flow, double[::1] outflow) noexcept
+    cdef void _set_flows(self, double[::1] flow, Py_ssize_t[::1] status, double[::1] outflow) noexcept
     cdef void _visit(self, Py_ssize_t place, double step_s) noexcept
     cdef double _flow_out(self, Py_ssize_t place) noexcept
     cdef double _source_concentration(self, Py_ssize_t node, double flow_out) noexcept

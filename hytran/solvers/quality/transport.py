@@ -11,6 +11,7 @@ from hytran.solvers.quality.plan import JUNCTION, RESERVOIR, QualityPlan
 from hytran.solvers.quality.reactor import Reactor
 from hytran.solvers.quality.segments import SegmentQueues
 from hytran.solvers.quality.sources import Sources
+from hytran.solvers.quality.still_water import StillWater
 from hytran.solvers.quality.tanks import TankMixer
 from hytran.support.arrays import Floats
 from hytran.support.views import FloatView, IntView
@@ -43,21 +44,24 @@ class QualityTransport:
         self._tanks = TankMixer(plan, self._queues)
         self._reactor = Reactor(plan, self._queues)
         self._sources = Sources(plan)
+        self._still_water = StillWater(plan)
         self._flow_size: FloatView = np.zeros(link_count)
         self._outflow: FloatView = np.zeros(node_count)
         self._fill_pipes(plan.pipes.volume_m3)
         self._initial_mass = self._stored_mass()
         self._mass_in = self._mass_out = 0.0
 
-    def advance(self, start_s: int, step_s: int, flow: FloatView, outflow: FloatView) -> None:
+    def advance(
+        self, start_s: int, step_s: int, flow: FloatView, status: IntView, outflow: FloatView
+    ) -> None:
         """Carry the water through one hydraulic step, which starts at `start_s` and lasts `step_s`.
 
-        `flow` is each link's (m3/s), and 0 if it is closed. `outflow` (m3/s) is all that leaves the network at
+        `flow` (m3/s) and `status` are the links'. `outflow` (m3/s) is all that leaves the network at
         each junction, and is negative for an inflow. Its entries for tanks and reservoirs are not read.
         """
-        if len(flow) != len(self._flow_size) or len(outflow) != len(self._outflow):
-            raise ValueError("there must be one flow for each link, and one outflow for each node")
-        self._set_flows(flow, outflow)
+        if not len(flow) == len(status) == len(self._flow_size) or len(outflow) != len(self._outflow):
+            raise ValueError("there must be one flow and status for each link, and one outflow for each node")
+        self._set_flows(flow, status, outflow)
         self._sources.set_time(start_s)
         while step_s > 0:
             quality_step_s = min(step_s, self._step_s)
@@ -116,10 +120,11 @@ class QualityTransport:
             mass += self._queues.mass[queue]
         return mass
 
-    def _set_flows(self, flow: FloatView, outflow: FloatView) -> None:
+    def _set_flows(self, flow: FloatView, status: IntView, outflow: FloatView) -> None:
         order, has_changed = self._order, False
+        self._still_water.set_status(status)
         for link in range(len(flow)):
-            self._flow_size[link] = size = abs(flow[link])
+            self._flow_size[link] = size = self._still_water.flow_size(link, flow[link], status[link])
             direction = 0
             if size >= _STAGNANT_FLOW_M3_S:
                 direction = -1 if flow[link] < 0.0 else 1
