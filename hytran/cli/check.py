@@ -5,7 +5,16 @@ from typing import TYPE_CHECKING
 import click
 
 from hytran.cli.console import BAD_INPUT, finish, tell, tell_notes
-from hytran.cli.decks import DeckChoice, deck_or_all_option, every_case, kind_option, open_file, set_option
+from hytran.cli.decks import (
+    DeckChoice,
+    deck_or_all_option,
+    every_case,
+    extended_option,
+    kind_option,
+    open_file,
+    set_option,
+    with_extended,
+)
 from hytran.support.errors import DeckError
 
 if TYPE_CHECKING:
@@ -17,12 +26,14 @@ if TYPE_CHECKING:
 @click.option("--explain", is_flag=True, help="Show each card with its fields' names, values and units.")
 @deck_or_all_option
 @kind_option
+@extended_option
 @set_option
 def check(
     decks: tuple[str, ...],
     explain: bool,
     deck_choice: DeckChoice,
     kind: str | None,
+    extended: bool,
     assignments: tuple[str, ...],
 ) -> None:
     """Read decks and report their faults, without running them.
@@ -34,7 +45,7 @@ def check(
     valid = True
     for deck in decks:
         try:
-            file = open_file(deck, kind, assignments)
+            file = open_file(deck, kind, with_extended(assignments, extended))
             if deck_choice == "all":
                 cases = every_case(file)
                 valid &= len(cases) == len(file.numbers)

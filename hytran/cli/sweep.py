@@ -15,7 +15,15 @@ from hytran.cli.console import (
     tell,
     tell_notes,
 )
-from hytran.cli.decks import deck_option, inputs_of, kind_option, open_case, set_option
+from hytran.cli.decks import (
+    deck_option,
+    extended_option,
+    inputs_of,
+    kind_option,
+    open_case,
+    set_option,
+    with_extended,
+)
 
 
 @click.command()
@@ -54,6 +62,7 @@ from hytran.cli.decks import deck_option, inputs_of, kind_option, open_case, set
 @click.option("--resume", is_flag=True, help="Go on from FILE.partial.")
 @kind_option
 @deck_option
+@extended_option
 @set_option
 def sweep(
     deck: str,
@@ -68,6 +77,7 @@ def sweep(
     resume: bool,
     kind: str | None,
     deck_number: int | None,
+    extended: bool,
     assignments: tuple[str, ...],
 ) -> None:
     """Rerun a deck over many cases, with a CSV row for each.
@@ -83,7 +93,7 @@ def sweep(
 
     if sheet is not None and table is None:
         raise click.UsageError("--sheet needs a workbook; give --cases FILE")
-    case = open_case(deck, kind, assignments, deck_number=deck_number)
+    case = open_case(deck, kind, with_extended(assignments, extended), deck_number=deck_number)
     if table == "-":
         cases = cases_of(vary, table_from_stream("<stdin>", sys.stdin.buffer, sheet), case)
     else:

@@ -4,7 +4,7 @@ import math
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, repeat
 from typing import Any
 
 from hytran.api.case import Case
@@ -48,9 +48,16 @@ class Cases:
     _axes: tuple[Axis, ...]
 
     def __iter__(self) -> Iterator[SweepCase]:
-        pairs = ((row, point) for row in self._rows.each() for point in _points(self._axes))
-        for serial, (row, point) in enumerate(pairs, 1):
-            yield SweepCase(serial, row.label, row.values + point, row.fault)
+        serial = 0
+        for _, label, values, fault in self._rows.each():
+            for point in _points(self._axes):
+                serial += 1
+                yield SweepCase(serial, label, values + point, fault)
+
+    def labels(self) -> Iterator[str]:
+        """Yield the name of each case, or "" if it has none."""
+        for row in self._rows.each():
+            yield from repeat(row.label, _grid_size(self._axes))
 
 
 def cases_of(vary: Vary, table: CaseTable | None, case: Case | None = None) -> Cases:
@@ -69,7 +76,11 @@ def cases_of(vary: Vary, table: CaseTable | None, case: Case | None = None) -> C
         raise DeckError(target.problem("this is varied twice") for target in twice)
     if not (row_count := sum(1 for _ in rows.each())):
         raise DeckError.at(rows.targets[0].path if rows.targets else "cases", "the table has no cases")
-    return Cases(targets, row_count * math.prod(sum(map(len, axis)) for axis in axes), rows.notes, rows, axes)
+    return Cases(targets, row_count * _grid_size(axes), rows.notes, rows, axes)
+
+
+def _grid_size(axes: Sequence[Axis]) -> int:
+    return math.prod(sum(map(len, axis)) for axis in axes)
 
 
 def _points(axes: Sequence[Axis]) -> Iterator[tuple[Any, ...]]:

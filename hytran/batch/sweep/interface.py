@@ -12,6 +12,7 @@ from hytran.batch.sweep import CLUSTER_WAIT_S
 from hytran.batch.sweep.cases import Vary, cases_of
 from hytran.batch.sweep.run import opened_sweep
 from hytran.batch.sweep.table import open_table
+from hytran.model.result import SUCCESSES
 from hytran.model.settings import Settings, run_file_of
 from hytran.support.errors import DeckError
 from hytran.support.files import atomic_write
@@ -62,22 +63,18 @@ def sweep(
         headings = running.headings
         keys = [f"{name}.1" if name in headings[:at] else name for at, name in enumerate(headings)]
         _, *rows = csv.reader(running.lines())
+    labels = (label or number for number, label in enumerate(variants.labels(), 1))
     return [
-        dict(
-            zip(
-                keys,
-                [variant.label or variant.number, *map(_typed, cells[1:-1]), cells[-1].removeprefix("'")],
-                strict=True,
-            )
-        )
-        for variant, cells in zip(variants, rows, strict=True)
+        dict(zip(keys, [label, *map(_typed, cells[1:-1]), cells[-1].removeprefix("'")], strict=True))
+        for label, cells in zip(labels, rows, strict=True)
     ]
 
 
 def _typed(cell: str) -> int | float | str | None:
-    for kind in (int, float) if "_" not in cell else ():
-        try:
-            return kind(cell)
-        except ValueError:
-            continue
+    if cell not in SUCCESSES and "_" not in cell:
+        for kind in (float,) if "." in cell else (int, float):
+            try:
+                return kind(cell)
+            except ValueError:
+                continue
     return cell.removeprefix("'") or None

@@ -37,6 +37,7 @@ class Journal:
         self._offsets = array("q", bytes(8 * (total + 1)))
         self._status_at, self._width = header.index("status"), len(header)
         self._opening = f"{_MARK}{fingerprint}\n{','.join(header)}\n".encode(errors="replace")
+        self._end, self._unsaved = 0, bytearray()
         self._stream: BinaryIO = _opened(path)
         try:
             self._resume_or_start(resume)
@@ -48,10 +49,19 @@ class Journal:
         return bool(self._offsets[number])
 
     def add(self, number: int, cells: str, ok: bool) -> None:
-        """Append a case's row. `cells` is its CSV line after the case number."""
-        offset = self._stream.tell()
-        self._append(f"{number},{cells}\n".encode(errors="replace"))
-        self._count(number, offset, ok)
+        """Append a case's row, for `flush` to save. `cells` is its CSV line after the case number."""
+        self._count(number, self._end + len(self._unsaved), ok)
+        self._unsaved += f"{number},{cells}\n".encode(errors="replace")
+
+    def flush(self) -> None:
+        """Write the rows that have been added. Raises DeckError if the file cannot take them."""
+        data, self._unsaved = self._unsaved, bytearray()
+        try:
+            self._stream.write(data)
+            self._stream.flush()
+        except OSError as error:
+            raise _unwritable(self.path, error) from None
+        self._end += len(data)
 
     def cells_of(self, number: int) -> str:
         """Return a finished case's CSV line after its number, with the line end."""
@@ -60,17 +70,10 @@ class Journal:
 
     def close(self, keep: bool) -> None:
         """Close the file, and delete it unless `keep`."""
-        with suppress(OSError):  # every row was flushed, so a fault here has been reported already
-            self._stream.close()
+        with suppress(OSError), self._stream:  # the sweep has ended or failed, and a fault here adds nothing
+            self._stream.write(self._unsaved)
         if self.path and not keep:
             self.path.unlink(missing_ok=True)
-
-    def _append(self, data: bytes) -> None:
-        try:
-            self._stream.write(data)
-            self._stream.flush()
-        except OSError as error:
-            raise _unwritable(self.path, error) from None
 
     def _resume_or_start(self, resume: bool) -> None:
         stream, name = self._stream, str(self.path)
@@ -95,8 +98,10 @@ class Journal:
             )
         stream.truncate(end)
         stream.seek(end)
+        self._end = end
         if not end:
-            self._append(self._opening.replace(b"\n", f", by version {hytran.__version__}\n".encode(), 1))
+            self._unsaved += self._opening.replace(b"\n", f", by version {hytran.__version__}\n".encode(), 1)
+            self.flush()
 
     def _note_version(self, first_line: bytes) -> None:
         recorded = _VERSION.search(first_line)

@@ -2,7 +2,7 @@
 
 import hashlib
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from itertools import islice
@@ -14,7 +14,7 @@ from hytran.batch.pool import as_finished
 from hytran.batch.sweep.cases import Cases
 from hytran.batch.sweep.journal import PARTIAL_ENDING, Journal
 from hytran.batch.sweep.table import SweepCase
-from hytran.batch.sweep.work import Batch, Work
+from hytran.batch.sweep.work import MAX_NOTES, Batch, Work
 from hytran.model.selection import parse_figure
 from hytran.model.setting_files import files_named_by, names_a_file
 from hytran.reports.data import csv_cell
@@ -24,7 +24,6 @@ from hytran.support.limits import check_result_values
 from hytran.support.text import FilePath
 
 _BATCH_S = 0.05  # long enough to hide the cost of sending it, and short enough to lose
-_MOST_NOTES = 10
 # Every digest starts as the first release's did, so that a later release can finish its sweeps.
 _DIGEST_OPENING = "0.1.0"
 
@@ -46,28 +45,37 @@ class Sweep:
         """Run the cases that the journal lacks, telling `advance` how many finish each time."""
         journal = self.journal
         advance(journal.finished)
-        if cluster is None:
-            batches = as_finished(self.work, self._batches(), jobs)
-        else:
+        if cluster is not None:
             from hytran.batch.cluster import as_finished_on
 
             batches = as_finished_on(cluster, self.work, self._batches(), cluster_wait_s)
+        else:
+            batches = as_finished(self.work, self._batches(), jobs) if jobs > 1 else self._run_here()
         with closing(batches):
             for batch in batches:
                 self._keep(batch)
                 advance(len(batch.rows))
-                if jobs > 1 or cluster is not None:
-                    fitting = int(_BATCH_S * len(batch.rows) / max(batch.seconds, 1e-6))
-                    self._batch_size = max(min(fitting, 2 * self._batch_size), 1)
+                fitting = int(_BATCH_S * len(batch.rows) / max(batch.seconds, 1e-6))
+                self._batch_size = max(min(fitting, 2 * self._batch_size), 1)
 
     def lines(self) -> Iterator[str]:
         """Yield the lines of the final CSV, with the cases in order."""
         yield ",".join(map(csv_cell, self.headings)) + "\n"
-        for variant in self.cases:
-            yield f"{csv_cell(printable(variant.label)) or variant.number},{self.journal.cells_of(variant.number)}"
+        for number, label in enumerate(self.cases.labels(), 1):
+            yield f"{csv_cell(printable(label)) if label else number},{self.journal.cells_of(number)}"
+
+    def _waiting(self) -> Iterator[SweepCase]:
+        if not self.journal.finished:
+            return iter(self.cases)
+        return (variant for variant in self.cases if variant.number not in self.journal)
+
+    def _run_here(self) -> Generator[Batch, None, None]:
+        waiting = self._waiting()
+        while (batch := self.work(islice(waiting, self._batch_size), _BATCH_S)).rows:
+            yield batch
 
     def _batches(self) -> Iterator[list[SweepCase]]:
-        waiting = (variant for variant in self.cases if variant.number not in self.journal)
+        waiting = self._waiting()
         while batch := list(islice(waiting, self._batch_size)):
             yield batch
 
@@ -78,8 +86,10 @@ class Sweep:
                 journal.finished = journal.failed = 0  # there is nothing to resume
                 raise row.misuse
             journal.add(row.number, row.cells, row.ok)
-            for note in row.notes[: _MOST_NOTES - len(self.notes)]:
-                self.notes.setdefault(note, row.number)
+            for note in row.notes:
+                if len(self.notes) < MAX_NOTES:
+                    self.notes.setdefault(note, row.number)
+        journal.flush()
 
 
 @contextmanager

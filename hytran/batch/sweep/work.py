@@ -1,13 +1,15 @@
-"""Running cases. This is the part that goes to other processes and machines."""
+"""Running cases and making their rows. This is the part that goes to other processes and machines."""
 
 import math
+import threading
 import time
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from hytran.api.case import Case, prepare
-from hytran.batch.sweep.columns import Multiple
+from hytran.batch.sweep.runners import ReportError, Runner, is_blank
 from hytran.batch.sweep.table import SweepCase
 from hytran.model.selection import Figure
 from hytran.model.settings import Setting
@@ -15,6 +17,7 @@ from hytran.reports.data import csv_cell
 from hytran.support.errors import DeckError, MissingSettingsError, printable
 
 INVALID = "invalid"
+MAX_NOTES = 10  # different ones, for a whole sweep
 
 
 class Row(NamedTuple):
@@ -34,18 +37,30 @@ class Batch(NamedTuple):
     seconds: float
 
 
-@dataclass(frozen=True)
-class Work:
-    """Runs cases of a deck. `targets` are the varied settings, and `figures` the values to report."""
+class Work(threading.local):
+    """Runs cases of a deck. `targets` are the varied settings, and `figures` the values to report.
 
-    case: Case
-    targets: tuple[Setting, ...]
-    figures: tuple[Figure, ...]
+    A runner may solve in place, so each process and each of a cluster's threads prepares its own.
+    """
 
-    def __call__(self, cases: Sequence[SweepCase]) -> Batch:
-        """Run the cases and return their rows."""
-        start_s = time.perf_counter()
-        return Batch([self._row(variant) for variant in cases], time.perf_counter() - start_s)
+    def __init__(self, case: Case, targets: tuple[Setting, ...], figures: tuple[Figure, ...]) -> None:
+        self.case, self.targets, self.figures = case, targets, figures
+        self._runner: Runner | None = None
+        self._notes_given: set[str] = set()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Work, (self.case, self.targets, self.figures)
+
+    def __call__(self, cases: Iterable[SweepCase], limit_s: float = math.inf) -> Batch:
+        """Run the cases and return their rows. No more are taken once `limit_s` has passed."""
+        runner = self._runner = self._runner or self._prepared_runner()
+        start_s, rows = time.perf_counter(), []
+        with np.errstate(all="ignore"):
+            for variant in cases:
+                rows.append(self._row(runner, variant))
+                if time.perf_counter() - start_s > limit_s:
+                    break
+        return Batch(rows, time.perf_counter() - start_s)
 
     def check_names(self) -> None:
         """Refuse what no case could get right: an unknown setting or element, or a bad fixed setting."""
@@ -57,46 +72,48 @@ class Work:
             if problems := [problem for problem in error.problems if problem.path != self.case.path]:
                 raise DeckError(problems) from None
 
-    def _row(self, variant: SweepCase) -> Row:
+    def _prepared_runner(self) -> Runner:
+        plain = Runner(self.case, self.targets, self.figures)
+        try:
+            base = prepare(self.case)
+            if base.analysis is None or base.analysis.solver_module != "hytran.solvers.steady.analysis":
+                return plain
+            from hytran.batch.sweep.steady import steady_runner
+
+            return steady_runner(plain, base)
+        except (DeckError, MemoryError):
+            return plain  # the cases' own settings may mend the base case
+
+    def _row(self, runner: Runner, variant: SweepCase) -> Row:
         if variant.fault:
             return self._failed(variant, INVALID, variant.fault)
-        settings = [
-            _setting(target, value)
-            for target, value in zip(self.targets, variant.values, strict=True)
-            if not (isinstance(value, str) and not value)
-        ]
         try:
-            result = prepare(self.case, settings).result_for_figures()
+            verdict, values = runner.run(variant.values, len(self._notes_given) < MAX_NOTES)
         except DeckError as error:
             row = self._failed(variant, INVALID, "; ".join(problem.message for problem in error.problems[:5]))
-            shared = isinstance(error, MissingSettingsError) and len(settings) == len(self.targets)
-            return row._replace(misuse=error if shared else None)
+            is_shared = isinstance(error, MissingSettingsError) and not any(map(is_blank, variant.values))
+            return row._replace(misuse=error if is_shared else None)
+        except ReportError as error:
+            row = self._failed(variant, INVALID, str(error))
+            return row._replace(misuse=DeckError.at("--report", str(error)))
         except MemoryError:
             return self._failed(variant, "failed", "there is not enough memory for this case")
-        values = []
-        for figure in self.figures:
-            try:
-                values.append(figure.value_in(result))
-            except ValueError as error:
-                message = f"{figure.text}: {error}"
-                return self._failed(variant, INVALID, message)._replace(
-                    misuse=DeckError.at("--report", message)
-                )
-        if not result.ok:
-            return self._failed(variant, result.status, result.message)
+        if not verdict.ok:
+            return self._failed(variant, verdict.status, verdict.message)
+        if len(self._notes_given) < MAX_NOTES:
+            self._notes_given.update(verdict.notes)
         cells = ["" if math.isnan(value) else repr(value) for value in values]
-        return Row(variant.number, True, _line(variant, result.status, cells, ""), result.notes)
+        return Row(variant.number, True, _line(variant, verdict.status, cells, ""), verdict.notes)
 
     def _failed(self, variant: SweepCase, status: str, message: str) -> Row:
-        return Row(variant.number, False, _line(variant, status, [""] * len(self.figures), message))
+        cell = csv_cell(printable(message))
+        return Row(variant.number, False, _line(variant, status, [""] * len(self.figures), cell))
 
 
-def _setting(target: Setting, value: object) -> Setting:
-    if isinstance(value, Multiple):
-        return Setting(target.name, target.element, True, value.factor, "")
-    return Setting(target.name, target.element, target.scales, value, "")
+def _line(variant: SweepCase, status: str, figure_cells: list[str], message_cell: str) -> str:
+    return ",".join([*map(_cell, variant.values), status, *figure_cells, message_cell])
 
 
-def _line(variant: SweepCase, status: str, figures: list[str], message: str) -> str:
-    varied = [csv_cell(printable(str(value))) for value in variant.values]
-    return ",".join([*varied, status, *figures, csv_cell(printable(message))])
+def _cell(value: object) -> str:
+    text = str(value)
+    return text if text.replace(".", "").isdecimal() else csv_cell(printable(text))

@@ -21,7 +21,7 @@ from hytran.solvers.hydraulics.notes import steady_notes
 from hytran.solvers.hydraulics.snapshot import Snapshot, SnapshotReader
 from hytran.solvers.hydraulics.system import HydraulicSystem
 from hytran.solvers.steady.idle_check_valves import close_idle_check_valves
-from hytran.support.arrays import Bools, Floats
+from hytran.support.arrays import Bools, Floats, Ints
 
 _MAX_CONTROL_ROUNDS = 20
 
@@ -37,20 +37,34 @@ class Solution(NamedTuple):
     solver: HydraulicSolver
 
 
-def solve_steady(network: Network) -> Solution:
+class SolverState(NamedTuple):
+    """A system's unknowns, over all its branches and nodes."""
+
+    flow: Floats
+    potential: Floats
+    status: Ints
+
+    @classmethod
+    def of(cls, system: HydraulicSystem) -> "SolverState":
+        """Return a copy of the system's present values."""
+        return cls(np.array(system.flow), np.array(system.potential), np.array(system.status))
+
+
+def solve_steady(network: Network, start: SolverState | None = None) -> Solution:
     """Return the steady state, solving again whenever a control on a junction's pressure changes a link.
 
     If a demand cannot be met the verdict is "failed", but the rest of the network has its checked values.
+    The iteration begins from `start`, if that is of a system of the same size.
     """
     history: list[tuple[float, float]] = []
     for _ in range(_MAX_CONTROL_ROUNDS):
-        solver, too_narrow = _solve_without_impossible_losses(network, history)
+        solver, too_narrow = _solve_without_impossible_losses(network, start, history)
         snapshot = SnapshotReader(solver).snapshot()
         controlled = None
         if network.controls and solver.outcome == "converged":
             # To a control, a zone that lacks water is below any level, and one that gains water is above.
             gain = zone_imbalance(solver)[: len(snapshot.level)]
-            controlled = _after_controls(
+            controlled = after_controls(
                 network, np.select([gain < 0, gain > 0], [-np.inf, np.inf], snapshot.level)
             )
         if controlled is None:
@@ -76,10 +90,12 @@ def solve_steady(network: Network) -> Solution:
 
 
 def _solve_without_impossible_losses(
-    network: Network, history: list[tuple[float, float]]
+    network: Network, start: SolverState | None, history: list[tuple[float, float]]
 ) -> tuple[HydraulicSolver, Bools]:
     """Solve, closing links that would lose an impossible head. Returns those too, and adds to `history`."""
     solver = HydraulicSolver(HydraulicSystem(network))
+    if start and len(start.flow) == solver.system.branch_count:
+        solver.start_from(*start)
     too_narrow = np.zeros(len(network.links.ids), dtype=bool)
     while True:
         converged = solver.solve(network.max_iterations)
@@ -116,7 +132,8 @@ def _checked_solution(
     return Solution(network, snapshot, verdict, history, check.worst_residuals(), solver)
 
 
-def _after_controls(network: Network, heads_m: Floats) -> Network | None:
+def after_controls(network: Network, heads_m: Floats) -> Network | None:
+    """Return the network as its controls leave it at these heads, or None if they change nothing."""
     links = network.links
     closed, setting = links.closed.copy(), links.setting.copy()
     for control in network.controls:
