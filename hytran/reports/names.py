@@ -29,9 +29,16 @@ def element_name(noun: str, element: str) -> str:
     return short_id(element) if element.lower().startswith(noun) else f"{noun} {short_id(element)}"
 
 
+def quantity_words(result: Result, quantity: str) -> str:
+    """Return a quantity's name in words. A water quality has its own, such as "Chlorine"."""
+    if quantity == "quality" and result.quality:
+        return short_id(result.quality["name"])
+    return quantity.replace("_", " ").replace(" mach", " Mach")
+
+
 def axis_label(result: Result, quantity: str) -> str:
     """Return a quantity's name with its unit, such as "head loss (ft)"."""
-    name, unit = quantity.replace("_", " "), result.units[quantity]
+    name, unit = quantity_words(result, quantity), printable(result.units[quantity])
     return f"{name} ({unit})" if unit else name
 
 

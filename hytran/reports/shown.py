@@ -51,8 +51,7 @@ def elements_of_type(result: Result, layout: Layout, table: str, *wanted: str) -
 def with_tank_levels(result: Result, layout: Layout) -> Result:
     """Return the result with `level` on its nodes: a tank's head above its floor, and NaN elsewhere."""
     tanks = elements_of_type(result, layout, "nodes", "tank")
-    # In water hammer a tank may be an air vessel, whose head is not its water level.
-    if not tanks or layout.elevations is None or "head" not in result.nodes or result.envelopes:
+    if not tanks or layout.elevations is None or "head" not in result.nodes:
         return result
     level = np.full_like(result.nodes["head"], np.nan)
     level[:, tanks] = result.nodes["head"][:, tanks] - layout.elevations[tanks]
@@ -109,22 +108,21 @@ def default_curves(result: Result, layout: Layout) -> list[Curves]:
         return [Curves("nodes", "pressure", tanks), Curves("links", "mass_flow", sections)]
     if result.analysis == "extended":
         pumps = elements_of_type(result, layout, "links", "pump") or None
-        curves = [
-            Curves("nodes", "level", tanks) if "level" in result.nodes else Curves("nodes", "pressure"),
-            Curves("links", "flow", pumps),
-        ]
-        if "quality" in result.nodes:
-            curves.append(Curves("nodes", "quality"))
-        return curves
+        first = Curves("nodes", "level", tanks) if "level" in result.nodes else Curves("nodes", "pressure")
+        return [first, Curves("links", "flow", pumps), *_where_present(result, "quality")]
     if result.analysis == "water-hammer":
-        curves = [Curves("nodes", "pressure"), Curves("links", "flow")]
-        if np.nansum(result.nodes.get("cavity_volume", 0.0)) > 0:
-            curves.append(Curves("nodes", "cavity_volume"))
-        return curves
+        others = _where_present(result, "cavity_volume", "surge_tank_level", "air_volume")
+        return [Curves("nodes", "pressure"), Curves("links", "flow"), *others]
     if result.analysis == "gas":
-        return [
-            Curves("nodes", "pressure", tanks),
-            Curves("nodes", "temperature", tanks),
-            Curves("links", "mass_flow"),
-        ]
+        of_vessels = [Curves("nodes", "pressure", tanks), Curves("nodes", "temperature", tanks)]
+        return [*of_vessels, *_where_present(result, "wall_temperature"), Curves("links", "mass_flow")]
     return [Curves("links", "flow"), Curves("links", "head_loss")]
+
+
+def _where_present(result: Result, *names: str) -> list[Curves]:
+    """Return each of these quantities that some node has, at the nodes where it is not always zero."""
+    curves = []
+    for name in names:
+        if name in result.nodes and (is_present := np.nan_to_num(result.nodes[name]).any(axis=0)).any():
+            curves.append(Curves("nodes", name, np.flatnonzero(is_present).tolist()))
+    return curves

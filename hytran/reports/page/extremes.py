@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hytran.model.result import Layout, Result
+from hytran.model.result import ExtremeTimes, Layout, Result
+from hytran.reports.names import quantity_words
 from hytran.reports.shown import DIRECTED_QUANTITIES, elements_of_type, flow_quantity, is_timed
 
 # Each is shown if the result has the quantity and it is not zero everywhere.
@@ -13,7 +14,6 @@ _HIGHEST_ONLY = (
     ("links", "velocity", "Highest velocity"),
     ("links", "mach", "Highest Mach number"),
     ("links", "exit_mach", "Highest Mach number"),
-    ("nodes", "quality", "Highest quality"),
     ("nodes", "unmet_demand", "Largest unmet demand"),
     ("nodes", "cavity_volume", "Largest cavity"),
 )
@@ -34,9 +34,14 @@ def extremes_of(result: Result, layout: Layout) -> list[Extreme]:
     """Return the extremes over every reported time, or over every step where the analysis keeps them."""
     found = [*_pressure_extremes(result, layout)]
     if "temperature" in result.nodes:
-        found.append(_extreme(result, "Lowest temperature", "nodes", "temperature", lowest=True))
+        # Only vessels keep their lowest temperature between the reported times.
+        names = [name for name in ("temperature", "lowest_temperature") if name in result.nodes]
+        lows = [_extreme(result, "Lowest temperature", "nodes", name, lowest=True) for name in names]
+        found.append(min(filter(None, lows), key=lambda low: low.value, default=None))
         found.append(_extreme(result, "Highest temperature", "nodes", "temperature"))
-    for table, quantity, label in (("links", flow_quantity(result), "Largest flow"), *_HIGHEST_ONLY):
+    flow = ("links", flow_quantity(result), "Largest flow")
+    quality = ("nodes", "quality", f"{quantity_words(result, 'quality')}, highest")
+    for table, quantity, label in (flow, *_HIGHEST_ONLY, quality):
         if quantity in getattr(result, table):
             extreme = _extreme(result, label, table, quantity)
             if extreme and extreme.value:
@@ -59,15 +64,23 @@ def _pressure_extremes(result: Result, layout: Layout) -> Iterator[Extreme | Non
         at_node = _extreme(result, label, "nodes", kept, lowest, surfaces)
         if at_node is None:
             continue
-        times_s = result.extreme_times.lowest_s if lowest else result.extreme_times.highest_s
-        yield at_node._replace(quantity="pressure", time_s=float(times_s[at_node.element]))
+        yield _at_its_step(at_node, result.extreme_times, lowest)._replace(quantity="pressure")
         in_link = (
             _extreme(result, f"{label} in a pipe", "links", kept, lowest) if kept in result.links else None
         )
         if in_link and not np.isclose(in_link.value, at_node.value, rtol=1e-5):
             is_beyond = in_link.value < at_node.value if lowest else in_link.value > at_node.value
             if is_beyond:
-                yield in_link
+                yield (
+                    _at_its_step(in_link, result.surge.link_extreme_times, lowest)
+                    if result.surge
+                    else in_link
+                )
+
+
+def _at_its_step(extreme: Extreme, times: ExtremeTimes, lowest: bool) -> Extreme:
+    """Return the extreme with the time of its own step, in place of the next reported time."""
+    return extreme._replace(time_s=float((times.lowest_s if lowest else times.highest_s)[extreme.element]))
 
 
 def _extreme(

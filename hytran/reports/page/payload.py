@@ -9,7 +9,7 @@ from hytran.model.result import Layout, Result, layout_of, quantities
 from hytran.reports.data import json_numbers
 from hytran.reports.geometry.network_map import NetworkMap, network_map
 from hytran.reports.geometry.symbols import CURVE_COLOURS, LINK_RAMP, NODE_RAMP, SYMBOLS
-from hytran.reports.names import noun_for, nouns_by_id
+from hytran.reports.names import noun_for, nouns_by_id, quantity_words
 from hytran.reports.page.extremes import extremes_of
 from hytran.reports.page.mentions import Mentions
 from hytran.reports.page.packing import pack
@@ -95,6 +95,7 @@ def _table(result: Result, layout: Layout, table: str, packed: dict[str, str]) -
         "quantities": [
             {
                 "name": name,
+                "words": quantity_words(result, name),
                 "unit": result.units[name],
                 "is_directed": table == "links" and name in DIRECTED_QUANTITIES,
                 "categories": _CATEGORIES.get(name),

@@ -43,7 +43,7 @@ def panels_for(result: Result, wanted: Sequence[Curves]) -> list[Panel]:
             elements = candidates
         else:
             elements = [candidates[at] for at in _most_changing(history[:, candidates])]
-            if len(candidates) == history.shape[1] and quantity not in ("quality", "cavity_volume"):
+            if not named and len(candidates) == history.shape[1]:
                 elements = picked.setdefault(table, elements)
         picked_from = len(candidates) if len(elements) < len(candidates) else 0
         panel = panels.setdefault((table, quantity), Panel(table, quantity, [], picked_from))

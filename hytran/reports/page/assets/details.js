@@ -2,7 +2,7 @@
 
 import { data, isTimed, nameOf, valuesAt } from "./data.js";
 import { byId, html } from "./dom.js";
-import { formatTime, formatValue, quantityWords } from "./format.js";
+import { formatTime, formatValue } from "./format.js";
 import { goTo } from "./map.js";
 import { state, watch } from "./state.js";
 
@@ -16,7 +16,7 @@ export function describe(element) {
     const value = valuesAt(quantity, state.timeIndex)[index];
     if (Number.isNaN(value)) return [];
     const cells = [
-      html("th", { scope: "row" }, quantityWords(quantity)),
+      html("th", { scope: "row" }, quantity.words),
       html("td", { className: "number" }, formatValue(quantity, value)),
       html("td", { className: "muted" }, quantity.unit),
     ];

@@ -24,14 +24,9 @@ export function formatTime(seconds) {
   return whole % 60 ? `${clock}:${twoDigits(whole % 60)} h` : `${clock} h`;
 }
 
-/** Return a quantity's name in words. */
-export function quantityWords(quantity) {
-  return quantity.name.replaceAll("_", " ");
-}
-
 /** Return a quantity's name with its unit, such as "head loss (ft)". */
 export function quantityLabel(quantity) {
-  return quantity.unit ? `${quantityWords(quantity)} (${quantity.unit})` : quantityWords(quantity);
+  return quantity.unit ? `${quantity.words} (${quantity.unit})` : quantity.words;
 }
 
 /** Return a count before its noun, such as "3 branches". */

@@ -3,7 +3,7 @@
 import { Axes, roundStep } from "./axes.js";
 import { data, historyOf, isSameElement, nameOf, quantityNamed, timeIndexNear, valuesAt } from "./data.js";
 import { byId, html, svg, swatch } from "./dom.js";
-import { formatTime, formatValue, quantityLabel, quantityWords } from "./format.js";
+import { formatTime, formatValue, quantityLabel } from "./format.js";
 import { state, update, watch } from "./state.js";
 import { showTime } from "./timeline.js";
 
@@ -39,7 +39,7 @@ function drawChart() {
     state.selected.some((element) => isSameElement(element, event))
   );
   chart.replaceChildren(...axes.grid(formatTime, timeStep), ...curves, ...events.map(eventMark), cursor);
-  chart.ariaLabel = `History of ${quantityWords(quantity)} at ${state.selected.map(nameOf).join(", ")}`;
+  chart.ariaLabel = `History of ${quantity.words} at ${state.selected.map(nameOf).join(", ")}`;
   drawCursor();
 }
 
