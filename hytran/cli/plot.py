@@ -6,7 +6,16 @@ import click
 
 from hytran import __version__
 from hytran.cli.console import NO_SOLUTION, finish, share_done, tell, tell_notes
-from hytran.cli.decks import deck_option, inputs_of, kind_option, open_case, prepared, set_option
+from hytran.cli.decks import (
+    deck_option,
+    extended_option,
+    inputs_of,
+    kind_option,
+    open_case,
+    prepared,
+    set_option,
+    with_extended,
+)
 from hytran.support.errors import DeckError
 from hytran.support.extras import require_extra
 
@@ -38,6 +47,7 @@ _FORMATS = ("html", "htm", "png", "svg", "pdf")
 @deck_option
 @kind_option
 @set_option
+@extended_option
 def plot(
     deck: str,
     output: str,
@@ -47,6 +57,7 @@ def plot(
     deck_number: int | None,
     kind: str | None,
     assignments: tuple[str, ...],
+    extended: bool,
 ) -> None:
     """Draw a map or histories, or write a page to explore in a browser.
 
@@ -66,7 +77,7 @@ def plot(
         require_extra("plot", "matplotlib", "hytran plot")
     from hytran.support.files import atomic_write, refuse_inputs
 
-    case = open_case(deck, kind, assignments, deck_number=deck_number)
+    case = open_case(deck, kind, with_extended(assignments, extended), deck_number=deck_number)
     refuse_inputs(output, inputs_of(deck, case))
     job = prepared(case)
     with share_done():

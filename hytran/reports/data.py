@@ -80,7 +80,7 @@ def csv_text(result: Result) -> Iterator[str]:
     for index, time in enumerate(result.time.tolist()):
         for name, ids, histories in tables:
             for quantity, history in histories.items():
-                unit = result.units[quantity]
+                unit = csv_cell(result.units[quantity])
                 yield "".join(
                     f"{time},{name},{element},{quantity},{'' if value is None else value},{unit}\n"
                     for element, value in zip(ids, json_numbers(history[index]), strict=True)

@@ -1,11 +1,10 @@
 """The words on a picture or a page."""
 
-from collections.abc import Mapping
-
 from hytran.model.result import Result
 from hytran.support.errors import printable
 
 _NOUNS = {"hytran": ("node", "branch"), "loop": ("junction", "line"), "comp": ("junction", "section")}
+_GAS_WORDS = {"tank": "vessel", "reservoir": "fixed pressure"}
 _MAX_ID_LENGTH = 20
 
 
@@ -14,19 +13,22 @@ def noun_for(result: Result, table: str) -> str:
     return _NOUNS.get(result.kind, ("node", "link"))[table == "links"]
 
 
-def nouns_by_id(result: Result, table: str, types: Mapping[str, str]) -> Mapping[str, str]:
-    """Return the types that can stand before an id, as in "pump 9".
-
-    A card deck numbers the line that a pump is on and not the pump, so its elements keep their own nouns.
-    """
-    if result.kind in _NOUNS and (result.kind, table) != ("comp", "nodes"):
-        return {}
-    return types
+def symbol_words(result: Result, symbol: str) -> str:
+    """Return what a symbol, such as "tank", stands for in this result."""
+    is_gas_network = "head" not in result.nodes and result.kind != "comp"
+    return _GAS_WORDS.get(symbol, symbol) if is_gas_network else symbol
 
 
-def element_name(noun: str, element: str) -> str:
+def element_name(result: Result, table: str, element: str, symbol: str | None) -> str:
     """Return a name such as "pump 9". An id that says what it is, such as "PUMP-9", stands alone."""
-    return short_id(element) if element.lower().startswith(noun) else f"{noun} {short_id(element)}"
+    noun = noun_for(result, table)
+    if symbol:
+        words = symbol_words(result, symbol)
+        # A card deck numbers the line that a pump is on, and not the pump. Only COMP's tanks have numbers.
+        if " " in words or (result.kind in _NOUNS and (result.kind, table) != ("comp", "nodes")):
+            return f"{noun} {element} ({words})"
+        noun = words
+    return element if element.lower().startswith(noun) else f"{noun} {element}"
 
 
 def quantity_words(result: Result, quantity: str) -> str:

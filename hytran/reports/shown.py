@@ -34,7 +34,7 @@ def is_timed(result: Result) -> bool:
 
 def is_in_hours(result: Result) -> bool:
     """Return whether the run is long enough for its times to be shown in hours."""
-    return bool(result.time[-1] >= _MIN_DURATION_IN_HOURS_S)
+    return bool(result.time[-1] >= (3600 if result.analysis == "extended" else _MIN_DURATION_IN_HOURS_S))
 
 
 def flow_quantity(result: Result) -> str:
@@ -77,7 +77,9 @@ def parse_history(result: Result, text: str) -> Curves:
     quantity, element = parse_selection(text, "--history")
     tables = _tables_with(result, text, "--history")
     if len(result.time) == 1:
-        raise DeckError.at("--history", "a steady run has no history; use --map, or --set duration=SECONDS")
+        raise DeckError.at(
+            "--history", "a steady run has no history; use --map, --extended or --set duration=SECONDS"
+        )
     if element is None:
         return Curves(tables[0], quantity)
     complaints = []

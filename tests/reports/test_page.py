@@ -16,7 +16,7 @@ from hytran.reports.page import thinning
 from hytran.reports.page.mentions import Mentions
 from hytran.reports.page.payload import payload_of
 from tests.helpers.networks import pipe, solved
-from tests.helpers.support import DECKS
+from tests.helpers.support import DECKS, NETWORKS, needs_networks
 
 TOWN = DECKS / "loop/us-one-source.dat"
 
@@ -79,6 +79,17 @@ def test_the_page_is_never_written_over_its_deck(cli, write):
     deck = write(TOWN.read_bytes(), "deck.html")
     assert cli("plot", deck, "-o", deck).status == 2
     assert deck.read_bytes() == TOWN.read_bytes()
+
+
+@needs_networks
+@pytest.mark.compiled
+def test_a_day_of_net6_is_small_enough_to_mail_with_all_its_times(cli, tmp_path):
+    page = tmp_path / "a.html"
+    assert (
+        cli("plot", NETWORKS / "Net6_plus.inp", "--extended", "--set", "duration=24h", "-o", page).status == 0
+    )
+    assert page.stat().st_size < 3.5e6
+    assert len(payload_in(page)["times_s"]) == 25
 
 
 def test_thinning_meets_the_size_and_keeps_the_ends_and_the_peak(monkeypatch):

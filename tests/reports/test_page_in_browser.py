@@ -15,6 +15,7 @@ from hytran.reports.page import thinning
 from hytran.reports.page.document import page_html
 from tests.helpers.networks import pipe, solved
 from tests.helpers.support import DECKS, NETWORKS, needs_networks, run_text
+from tests.helpers.timed_runs import JOUKOWSKY_RISE_M, JOUKOWSKY_TOML, TOWN_INP
 
 # The pipes lose no head to speak of, so each pressure is 50 m less the elevation.
 HILL = """[JUNCTIONS]
@@ -160,6 +161,30 @@ def test_an_extreme_and_an_event_lead_to_their_place_and_time(reader, page_of, c
     assert reader.text("#selected").startswith("node gate at 22 s")
     reader.page.click("#events button")
     assert reader.text("#selected").startswith("valve at 2 s")
+
+
+def test_an_extended_period_opens_on_its_tanks_levels(reader, page_of):
+    reader.open(page_of(run_text(TOWN_INP, {"analysis": "extended"})))
+    assert reader.text("#history-quantity :checked") == "level (m)"
+    reader.press(".")
+    assert (reader.text("#clock"), reader.text("#curves")) == ("2:00 h", "tank tower 7.28")
+    assert reader.text("#events li").startswith("2:30 h pump lift closes")
+    reader.page.click("#events button")
+    assert re.match(r"pump lift at 4:00 h flow 0 l/s .*state closed", reader.text("#selected"))
+
+
+def test_a_profile_is_drawn_to_its_axes(reader, page_of):
+    reader.open(page_of(run_text(JOUKOWSKY_TOML), None, (), ["lake:gate"]))
+    assert reader.text(".profile p") == "Head (m) from reservoir lake to node gate"
+    labels = reader.page.locator(".profile text[text-anchor=end]").all()
+    heads, pixels = zip(
+        *((float(text.text_content()), float(text.get_attribute("y")) - 4) for text in labels), strict=True
+    )
+    ends = [
+        float(curve.get_attribute("d").split()[-1]) for curve in reader.page.locator(".profile .curve").all()
+    ]
+    expected = [150 + JOUKOWSKY_RISE_M, 150, 150 - JOUKOWSKY_RISE_M, 10, 10 - 10.094]
+    assert np.interp(ends, pixels[::-1], heads[::-1]) == pytest.approx(expected, abs=0.2)
 
 
 def test_a_failed_run_says_why_and_leads_there(reader, page_of):

@@ -12,6 +12,7 @@ from hytran.reports.geometry.layout import automatic_positions, fill_missing_pos
 from hytran.reports.geometry.untangle import count_crossings
 from tests.helpers.networks import network_file, pipe
 from tests.helpers.support import DECKS, NETWORKS, ROOT, needs_networks, random_links
+from tests.helpers.timed_runs import BLOWDOWN_TOML, JOUKOWSKY_TOML, TOWN_INP
 
 CITY = DECKS / "hytran71/city45_steady.dat"
 TOWN = DECKS / "loop/us-one-source.dat"
@@ -49,6 +50,20 @@ def words(cli, tmp_path):
 )
 def test_the_picture_suits_the_deck(words, deck, options, expected):
     assert set(expected) <= set(words(DECKS / deck, *options))
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "expected"),
+    [
+        (TOWN_INP, ["--extended"], ["level (m)", "tank tower", "pump lift", "Water age (h)", "time (h)"]),
+        (JOUKOWSKY_TOML, [], ["pressure (m)", "node gate", "flow (m3/s)"]),
+        (JOUKOWSKY_TOML, ["--profile", "lake:gate"], ["distance from lake (m)", "gate", "vapour pressure"]),
+        (BLOWDOWN_TOML, [], ["temperature (K)", "vessel A", "valve hole, choked where crossed"]),
+    ],
+    ids=["extended", "water-hammer", "profile", "gas"],
+)
+def test_the_picture_suits_the_analysis(words, write, text, options, expected):
+    assert set(expected) <= set(words(write(text), *options))
 
 
 @pytest.mark.parametrize(("ending", "mark"), [("png", b"\x89PNG"), ("PDF", b"%PDF")])

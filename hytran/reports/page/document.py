@@ -8,6 +8,8 @@ from hashlib import sha256
 from html import escape
 from importlib.resources import files
 
+import numpy as np
+
 from hytran.model.result import Result
 from hytran.reports.page.payload import payload_of
 
@@ -28,7 +30,8 @@ def page_html(
 
     Raises DeckError for a quantity, id or route that the result lacks.
     """
-    payload = payload_of(result, name, mapped, histories, routes) | {"version": version}
+    with np.errstate(all="ignore"):  # a run that diverged holds infinities
+        payload = payload_of(result, name, mapped, histories, routes) | {"version": version}
     style, script = _asset("page.css"), _bundle("main.js", set())
     # The browser then runs only this script and style, and fetches nothing.
     policy = f"default-src 'none'; script-src {_digest(script)}; style-src {_digest(style)}"

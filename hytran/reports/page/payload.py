@@ -9,7 +9,7 @@ from hytran.model.result import Layout, Result, layout_of, quantities
 from hytran.reports.data import json_numbers
 from hytran.reports.geometry.network_map import NetworkMap, network_map
 from hytran.reports.geometry.symbols import CURVE_COLOURS, LINK_RAMP, NODE_RAMP, SYMBOLS
-from hytran.reports.names import noun_for, nouns_by_id, quantity_words
+from hytran.reports.names import element_name, noun_for, quantity_words, symbol_words
 from hytran.reports.page.extremes import extremes_of
 from hytran.reports.page.mentions import Mentions
 from hytran.reports.page.packing import pack
@@ -62,7 +62,7 @@ def payload_of(
         "ok": result.ok,
         "message": mentions.split(result.message) if result.message else None,
         "notes": [mentions.split(note) for note in result.notes],
-        "extremes": [extreme._asdict() for extreme in extremes],
+        "extremes": [extreme._asdict() | {"unit": result.units[extreme.quantity]} for extreme in extremes],
         "events": _events(result),
         "event_count": len(result.events),
         "times_s": result.time[rows].tolist(),
@@ -73,7 +73,9 @@ def payload_of(
         "addresses": dict(layout.drawing.addresses) if layout.drawing else {},
         "flow_quantity": flow_quantity(result),
         "geometry": _geometry(geometry),
-        "symbols": {name: symbol._asdict() for name, symbol in SYMBOLS.items()},
+        "symbols": {
+            name: symbol._asdict() | {"words": symbol_words(result, name)} for name, symbol in SYMBOLS.items()
+        },
         "colours": {"nodes": NODE_RAMP, "links": LINK_RAMP, "curves": CURVE_COLOURS},
         "coloured_by": coloured_by,
         "first_curves": _first_curves(result, layout, asked) if timed else None,
@@ -86,12 +88,13 @@ def payload_of(
 def _table(result: Result, layout: Layout, table: str, packed: dict[str, str]) -> dict[str, Any]:
     columns = getattr(result, table)
     types = layout.node_types if table == "nodes" else layout.link_types
-    with_symbol = elements_of_type(result, layout, table, *SYMBOLS)
+    symbols = {at: types[columns["id"][at]] for at in elements_of_type(result, layout, table, *SYMBOLS)}
+    ids = [printable(name) for name in columns["id"]]
     return {
         "noun": noun_for(result, table),
-        "ids": [printable(name) for name in columns["id"]],
-        "types": {at: types[columns["id"][at]] for at in with_symbol},
-        "types_are_nouns": bool(nouns_by_id(result, table, types)),
+        "ids": ids,
+        "types": symbols,
+        "names": {at: element_name(result, table, ids[at], symbol) for at, symbol in symbols.items()},
         "quantities": [
             {
                 "name": name,

@@ -1,22 +1,24 @@
 """Quantities against time, a panel for each."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import SubFigure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MultipleLocator
 
 from hytran.model.result import Layout, Result
 from hytran.reports.geometry.symbols import CURVE_COLOURS
-from hytran.reports.names import axis_label, element_name, noun_for, nouns_by_id
+from hytran.reports.names import axis_label, element_name, short_id
 from hytran.reports.shown import Curves, is_in_hours
 from hytran.support.arrays import Floats
 
 _MAX_PICKED_CURVES = 8
 _MAX_LISTED_CURVES = 14  # all of COMP's sections
 _MAX_COMPARED_CURVES = 500
+_HOUR_STEPS = (0.25, 0.5, 1, 2, 3, 6, 12)
 _DASHES = ("-", "--", "-.", ":")
 
 
@@ -57,28 +59,33 @@ def draw_histories(figure: SubFigure, result: Result, layout: Layout, panels: Se
     times = result.time / 3600 if in_hours else result.time
     all_axes = figure.subplots(len(panels), 1, sharex=True, squeeze=False)[:, 0]
     for axes, panel in zip(all_axes, panels, strict=True):
-        _draw_panel(axes, result, layout, panel, times)
+        # An element keeps its colour from panel to panel, if there are colours enough.
+        alike = [other for other in panels if other.table == panel.table]
+        shown = list(dict.fromkeys(at for other in alike for at in other.elements))
+        styled = shown if len(shown) <= len(CURVE_COLOURS) else panel.elements
+        _draw_panel(axes, result, layout, panel, times, styled)
     all_axes[-1].set_xlabel("time (h)" if in_hours else "time (s)")
     if in_hours:
-        all_axes[-1].xaxis.set_major_locator(MaxNLocator(steps=[1, 1.2, 2, 2.4, 3, 6, 10], integer=True))
+        least_h = (times[-1] - times[0]) / 10
+        step_h = next((step for step in _HOUR_STEPS if step >= least_h), 24 * math.ceil(least_h / 24))
+        all_axes[-1].xaxis.set_major_locator(MultipleLocator(step_h))
 
 
-def _draw_panel(axes: Axes, result: Result, layout: Layout, panel: Panel, times: Floats) -> None:
+def _draw_panel(
+    axes: Axes, result: Result, layout: Layout, panel: Panel, times: Floats, styled: list[int]
+) -> None:
     table = getattr(result, panel.table)
     history, choked = table[panel.quantity], table.get("choked")
-    noun = noun_for(result, panel.table)
-    nouns = nouns_by_id(
-        result, panel.table, layout.node_types if panel.table == "nodes" else layout.link_types
-    )
+    types = layout.node_types if panel.table == "nodes" else layout.link_types
     for order, at in enumerate(panel.elements):
-        repeat, colour_index = divmod(order, len(CURVE_COLOURS))
+        repeat, colour_index = divmod(styled.index(at), len(CURVE_COLOURS))
         colour = CURVE_COLOURS[colour_index]
         # Links in series carry one flow, and dashes keep each of them in sight.
         equal_curves = sum(
             np.allclose(history[:, at], history[:, other], rtol=1e-3) for other in panel.elements[:order]
         )
         dashes = _DASHES[min(equal_curves + repeat, len(_DASHES) - 1)]
-        label = element_name(nouns.get(table["id"][at], noun), table["id"][at])
+        label = element_name(result, panel.table, short_id(table["id"][at]), types.get(table["id"][at]))
         if choked is not None and (marked := choked[:, at] == 1).any():
             label += ", choked where crossed"
             every = max(int(marked.sum()) // 25, 1)

@@ -14,7 +14,7 @@ from hytran.model.result import Layout, Result
 from hytran.reports.geometry.layout import MAX_LABELLED_LINKS
 from hytran.reports.geometry.network_map import NetworkMap, midpoint_and_direction, network_map
 from hytran.reports.geometry.symbols import LINK_RAMP, NODE_RAMP, SYMBOLS
-from hytran.reports.names import axis_label, noun_for, short_id
+from hytran.reports.names import axis_label, noun_for, short_id, symbol_words
 from hytran.reports.plots.markers import draw_symbol, draw_symbol_key, polygon_marker
 from hytran.reports.shown import DIRECTED_QUANTITIES, elements_of_type, flow_quantity
 from hytran.support.arrays import Floats
@@ -44,7 +44,8 @@ def draw_map(figure: SubFigure, result: Result, layout: Layout, coloured_by: Map
     if labelled:
         _label_links(axes, geometry.paths, result, layout)
     axes.margins(0.05)
-    draw_symbol_key(axes, {*layout.node_types.values(), *layout.link_types.values()})
+    used = {*layout.node_types.values(), *layout.link_types.values()}
+    draw_symbol_key(axes, {symbol: symbol_words(result, symbol) for symbol in used})
     for scale, table in ((lines, "links"), (node_scale, "nodes")):
         label = f"{noun_for(result, table)} {axis_label(result, coloured_by[table])}"
         figure.colorbar(scale, ax=axes, label=label, fraction=0.03, pad=0.02, shrink=0.6, aspect=30)

@@ -1,6 +1,6 @@
 """The symbols of reservoirs, tanks, pumps and valves, as matplotlib's markers."""
 
-from collections.abc import Collection
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -29,11 +29,12 @@ def draw_symbol(
         axes.add_line(line)
 
 
-def draw_symbol_key(axes: Axes, names: Collection[str]) -> None:
-    """Draw a key to the named symbols under the map, if there are any."""
-    if shown := [name for name in SYMBOLS if name in names]:
+def draw_symbol_key(axes: Axes, words: Mapping[str, str]) -> None:
+    """Draw a key under the map. `words` says what each symbol in use stands for."""
+    if shown := [name for name in SYMBOLS if name in words]:
         handles = [tuple(_symbol_lines(name, np.zeros(2), 6.0, "white", None)) for name in shown]
-        axes.legend(handles, shown, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=4, frameon=False)
+        labels = [words[name] for name in shown]
+        axes.legend(handles, labels, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=4, frameon=False)
 
 
 def _symbol_lines(

@@ -71,10 +71,8 @@ export function isSameElement(first, second) {
   return first?.table === second?.table && first?.index === second?.index;
 }
 
-/** Return an element's name, such as "pump 9". An id that says what it is, such as "PUMP-9", stands alone. */
+/** Return an element's name, such as "pump 9". An id that says what it is, such as "LINK-9", stands alone. */
 export function nameOf({ table, index }) {
-  const { ids, noun, types, types_are_nouns } = data[table];
-  const [id, type] = [ids[index], types[index]];
-  if (type && !types_are_nouns) return `${noun} ${id} (${type})`;
-  return id.toLowerCase().startsWith(type ?? noun) ? id : `${type ?? noun} ${id}`;
+  const { ids, noun, names } = data[table];
+  return names[index] ?? (ids[index].toLowerCase().startsWith(noun) ? ids[index] : `${noun} ${ids[index]}`);
 }

@@ -7,7 +7,7 @@ import { state } from "./state.js";
 import { linkShapes, positionOf, view } from "./view.js";
 
 const MAX_LABELLED = 350; // visible elements of one table
-const MAX_LABELLED_SYMBOLS = 40;
+const MAX_LABELLED_SYMBOLS = 12; // on a crowded map
 const MAX_CHARACTERS = 20;
 const MIN_LABELLED_LINK_PX = 52;
 const HEIGHT_PX = 13;
@@ -90,8 +90,7 @@ export function paintLabels(context, visible) {
     const plain = isCrowded ? [] : visible[table].filter((index) => !types[index] && hasRoom(index));
     context.font = `${table === "nodes" ? "600 11.5px" : "11px"} system-ui, sans-serif`;
     context.fillStyle = table === "nodes" ? INK : "#17539b";
-    for (const index of withSymbols.length > MAX_LABELLED_SYMBOLS ? plain : [...withSymbols, ...plain]) {
-      paintLabel(context, table, index, taken);
-    }
+    if (isCrowded && withSymbols.length > MAX_LABELLED_SYMBOLS) continue;
+    for (const index of [...withSymbols, ...plain]) paintLabel(context, table, index, taken);
   }
 }

@@ -85,7 +85,7 @@ function showKey() {
   const line = (dashes) =>
     svg("path", { d: "M-1.4 0H1.4", stroke: "#6b7887", "stroke-width": 0.25, "stroke-dasharray": dashes });
   const entries = Object.entries(data.symbols).filter(([name]) => used.has(name))
-    .map(([name, { outline, detail }]) => keyEntry(name, polygon(outline, "#fff"), polygon(detail, INK)));
+    .map(([, { words, outline, detail }]) => keyEntry(words, polygon(outline, "#fff"), polygon(detail, INK)));
   if (quantityNamed("links", "state")?.values.includes(0)) entries.push(keyEntry("closed", line("0.7 0.35")));
   if (data.geometry.joints.length) entries.push(keyEntry("no section", line("0.25 0.4")));
   if (data.geometry.is_schematic) entries.push(html("li", {}, "Schematic, not to scale"));

@@ -49,17 +49,17 @@ function showVerdict() {
   box.append(html("p", { className: "muted" }, data.method));
 }
 
-function extremeRow({ label, table, quantity, element: index, value, time_s: seconds }) {
+function extremeRow({ label, table, quantity, element: index, value, unit, time_s: seconds }) {
   const go = () => {
     goTo({ table, index });
-    update({ historyQuantity: quantity });
+    if (quantityNamed(table, quantity)) update({ historyQuantity: quantity });
     if (seconds !== null) showTime(timeIndexNear(seconds));
   };
   const place = nameOf({ table, index }) + (seconds === null ? "" : `, at ${formatTime(seconds)}`);
   return row(
     go,
     html("span", { className: "what" }, label, html("small", {}, place)),
-    html("b", {}, `${formatNumber(value)} ${quantityNamed(table, quantity).unit}`),
+    html("b", {}, `${formatNumber(value)} ${unit}`),
   );
 }
 

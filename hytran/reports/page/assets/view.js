@@ -5,6 +5,7 @@ import { data } from "./data.js";
 const { positions, points, first_point: firstPoint, size } = data.geometry;
 const MARGIN_PX = 38;
 const BUTTONS_PX = 40; // kept clear at the right for the zoom buttons
+const KEY_PX = 14; // and at the bottom for the key
 const MAX_ZOOM = 20000;
 
 function measureLinks() {
@@ -66,7 +67,10 @@ export const view = {
 
   get fittingScale() {
     const room = (pixels) => Math.max(pixels - 2 * MARGIN_PX, 40);
-    return Math.min(room(this.width - BUTTONS_PX) / (size[0] || 1e-3), room(this.height) / (size[1] || 1e-3));
+    return Math.min(
+      room(this.width - BUTTONS_PX) / (size[0] || 1e-3),
+      room(this.height - KEY_PX) / (size[1] || 1e-3),
+    );
   },
 
   /** @returns {[number, number]} where a point of the map is on the screen */
@@ -88,7 +92,7 @@ export const view = {
 
   fit() {
     this.centreOn([size[0] / 2, size[1] / 2], this.fittingScale);
-    this.left -= BUTTONS_PX / 2;
+    this.pan(-BUTTONS_PX / 2, -KEY_PX / 2);
     this.isFitted = true;
   },
 
