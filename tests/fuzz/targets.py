@@ -62,6 +62,11 @@ def deck(kind, data):
         convert(with_settings(case, settings), target, extended=sum(data) % 8 < 2)
 
 
+def analysis(kind, settings, data):
+    with suppress(hytran.DeckError):
+        check_run(case_from(Source("deck", decode(data)), kind), settings)
+
+
 @cache
 def hosts():
     names = [
@@ -149,6 +154,24 @@ TARGETS = {
     ),
     "listing": Target(listing, [path.read_bytes() for path in LISTINGS]),
 }
+SURGES = small_files(SEEDS, "surge*.toml") + small_files(DECKS, "water_hammer/*.toml")
+GAS_NETWORKS = small_files(SEEDS, "gas*.toml") + small_files(DECKS, "gas/*.toml")
+SHORT_SURGE = ["analysis=water-hammer", "duration=1", "print_interval=0.5", "time_step=0.02"]
+# These are for the kernels: each runs one analysis for a few steps.
+TARGETS |= {
+    "extended": Target(
+        partial(analysis, "epanet", ["analysis=extended", "duration=2h"]),
+        small_files(SEEDS, "*.inp") * 4 + TARGETS["epanet"].seeds[:4],
+    ),
+    "water-hammer": Target(partial(analysis, "network", SHORT_SURGE), SURGES),
+    "epanet-surge": Target(
+        partial(analysis, "epanet", [*SHORT_SURGE, 'events=[{ node = "B", burst = 0.001, time = 0.1 }]']),
+        small_files(SEEDS, "*.inp"),
+    ),
+    "gas": Target(
+        partial(analysis, "network", ["analysis=gas", "duration=1", "print_interval=0.5"]), GAS_NETWORKS
+    ),
+}
 KINDS = ("hytran", "loop", "comp", "network", "epanet")
 CARDS = [TARGETS[kind].seeds[0] for kind in KINDS[:3]]
 JOBS = [
@@ -175,5 +198,8 @@ TARGETS |= {
     ),
     "ods-cells": Target(readers.read_ods_content, [readers.ods_parts()["content.xml"]]),
     "printout": Target(readers.read_old_printout, TARGETS["listing"].seeds),
+    "read-analysis-keys": Target(
+        partial(readers.read_decks, "network"), SURGES + GAS_NETWORKS + small_files(SEEDS, "day.toml")
+    ),
     "read-extended": Target(readers.read_extended_period, small_files(SEEDS, "*.inp")),
 }

@@ -85,6 +85,7 @@ def test_a_stopped_pump_adds_nothing():
 def test_reverse_flow_takes_the_reverse_equivalent_length():
     model = model_of(DARCY | {"equivalent_length": 500, "reverse_equivalent_length": 2000})
     assert (at(model)[0], at(model, -FLOW)[0]) == exactly((1.5 * DARCY_M, -3 * DARCY_M))
+    assert model.pipe_loss_m(0, -FLOW, 1000, False) == exactly(-3 * DARCY_M)
     assert at(model, 0)[1] == exactly(at(model, 1e-12)[1])
 
 
