@@ -1,13 +1,13 @@
 cimport cython
 
-cdef double NOT_A_NUMBER, _EXACT_MANTISSA
-cdef Py_ssize_t _EXACT_POWER
+cdef double NOT_A_NUMBER
+cdef Py_ssize_t _MAX_EXACT_DIGITS
 
-cdef bint is_digit(Py_UCS4 character) noexcept
+cdef bint is_digit(int code) noexcept
+cdef bint is_sign(int code) noexcept
 
-@cython.locals(at=Py_ssize_t, digits=Py_ssize_t, decimals=Py_ssize_t, past_point=bint, character=Py_UCS4,
-               mantissa=double, divisor=double)
-cpdef double read_decimal(str text, Py_ssize_t start, Py_ssize_t end)
+@cython.locals(at=Py_ssize_t, digits=Py_ssize_t, past_point=bint, code=cython.int, mantissa=double, divisor=double)
+cpdef double read_decimal(bytes codes, Py_ssize_t start, Py_ssize_t end)
 
 @cython.locals(at=Py_ssize_t, first=Py_ssize_t)
-cdef bint _is_exponent(str text, Py_ssize_t start, Py_ssize_t end)
+cdef bint _is_exponent(bytes codes, Py_ssize_t start, Py_ssize_t end) noexcept

@@ -6,11 +6,8 @@ import re
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import hytran
-from hytran.formats.epanet.word_grid import WordGrid
 from tests.helpers.inp_files import FEATURES, RandomFile
 from tests.helpers.oracle import epanet_answer
 from tests.helpers.support import NETWORKS, assert_agrees, final, needs_networks, run_text, table_rows
@@ -127,28 +124,3 @@ def test_spelling_does_not_matter(write, change):
 def test_what_cannot_be_solved_is_refused_by_name(old, new, message):
     with pytest.raises(hytran.DeckError, match=re.escape(message)):
         run_text(SMALL.replace(old, new))
-
-
-WORDS = st.from_regex(r'-?[0-9]{0,20}\.?[0-9]{0,4}|[-+.0-9eE_a]{1,6}|x{38,42}|;[a-z ;"]{0,6}', fullmatch=True)
-
-
-@given(st.lists(st.lists(WORDS, max_size=4), min_size=1, max_size=8), st.sampled_from([" ", "\t  "]))
-def test_long_sections_are_cut_as_short_ones_are(lines, gap):
-    text = "\n".join(gap.join(words) for words in lines)
-    rows, grid = (
-        list(filter(None, (line.partition(";")[0].split() for line in text.split("\n")))),
-        WordGrid(text),
-    )
-    assert len(grid) == len(rows)
-    for index in range(4 * bool(rows)):
-        words = [row[index] if index < len(row) else "" for row in rows]
-        if max(map(len, words)) >= 40:
-            assert grid.words(index) is None
-            continue
-        assert grid.words(index) == words
-        for word, value in zip(words, grid.numbers(index, 7.0), strict=True):
-            plain = re.fullmatch(r"-?(\d{1,9}\.?\d{0,6}|\.\d+)?", word)
-            if plain and word != "-":
-                assert value == float(word or 7)
-            elif not np.isnan(value):
-                assert value == pytest.approx(float(word), rel=1e-15)

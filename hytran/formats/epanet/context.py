@@ -41,13 +41,13 @@ class Context:
         """Return the keyword that an option has been given by the time that a line of the file is reached."""
         section = self.file["OPTIONS"]
         for option in reversed(self.given_options):
-            if option.name == name and section.line_of(option.row) < line:
+            if option.name == name and section.lines[option.row] < line:
                 return str(option.value)
         return default
 
     def curve(self, section: Section, row: int, index: int) -> list[tuple[float, float]]:
         """The points of the curve named there, or none once a fault is reported."""
-        name = "".join(section.rows[row][index : index + 1])
+        name = section.word(row, index)
         points = self.curves.get(name, [])
         if not points:
             section.fault(row, index, f"there is no curve {quoted(name)}")

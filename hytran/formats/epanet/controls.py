@@ -48,7 +48,7 @@ def read_controls(
                     closed,
                     setting * setting_size(int(links.device[link]), context.units),
                 )
-            entries.append(SimpleControl(link, *actions[link, words[2]], *condition, section.line_of(row)))
+            entries.append(SimpleControl(link, *actions[link, words[2]], *condition, section.lines[row]))
     return SimpleControls.of(entries)
 
 

@@ -12,7 +12,7 @@ from hytran.support.text import Source
 
 
 def read_drawing(source: Source, node_ids: tuple[str, ...], link_ids: tuple[str, ...]) -> Drawing:
-    """As in EPANET, a line that cannot be placed is passed over."""
+    """Return the coordinates, bends and addresses. As in EPANET, a line that cannot be placed is passed over."""
     file = File(source)
     node_index, link_index = ({name: at for at, name in enumerate(ids)} for ids in (node_ids, link_ids))
     positions = np.full((len(node_ids), 2), np.nan)
@@ -22,10 +22,10 @@ def read_drawing(source: Source, node_ids: tuple[str, ...], link_ids: tuple[str,
     for link, point in _points(file, "VERTICES", link_index):
         bends.setdefault(link, []).append(point)
     addresses = {}
-    for line in "\n".join(map(file.text_of, ("JUNCTIONS", "RESERVOIRS", "TANKS"))).split("\n"):
-        data, _, comment = line.partition(";")
-        if data.strip() and comment.strip():
-            addresses[node_index[file.words_of(data)[0]]] = comment.strip()
+    for section in (file["JUNCTIONS"], file["RESERVOIRS"], file["TANKS"]):
+        for row, name in enumerate(section.column(0)):
+            if comment := section.comment(row):
+                addresses[node_index[name]] = comment
     return Drawing(positions, bends, addresses)
 
 

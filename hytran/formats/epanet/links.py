@@ -6,11 +6,11 @@ from hytran.formats.epanet.constants import FLOW_UNITS
 from hytran.formats.epanet.context import Context
 from hytran.formats.epanet.nodes import indexed
 from hytran.formats.epanet.pumps import read_pump
-from hytran.formats.epanet.sections import Section
+from hytran.formats.epanet.sections import Section, rows_where
 from hytran.formats.epanet.words import keyword
 from hytran.model.curves import Curve, PiecewiseLinear
 from hytran.model.network import Device, FrictionLaw, Links, links_with_defaults
-from hytran.support.arrays import Floats
+from hytran.support.arrays import Floats, Ints
 from hytran.support.errors import quoted, suggestion
 
 LAWS = {"H-W": FrictionLaw.HAZEN_WILLIAMS, "D-W": FrictionLaw.ROUGHNESS, "C-M": FrictionLaw.MANNING}
@@ -29,7 +29,7 @@ def read_links(context: Context, node_index: dict[str, int]) -> tuple[Links, dic
         [section.positions(column, "node", node_index) for section in sections] for column in (1, 2)
     )
     for section, start, end in zip(sections, starts, ends, strict=True):
-        for row in np.flatnonzero(start == end).tolist():
+        for row in rows_where(start == end):
             if section.column(1)[row] == section.column(2)[row] != "":
                 section.fault(row, 2, "it starts and ends at the same node")
     curves: dict[int, Curve] = {}
@@ -50,17 +50,7 @@ def read_links(context: Context, node_index: dict[str, int]) -> tuple[Links, dic
 def _read_pipes(context: Context, section: Section, links: Links) -> None:
     at, units = slice(len(section)), context.units
     length, diameter, roughness = _pipe_sizes(context, section)
-    minor_texts, statuses = None, section.column(7)
-    if "" in statuses and (moved := {word for word in set(section.column(6)) if word[:1].isalpha()}):
-        # The status may stand in place of the minor loss.
-        pairs = zip(section.column(6), statuses, strict=True)
-        minor_texts, statuses = zip(
-            *(("", minor) if minor in moved and not status else (minor, status) for minor, status in pairs),
-            strict=True,
-        )
-    codes = {word: _STATUSES.get(keyword(word or "OPEN", _STATUSES), -1) for word in set(statuses)}
-    status = np.fromiter(map(codes.__getitem__, statuses), np.intp, len(statuses))
-    minor_loss = section.numbers(6, "the minor loss", 0.0, minor_texts)
+    minor_loss, status = _minor_losses_and_statuses(section)
     law = LAWS[context.options.get("HEADLOSS", "H-W")]
     section.refuse(length <= 0, 3, "the length must be greater than zero")
     section.refuse(diameter <= 0, 4, "the diameter must be greater than zero")
@@ -76,20 +66,35 @@ def _read_pipes(context: Context, section: Section, links: Links) -> None:
     links.closed[at], links.check_valve[at] = status == _STATUSES["CLOSED"], status == _STATUSES["CV"]
 
 
+def _minor_losses_and_statuses(section: Section) -> tuple[Floats, Ints]:
+    """Return each pipe's minor loss, and its status as in _STATUSES or else -1. The status may come first."""
+
+    def statuses_in(index: int) -> Ints:
+        words = set(section.column(index))
+        codes = {word: _STATUSES.get(keyword(word or "OPEN", _STATUSES), -1) for word in words}
+        return section.positions(index, "status", codes)
+
+    status, moved = statuses_in(7), []
+    if (short := rows_where(section.word_counts == 7)) and any(
+        word[:1].isalpha() for word in set(section.column(6))
+    ):
+        moved = [row for row in short if section.column(6)[row][:1].isalpha()]
+        status[moved] = statuses_in(6)[moved]
+    return section.numbers(6, "the minor loss", 0.0, set(moved)), status
+
+
 def _pipe_sizes(context: Context, section: Section) -> list[Floats]:
-    """Lengths, diameters and roughnesses, with EPANET 2.3's defaults for those that a line lacks."""
-    # No file gives this value, so it marks those that are missing.
-    missing = -np.finfo(float).max
-    sizes = [section.numbers(at, f"the {name}", float(missing)) for at, name in enumerate(_PIPE_SIZES, 3)]
-    for row in np.flatnonzero((np.array(sizes) == missing).any(axis=0)).tolist():
+    """Return the lengths, diameters and roughnesses, with EPANET 2.3's defaults for those that a line lacks."""
+    sizes = [section.numbers(at, f"the {name}", 0.0) for at, name in enumerate(_PIPE_SIZES, 3)]
+    for row in rows_where(section.word_counts < 6):
         # EPANET chooses them by the options that it has read so far.
-        line = section.line_of(row)
+        line = section.lines[row]
         metric = FLOW_UNITS[context.option_before("UNITS", line, "GPM").replace("SI", "LPS")].metric
         roughness = _DEFAULT_ROUGHNESS[context.option_before("HEADLOSS", line, "H-W")]
         defaults = (100.0, 254.0, roughness) if metric else (330.0, 10.0, roughness)
         taken = []
-        for name, values, default in zip(_PIPE_SIZES, sizes, defaults, strict=True):
-            if values[row] == missing:
+        for at, (name, values, default) in enumerate(zip(_PIPE_SIZES, sizes, defaults, strict=True), 3):
+            if at >= section.word_counts[row]:
                 values[row] = default
                 taken.append(f"{name} {default:g}")
         section.note(row, f"the line is short, so it gets EPANET 2.3's default {', '.join(taken)}")
@@ -100,7 +105,7 @@ def _read_valves(context: Context, section: Section, links: Links, curves: dict[
     first, units = len(links.ids) - len(section), context.units
     diameter, minor_loss = section.numbers(3, "the diameter"), section.numbers(6, "the minor loss", 0.0)
     section.refuse(diameter <= 0, 3, "the diameter must be greater than zero")
-    for row in np.flatnonzero(minor_loss < 0).tolist():
+    for row in rows_where(minor_loss < 0):
         section.note(row, "a negative minor loss is taken as 0")
     links.diameter_m[first:], links.minor_loss[first:] = diameter * units.diameter.size, minor_loss.clip(0)
     for row, (kind, curve_name) in enumerate(zip(section.column(4), section.column(7), strict=True)):

@@ -8,11 +8,12 @@ import numpy as np
 
 from hytran.formats.epanet.context import Context
 from hytran.formats.epanet.patterns import pattern_named
-from hytran.formats.epanet.sections import Section
+from hytran.formats.epanet.sections import Section, rows_where
 from hytran.formats.epanet.words import is_number, keyword
 from hytran.model.curves import PiecewiseLinear
 from hytran.model.network import FixedBy, Nodes, Tank
 from hytran.model.patterns import NO_PATTERN, Demands, Patterned
+from hytran.model.settings import number
 from hytran.support.arrays import Floats
 from hytran.support.errors import quoted
 
@@ -115,8 +116,8 @@ def _storage(context: Context, section: Section, row: int, pattern_index: dict[s
 
 
 def _min_volume(section: Section, row: int) -> float:
-    word = "".join(section.rows[row][6:7]) or "0"
-    if is_number(word) and (volume := section.number(row, 6, "the minimum volume", word)) >= 0:
+    word = section.word(row, 6) or "0"
+    if is_number(word) and (volume := number(word)) >= 0:
         return volume
     section.later_fault(row, 6, f"the minimum volume cannot be {quoted(word)}")
     return 0.0
@@ -130,7 +131,7 @@ def _emitters(context: Context, index: dict[str, int], node_count: int) -> Float
     nodes, junction_count = section.positions(0, "node", index), len(context.file["JUNCTIONS"])
     emitter[nodes] = coefficients
     emitter[junction_count:] = 0.0
-    for row in np.flatnonzero((nodes >= junction_count) & (coefficients != 0)).tolist():
+    for row in rows_where((nodes >= junction_count) & (coefficients != 0)):
         section.note(row, "only a junction has an emitter, so this line is ignored, as in EPANET")
     unit_head_m = context.flow_units.emitter_head_m(context.specific_gravity)
     exponent = context.numbers.get("EMITTER EXPONENT", 0.5)
@@ -151,9 +152,9 @@ def _demands(context: Context, index: dict[str, int], pattern_index: dict[str, i
         multipliers = {name: -1 for name in set(section.column(0)) - index.keys() if keyword(name, ("MULT",))}
         listed = section.positions(0, "node", index | multipliers if multipliers else index)
         values = section.numbers(1, "the demand")
-        for row in np.flatnonzero(listed < 0).tolist():
+        for row in rows_where(listed < 0):
             multiplier = _multiplier_in_demands(context, row, float(values[row]))
-        for row in np.flatnonzero((listed >= count) & (values != 0)).tolist():
+        for row in rows_where((listed >= count) & (values != 0)):
             section.note(row, "only a junction has a demand, so this line is ignored, as in EPANET")
         used = (listed >= 0) & (listed < count)
         kept = np.bincount(listed[used], minlength=count) == 0
@@ -169,7 +170,7 @@ def _multiplier_in_demands(context: Context, row: int, value: float) -> float:
     if value <= 0:
         section.fault(row, 1, "the multiplier must be greater than zero")
     option_rows = [at for name, _, at in context.given_options if name == "DEMAND MULTIPLIER"]
-    if option_rows and context.file["OPTIONS"].line_of(option_rows[-1]) > section.line_of(row):
+    if option_rows and context.file["OPTIONS"].lines[option_rows[-1]] > section.lines[row]:
         section.note(row, "the DEMAND MULTIPLIER option comes later and takes its place, as in EPANET 2.2")
         return context.numbers["DEMAND MULTIPLIER"]
     section.note(row, f"this line multiplies every demand by {value:g}, as in EPANET 2.2")

@@ -1,89 +1,56 @@
 """Reading an EPANET file's patterns, and finding the patterns that other lines name."""
 
-import math
 from collections.abc import Mapping
-from contextlib import suppress
+from itertools import count
 
 import numpy as np
 
-from hytran.formats.epanet.sections import File, Section
-from hytran.formats.epanet.word_grid import WordGrid
-from hytran.formats.epanet.words import keyword
+from hytran.formats.epanet.sections import Section, rows_where
+from hytran.formats.epanet.words import is_number, keyword
 from hytran.model.patterns import NO_PATTERN, Patterned, Patterns
 from hytran.model.settings import number
-from hytran.support.arrays import Floats
+from hytran.support.arrays import Ints
 from hytran.support.errors import quoted
 
-_SHORTEST_FOR_COLUMNS = 30_000  # characters
-_MOST_COLUMNS = 50
 
-
-def read_patterns(file: File, period: int) -> Patterns:
+def read_patterns(section: Section, period: int) -> Patterns:
     """Return the patterns, after the constant one that stands for none. `period` is that of time 0."""
-    if patterns := _read_by_columns(file.text_of("PATTERNS")):
-        return patterns
-    section = file["PATTERNS"]
-    rows_of: dict[str, list[int]] = {"": []}
-    for row, words in enumerate(section.rows):
-        rows_of.setdefault(words[0], []).append(row)
-    each = [_multipliers(section, rows, period) for rows in rows_of.values()]
-    return Patterns(tuple(rows_of), np.cumsum([0, *map(len, each)]), np.concatenate(each))
+    index = dict(zip(dict.fromkeys(["", *section.column(0)]), count()))
+    owners = section.positions(0, "pattern", index).repeat(section.word_counts - 1)
+    lengths = np.bincount(owners, minlength=len(index))
+    # A pattern with no multiplier is given one of 1.
+    empty = (lengths == 0).nonzero()[0]
+    order = np.concatenate([owners, empty]).argsort(kind="stable")
+    multipliers = np.concatenate([section.numbers_after_first(), np.ones(len(empty))])[order]
+    patterns = Patterns(tuple(index), np.concatenate([[0], np.maximum(lengths, 1).cumsum()]), multipliers)
+    if unread := rows_where(~np.isfinite(multipliers)):
+        _read_unusual(section, patterns, unread, order, period)
+    return patterns
 
 
-def _read_by_columns(text: str) -> Patterns | None:
-    """Read a long section, such as a year of demands, as arrays. Return None unless all of it is plain."""
-    if len(text) < _SHORTEST_FOR_COLUMNS or not WordGrid.can_take(text) or not len(grid := WordGrid(text)):
-        return None
-    columns: list[Floats] = []
-    while not columns or not np.isinf(columns[-1]).all():
-        column = grid.numbers(len(columns) + 1, np.inf)  # infinite past the end of a line
-        if column is None or np.isnan(column).any() or len(columns) > _MOST_COLUMNS:
-            return None
-        columns.append(column)
-    if (names := grid.words(0)) is None or np.isinf(columns[0]).any():
-        return None
-    index = {name: at for at, name in enumerate(dict.fromkeys(["", *names]))}
-    pattern_of_row = np.fromiter(map(index.__getitem__, names), np.intp, len(names))
-    order = np.argsort(pattern_of_row, kind="stable")
-    table = np.column_stack(columns)[order]
-    given = np.isfinite(table)
-    lengths = np.bincount(pattern_of_row[order], given.sum(axis=1)).astype(np.intp)
-    return Patterns(tuple(index), np.cumsum([0, 1, *lengths[1:]]), np.concatenate([[1.0], table[given]]))
-
-
-def _multipliers(section: Section, rows: list[int], period: int) -> Floats:
-    lines, words = section.rows, []
-    for row in rows:
-        words += lines[row][1:]
-    if not words:
-        return np.ones(1)
-    with suppress(ValueError):
-        values = np.fromiter(map(float, words), np.float64, len(words))
-        if np.isfinite(values).all() and "_" not in "".join(words):
-            return values
-    places = [(row, index) for row in rows for index in range(1, len(lines[row]))]
-    values = np.array([_number_or_nan(word) for word in words])
-    unread = np.flatnonzero(np.isnan(values)).tolist()
-    if (needed := period % len(words)) in unread:
-        values[needed] = section.number(*places[needed], "a multiplier")
-        unread.remove(needed)
-    if unread:
-        first = unread[0]
-        section.note(places[first][0], f"cannot read {quoted(words[first])}, which time 0 does not need")
-        section.later_fault(*places[first], f"a multiplier: cannot read {quoted(words[first])}")
-    return values
-
-
-def _number_or_nan(word: str) -> float:
-    try:
-        return number(word)
-    except ValueError:
-        return math.nan
+def _read_unusual(section: Section, patterns: Patterns, unread: list[int], order: Ints, period: int) -> None:
+    """Fill in the multipliers that are no plain decimals, or report them. `order` is each one's in the file."""
+    row_starts = np.concatenate([[0], (section.word_counts - 1).cumsum()])
+    rows = row_starts.searchsorted(order[unread], side="right") - 1
+    indexes = order[unread] - row_starts[rows] + 1
+    needed = set((patterns.bounds[:-1] + period % np.diff(patterns.bounds)).tolist())
+    reported = set()
+    for at, row, index in zip(unread, rows.tolist(), indexes.tolist(), strict=True):
+        name, word = section.word(row, 0), section.word(row, index)
+        patterns.multipliers[at] = np.nan
+        if is_number(word):
+            patterns.multipliers[at] = number(word)
+        elif at in needed:
+            patterns.multipliers[at] = section.number(row, index, "a multiplier")
+        elif name not in reported:
+            reported.add(name)
+            section.note(row, f"cannot read {quoted(word)}, which time 0 does not need")
+            section.later_fault(row, index, f"a multiplier: cannot read {quoted(word)}")
 
 
 def pattern_named(section: Section, row: int, index: int, pattern_index: Mapping[str, int]) -> int:
     """Return the position of the pattern that a word names. An unknown one is reported."""
-    name = "".join(section.rows[row][index : index + 1])
+    name = section.word(row, index)
     if name not in pattern_index:
         section.fault(row, index, f"there is no pattern {quoted(name)}")
     return pattern_index.get(name, NO_PATTERN)

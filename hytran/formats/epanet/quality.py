@@ -218,7 +218,7 @@ class _Reader:
         return Quality("chemical", chemical_name=name, concentration_unit=unit)
 
     def _node(self, section: Section, row: int, index: int) -> int | None:
-        name = "".join(section.rows[row][index : index + 1])
+        name = section.word(row, index)
         if name not in self._node_index:
             section.fault(row, index, f"there is no node {quoted(name)}" if name else "a node is missing")
         return self._node_index.get(name)

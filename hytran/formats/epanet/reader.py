@@ -34,7 +34,7 @@ def read(source: Source) -> tuple[Network, tuple[str, ...]]:
         check_links(source.path, sum(1 for _ in lines))
     context = read_context(file)
     first_period = context.times.pattern_period(0)
-    patterns = read_patterns(file, first_period)
+    patterns = read_patterns(file["PATTERNS"], first_period)
     pattern_index = {name: at for at, name in enumerate(patterns.ids)}
     nodes, node_index, demands, heads = read_nodes(context, pattern_index)
     links, link_index = read_links(context, node_index)

@@ -62,7 +62,7 @@ def _rule(section: Section, rows: range, clauses: ClauseReader) -> Rule | None:
     if part in ("RULE", "IF"):
         section.note(rows[0], "this rule has no THEN, so it does nothing")
         return None
-    name, line = " ".join(heading[1:]), section.line_of(rows[0])
+    name, line = " ".join(heading[1:]), section.lines[rows[0]]
     return Rule(name, premises, actions["THEN"], actions["ELSE"], priority, enabled, line)
 
 

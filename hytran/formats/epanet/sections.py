@@ -1,14 +1,11 @@
 """Cutting an EPANET file into sections and columns, quickly, and locating its faults when there are any."""
 
-import re
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
+import math
+from collections.abc import Container, Iterator
 from functools import cached_property
 
-import numpy as np
-
-from hytran.formats.epanet.word_grid import WordGrid
-from hytran.formats.epanet.words import find_spaced_ids, unusual_number, words_of
+from hytran.formats.epanet.word_table import UNKNOWN, WordTable
+from hytran.formats.epanet.words import codes_of, unusual_number
 from hytran.model.settings import number
 from hytran.support.arrays import Bools, Floats, Ints
 from hytran.support.errors import DeckError, Problem, printable, quoted, suggestion
@@ -17,16 +14,14 @@ from hytran.support.text import Source
 _ELEMENTS = "JUNCTIONS RESERVOIRS TANKS PIPES PUMPS VALVES DEMANDS EMITTERS LEAKAGE"
 _OPERATION = "TITLE STATUS PATTERNS CURVES CONTROLS RULES ENERGY TIMES OPTIONS COORDINATES VERTICES END"
 # None of these bears on heads or flows.
-_IGNORED = "TAGS QUALITY SOURCES REACTIONS MIXING REPORT LABELS BACKDROP ROUGHNESS"
+_OTHERS = "TAGS QUALITY SOURCES REACTIONS MIXING REPORT LABELS BACKDROP ROUGHNESS"
 
-_KNOWN = f"{_ELEMENTS} {_OPERATION} {_IGNORED}".split()
-_COMMENT = re.compile(r";[^\n]*")
-_TOKEN = re.compile(r'"([^"\n]*)"?|(\S+)')
-_MOST_PROBLEMS = 200
-_MOST_NOTES = 20
+_KNOWN = f"{_ELEMENTS} {_OPERATION} {_OTHERS}".split()
+_MAX_PROBLEMS = 200
+_MAX_NOTES = 20
 # EPANET 2.3 skips a shorter line.
-_LEAST_WORDS = {"PIPES": 3, "PUMPS": 3, "VALVES": 5}
-_SHORTEST_FOR_GRID = 30_000  # characters
+_MIN_WORDS = {"PIPES": 3, "PUMPS": 3, "VALVES": 5}
+_EMPTY_TABLE = WordTable("", b"", (), 1)
 
 
 class File:
@@ -49,7 +44,7 @@ class File:
                 message = f"the section {quoted(f'[{name}]')} is not modelled; {suggestion(name, _KNOWN)}"
                 self.fault(Problem(source.path, message, text.count("\n", 0, start) + 1))
             self.spans.setdefault(name, []).append((end, following))
-        self.spaced_ids = find_spaced_ids(text, self.text_of)
+        self.codes = codes_of(text, self.text_of)
 
     def __getitem__(self, name: str) -> "Section":
         if name not in self._sections:
@@ -57,11 +52,8 @@ class File:
         return self._sections[name]
 
     def text_of(self, name: str) -> str:
+        """Return the text of all the sections of this name, without their headings."""
         return "\n".join(self.source.text[start:end] for start, end in self.spans.get(name, []))
-
-    def words_of(self, line: str) -> list[str]:
-        """Return the words of a line that has no comment."""
-        return words_of(line, self.spaced_ids) if self.spaced_ids or '"' in line else line.split()
 
     def note(self, line: int, message: str) -> None:
         """Record a guess about a line, or something on it that is ignored."""
@@ -75,22 +67,24 @@ class File:
     def notes(self) -> list[str]:
         """The notes in the order of their lines, with a count in place of all but the first few."""
         notes = [f"line {line}: {message}" for line, message in sorted(self._notes)]
-        if len(notes) > _MOST_NOTES + 1:
-            notes[_MOST_NOTES:] = [f"there are {len(notes) - _MOST_NOTES} more notes on later lines"]
+        if len(notes) > _MAX_NOTES + 1:
+            notes[_MAX_NOTES:] = [f"there are {len(notes) - _MAX_NOTES} more notes on later lines"]
         return notes
 
     def fault(self, problem: Problem) -> None:
+        """Record a fault. Raises DeckError once there are too many to list."""
         self.problems.append(problem)
-        if len(self.problems) >= _MOST_PROBLEMS:
+        if len(self.problems) >= _MAX_PROBLEMS:
             self.check()
 
     def check(self) -> None:
+        """Raise DeckError if any fault has been recorded."""
         if self.problems:
             raise DeckError(sorted(self.problems, key=lambda problem: problem.line or 0))
 
 
 def _headings(text: str) -> Iterator[tuple[int, int]]:
-    """Where each line that starts with a bracket has it, and where that line ends."""
+    """Yield, for each line that starts with a bracket, the place of the bracket and of the line's end."""
     at = text.find("[")
     while at >= 0:
         end = text.find("\n", at) % (len(text) + 1)
@@ -99,118 +93,102 @@ def _headings(text: str) -> Iterator[tuple[int, int]]:
         at = text.find("[", end)
 
 
-def _floats(texts: Sequence[str]) -> Floats:
-    """All NaN unless every one is a number."""
-    with suppress(ValueError):
-        if "_" not in "".join(texts):
-            return np.fromiter(map(float, texts), np.float64, len(texts))
-    return np.full(len(texts), np.nan)
-
-
 class Section:
     """The lines that are not blank once their comments are gone. A short line's columns hold ""."""
 
     def __init__(self, file: File, name: str) -> None:
         self._file, self._name = file, name
-        self._columns: dict[int, Sequence[str]] = {}
-        self._whole_text = file.text_of(name)
-        self._least_words = _LEAST_WORDS.get(name, 1)
+        self._columns: dict[int, list[str]] = {}
+        text, min_words = file.source.text, _MIN_WORDS.get(name, 1)
+        spans = file.spans.get(name)
+        self._table = WordTable(text, file.codes, spans, min_words) if spans else _EMPTY_TABLE
+        line, counted_to = 1, 0
+        for start, end in self._table.skipped:
+            line, counted_to = line + text.count("\n", counted_to, start), start
+            message = f"a line of fewer than {min_words} words is skipped, as in EPANET 2.3"
+            file.note(line, f"[{name}] {printable(text[start:end][:40])}: {message}")
 
-    @cached_property
-    def _text(self) -> str:
-        return _COMMENT.sub("", self._whole_text)
-
-    @cached_property
-    def _all_rows(self) -> list[list[str]]:
-        split = self._file.words_of if self._file.spaced_ids or '"' in self._text else str.split
-        return list(filter(None, map(split, self._text.split("\n"))))
+    def __len__(self) -> int:
+        return self._table.row_count
 
     @cached_property
     def rows(self) -> list[list[str]]:
         """The words of each line, less the lines that are too short to be a link, which get a note."""
-        least = self._least_words
-        if least == 1 or min(map(len, self._all_rows), default=least) >= least:
-            return self._all_rows
-        for words, (line, _) in zip(self._all_rows, self._all_places, strict=True):
-            if len(words) < least:
-                message = f"a line of fewer than {least} words is skipped, as in EPANET 2.3"
-                self._file.note(line, f"[{self._name}] {printable(words[0][:40])}: {message}")
-        return [words for words in self._all_rows if len(words) >= least]
+        return list(map(self._table.row, range(len(self))))
 
     @cached_property
-    def _grid(self) -> WordGrid | None:
-        if len(self._whole_text) < _SHORTEST_FOR_GRID:
-            return None
-        if WordGrid.can_take(self._whole_text):
-            grid = WordGrid(self._whole_text)
-        elif WordGrid.can_take(self._text):
-            grid = WordGrid(self._text)
-        else:
-            return None
-        return grid if grid.fewest_words() >= self._least_words else None
+    def word_counts(self) -> Ints:
+        """The number of words in each row."""
+        return self._table.word_counts()
 
-    def __len__(self) -> int:
-        return len(self._grid or self.rows)
+    @cached_property
+    def lines(self) -> list[int]:
+        """Each row's line number in the file."""
+        return self._table.line_numbers()
 
-    def column(self, index: int) -> Sequence[str]:
+    def word(self, row: int, index: int) -> str:
+        """Return one word of a row, or "" if the row is too short."""
+        span = self._table.span(row, index)
+        return self._file.source.text[span[0] : span[1]] if span else ""
+
+    def column(self, index: int) -> list[str]:
+        """Return the word that each row has at `index`."""
         if index not in self._columns:
-            words = self._grid.words(index) if self._grid else None
-            self._columns[index] = words or [row[index] if index < len(row) else "" for row in self.rows]
+            self._columns[index] = self._table.words(index)
         return self._columns[index]
 
     def numbers(
-        self, index: int, what: str, default: float | None = None, texts: Sequence[str] | None = None
+        self, index: int, what: str, default: float | None = None, passed_over: Container[int] = ()
     ) -> Floats:
-        """A column as numbers. One that is missing or unreadable is reported, and is NaN."""
-        values = self._grid.numbers(index, default) if self._grid and texts is None else None
-        if values is None:
-            values = _floats(self.column(index) if texts is None else texts)
-        if rows := np.flatnonzero(~np.isfinite(values)).tolist():
-            texts, blank = (
-                self.column(index) if texts is None else texts,
-                "" if default is None else str(default),
-            )
-            values[rows] = [self.number(row, index, what, texts[row] or blank) for row in rows]
+        """Return a column as numbers. One that is unreadable, or missing with no default, is reported and is NaN.
+
+        The rows in `passed_over` have something else in this column, and take the default.
+        """
+        values, unread = self._table.numbers(index, math.nan if default is None else default)
+        for row in unread:
+            takes_default = default is not None and (row in passed_over or not self.word(row, index))
+            values[row] = default if takes_default else self.number(row, index, what)
         return values
 
-    def number(self, row: int, index: int, what: str, text: str | None = None) -> float:
-        text = "".join(self.rows[row][index : index + 1]) if text is None else text
+    def numbers_after_first(self) -> Floats:
+        """Return all but the first word of every row as numbers, end to end. One that is no decimal is NaN."""
+        return self._table.numbers_after_first()
+
+    def number(self, row: int, index: int, what: str) -> float:
+        """Return a word as a number. If it is missing or unreadable, report it and return NaN."""
+        if math.isfinite(value := self._table.number(row, index)):
+            return value
+        text = self.word(row, index)
         try:
             return number(text)
         except ValueError:
-            if (value := unusual_number(text)) is not None:
-                self.note(row, f"{what}: {quoted(text)} is read as {value:g}, as in EPANET")
-                return value
+            if (unusual := unusual_number(text)) is not None:
+                self.note(row, f"{what}: {quoted(text)} is read as {unusual:g}, as in EPANET")
+                return unusual
             self.fault(row, index, f"{what}: cannot read {quoted(text)}" if text else f"{what} is missing")
-            return np.nan
+            return math.nan
 
-    def positions(self, index: int, noun: str, known: Mapping[str, int]) -> Ints:
-        """A column of ids as their positions. An unknown one is reported, and is 0."""
-        names = self.column(index)
-        with suppress(KeyError):
-            return np.fromiter(map(known.__getitem__, names), np.intp, len(names))
-        for row, name in enumerate(names):
-            if name not in known:
-                self.fault(
-                    row, index, f"there is no {noun} {quoted(name)}" if name else f"a {noun} is missing"
-                )
-        return np.array([known.get(name, 0) for name in names], dtype=np.intp)
+    def positions(self, index: int, noun: str, known: dict[str, int]) -> Ints:
+        """Return a column of ids as their positions. An unknown one is reported, and is 0."""
+        positions = self._table.positions(index, known)
+        for row in rows_where(positions == UNKNOWN):
+            name = self.word(row, index)
+            self.fault(row, index, f"there is no {noun} {quoted(name)}" if name else f"a {noun} is missing")
+            positions[row] = 0
+        return positions
 
     def refuse(self, wrong: Bools, index: int, message: str) -> None:
-        for row in np.flatnonzero(wrong).tolist():
+        """Report a fault at one word of each of the chosen rows."""
+        for row in rows_where(wrong):
             self.fault(row, index, message)
-
-    def line_of(self, row: int) -> int:
-        """Return the row's line number in the file."""
-        return self._places[row][0]
 
     def comment(self, row: int) -> str:
         """Return what follows the semicolon on a row's line."""
-        return self._places[row][1].partition(";")[2].strip()
+        return self._line_text(row)[1].partition(";")[2].strip()
 
     def note(self, row: int, message: str) -> None:
         """Record a guess about a row, or something on it that is ignored."""
-        self._file.note(self.line_of(row), f"[{self._name}] {printable(self.rows[row][0][:40])}: {message}")
+        self._file.note(self.lines[row], f"[{self._name}] {printable(self.word(row, 0)[:40])}: {message}")
 
     def fault(self, row: int, index: int, message: str) -> None:
         """Report a fault at a word of a row."""
@@ -218,28 +196,28 @@ class Section:
 
     def later_fault(self, row: int, index: int, message: str) -> None:
         """Record a fault that stops an extended period, but not time 0."""
-        if len(self._file.later_problems) < _MOST_PROBLEMS:
+        if len(self._file.later_problems) < _MAX_PROBLEMS:
             self._file.later_problems.append(self._problem(row, index, message))
 
     def _problem(self, row: int, index: int, message: str) -> Problem:
-        line, card = self._places[row]
-        card = card.expandtabs(8)
-        tokens = list(_TOKEN.finditer(card.partition(";")[0]))
-        span = tokens[index].span() if index < len(tokens) else None
-        owner = f"[{self._name}] {tokens[0][0][:40]}"
-        return Problem(self._file.source.path, f"{owner}: {message}", line, card, span)
+        line_start, line = self._line_text(row)
+        span = self._table.span(row, index)
+        if span:
+            start, end = (len(line[: at - line_start].expandtabs(8)) for at in span)
+            span = start, max(end, start + 1)
+        owner = f"[{self._name}] {self.word(row, 0)[:40]}"
+        return Problem(
+            self._file.source.path, f"{owner}: {message}", self.lines[row], line.expandtabs(8), span
+        )
 
-    @cached_property
-    def _places(self) -> list[tuple[int, str]]:
-        pairs = zip(self._all_places, self._all_rows, strict=True)
-        return [place for place, words in pairs if len(words) >= self._least_words]
+    def _line_text(self, row: int) -> tuple[int, str]:
+        """Return where a row's line starts in the file, and the whole line."""
+        text, (at, _) = self._file.source.text, self._table.span(row, 0) or (0, 0)
+        start, end = text.rfind("\n", 0, at) + 1, text.find("\n", at)
+        return start, text[start : end if end >= 0 else None]
 
-    @cached_property
-    def _all_places(self) -> list[tuple[int, str]]:
-        text = self._file.source.text
-        return [
-            (number, line)
-            for start, end in self._file.spans[self._name]
-            for number, line in enumerate(text[start:end].split("\n"), text.count("\n", 0, start) + 1)
-            if line.partition(";")[0].strip()
-        ]
+
+def rows_where(chosen: Bools) -> list[int]:
+    """Return the rows for which a condition holds."""
+    rows: list[int] = chosen.nonzero()[0].tolist()
+    return rows

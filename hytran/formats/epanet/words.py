@@ -1,11 +1,13 @@
-"""Cutting an EPANET file's lines into words, and reading a word as a keyword or a number."""
+"""Reading a word of an EPANET file as a keyword, a number or an id."""
 
 import re
-from collections.abc import Callable, Iterable, Set
+from collections.abc import Callable, Iterable
 
+from hytran.formats.decimals import as_codes
 from hytran.model.settings import number
 
-TOKEN = re.compile(r'"([^"\n]*)"?|([^ \t\n]+)')
+_TOKEN = re.compile(r'"([^"\n]*)"?|([^ \t\n]+)')
+_WORD = re.compile(r'"[^"\n;]*"|[^ \t\n;]+')
 _UNUSUAL_SPACES = "\xa0\x85\u1680\u2028\u2029\u202f\u205f\u3000" + "".join(map(chr, range(0x2000, 0x200B)))
 _HEXADECIMAL = re.compile(r"[-+]?0x[0-9a-f]{1,12}", re.IGNORECASE)
 _BEFORE_SYMBOL = re.compile(r"[-+]?[0-9.]+(?:e[-+]?[0-9]+)?(?=[^\x00-\x7f])", re.IGNORECASE)
@@ -37,26 +39,27 @@ def unusual_number(word: str) -> float | None:
     return number(match[0]) if match and is_number(match[0]) else None
 
 
-def words_of(line: str, spaced_ids: Set[str] = frozenset()) -> list[str]:
-    """Return the words of a line with no comment. Any space parts them, except in quotes or a listed id."""
-    words: list[str] = []
-    for in_quotes, bare in TOKEN.findall(line):
-        words += [in_quotes or bare] if not bare or bare in spaced_ids else bare.split()
-    return words
+def codes_of(text: str, text_of: Callable[[str], str]) -> bytes:
+    """Return a byte for each character of a file, in which a space outside ASCII is a blank if it parts words.
+
+    `text_of` gives the text of each section.
+    """
+    if text.isascii() or not any(space in text for space in _UNUSUAL_SPACES):
+        return as_codes(text)
+    ids, blanks = _spaced_ids(text_of), str.maketrans(dict.fromkeys(_UNUSUAL_SPACES, " "))
+    return as_codes(_WORD.sub(lambda word: word[0] if word[0] in ids else word[0].translate(blanks), text))
 
 
-def find_spaced_ids(text: str, text_of: Callable[[str], str]) -> frozenset[str]:
-    """Return the ids that hold an unusual space, given a file and a function that gives each section.
+def _spaced_ids(text_of: Callable[[str], str]) -> frozenset[str]:
+    """Return the ids that hold an unusual space.
 
     To EPANET a no-break space is a letter, and in DOS code pages its byte is one. But word processors put it
     between words, so it counts as a letter only where the file uses the whole word as an id.
     """
-    if text.isascii() or not any(space in text for space in _UNUSUAL_SPACES):
-        return frozenset()
 
     def rows(*sections: str) -> list[list[str]]:
         lines = (line.partition(";")[0] for name in sections for line in text_of(name).split("\n"))
-        return [[quoted or bare for quoted, bare in TOKEN.findall(line)] for line in lines if line.strip()]
+        return [[quoted or bare for quoted, bare in _TOKEN.findall(line)] for line in lines if line.strip()]
 
     nodes, links = rows("JUNCTIONS", "RESERVOIRS", "TANKS"), rows("PIPES", "PUMPS", "VALVES")
     mentioned = {word for row in nodes + links + rows("DEMANDS") for word in row[1:]}

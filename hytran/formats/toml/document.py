@@ -27,21 +27,23 @@ def parse_document(source: Source) -> dict[str, Any]:
 
 def scan_document(text: str) -> dict[str, Any] | None:
     """Return the top-level table with its lists as columns, or None if the text is unusual or invalid."""
+    from hytran.formats.decimals import as_codes
     from hytran.formats.toml.scanner import ListScanner, UnusualTomlError
 
     if _MARK_TEXT in text:
         return None
     text, at, rest = "\n" + text, 0, []
+    codes = as_codes(text)
     scanners: dict[str, ListScanner] = {}
     marks: dict[str, list[dict[str, str]]] = {}
     try:
         while opening := _LIST_OPENING.search(text, max(at - 1, 0)):
             name, heading = opening[1] or opening[3], opening[2]
-            scanner = scanners.setdefault(name, ListScanner(text))
+            scanner = scanners.setdefault(name, ListScanner(text, codes))
             marks.setdefault(name, []).append(_MARK)
             rest.append(text[at : opening.end()])
             if heading:
-                at = scanner.read_headed(opening.start(2), heading)
+                at = scanner.read_headed(opening.start(2), heading.encode())
                 rest.append(f"\n{_MARK_TEXT}\n")
             else:
                 at = scanner.read_inline(opening.end())

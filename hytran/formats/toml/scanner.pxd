@@ -3,13 +3,13 @@ cimport cython
 from hytran.formats cimport decimals
 from hytran.numerics cimport scalar
 
-cdef Py_UCS4 _END
+cdef int _END
 cdef Py_ssize_t _MAX_DEPTH, _MAX_INTEGER_LENGTH
 
 
 @cython.final
 cdef class Column:
-    cdef readonly str key
+    cdef bytes spelling
     cdef readonly list rows, values
     cdef Py_ssize_t _last_row
     cdef Column _next
@@ -20,13 +20,14 @@ cdef class ListScanner:
     cdef readonly Py_ssize_t count
     cdef readonly dict columns
     cdef str _text
+    cdef bytes _codes
     cdef Py_ssize_t _at
     cdef Column _opening
 
     @cython.locals(column=Column, row=object)
     cpdef Py_ssize_t read_inline(self, Py_ssize_t start)
     @cython.locals(column=Column, row=object)
-    cpdef Py_ssize_t read_headed(self, Py_ssize_t start, str heading)
+    cpdef Py_ssize_t read_headed(self, Py_ssize_t start, bytes heading)
     cdef void _end_table(self)
     cdef Column _read_pair(self, Column previous, object row)
     @cython.locals(column=Column)
@@ -41,15 +42,15 @@ cdef class ListScanner:
     cdef dict _table(self, Py_ssize_t depth)
     cdef void _end_item(self)
     cdef void _end_line(self)
-    cdef inline Py_UCS4 _peek(self) noexcept
-    cdef inline bint _take(self, Py_UCS4 mark) noexcept
-    cdef void _expect(self, Py_UCS4 mark)
-    @cython.locals(start=Py_ssize_t, character=Py_UCS4)
-    cdef bint _take_word(self, str word)
+    cdef inline int _peek(self) noexcept
+    cdef inline bint _take(self, int mark) noexcept
+    cdef void _expect(self, int mark)
+    @cython.locals(start=Py_ssize_t, code=cython.int)
+    cdef bint _take_word(self, bytes word)
     cdef void _skip_digits(self)
     cdef inline void _skip_blanks(self) noexcept
     cdef void _skip_lines(self) noexcept
 
 
-cdef bint _is_key_character(Py_UCS4 character) noexcept
-cdef bint _is_control(Py_UCS4 character) noexcept
+cdef bint _is_key_character(int code) noexcept
+cdef bint _is_control(int code) noexcept
