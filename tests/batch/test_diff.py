@@ -1,5 +1,6 @@
 """`hytran diff`."""
 
+import random
 import re
 
 import pytest
@@ -8,6 +9,7 @@ from hypothesis import strategies as st
 
 from hytran.batch.diff.align import align_lines
 from hytran.legacy.cards.printer import rendered
+from tests.helpers import damage
 from tests.helpers.support import GOLDEN, ROOT
 
 TRANSIENT = (GOLDEN / "hytran71/city45_transient.lst").read_text()
@@ -129,3 +131,20 @@ def test_a_bare_zero_in_an_exponent_field_is_exact(diff, options):
     assert "expected 0.0, got 0.9000000E-01" in diff(bare, differs, *options).out
     assert diff("X  0.0           Y  0.0", "X -0.1000000E-09 Y  0.0000000E+00", *options).status == 0
     assert diff("X  0.0", "X  0.1", *options).status == 0  # an F field keeps its last place
+
+
+def test_lines_may_be_ignored_on_either_side(diff):
+    spooled = damage.with_page_headers(TRANSIENT, random.Random(1))
+    assert diff(spooled, TRANSIENT).status == 1
+    assert diff(spooled, TRANSIENT, "--ignore-lines", "NETFLOW").status == 0
+    assert diff(TRANSIENT, spooled, "--ignore-lines", "NETFLOW").status == 0
+    assert diff(spooled.replace("E+03", "E+04", 1), TRANSIENT, "--ignore-lines", "NETFLOW").status == 1
+
+
+@pytest.mark.parametrize("encoding", ["ascii", "cp037"])
+@pytest.mark.parametrize("length", [132, 133])
+@pytest.mark.parametrize("name", ["hytran71/iteration_limit", "hytran71/input_rules", "comp83/sample"])
+def test_fixed_length_records(diff, name, length, encoding):
+    listing = (GOLDEN / f"{name}.lst").read_text()
+    records = "".join(line.ljust(length) for line in listing.splitlines())
+    assert diff(records.encode(encoding), listing).status == 0

@@ -6,8 +6,10 @@ hexadecimal digits.
 
 import numpy as np
 
+import hytran
+from hytran.api.case import prepare
 from hytran.legacy.hytran71 import pages
-from tests.helpers.support import hytran_deck, random_links
+from tests.helpers.support import DECKS, hytran_deck, random_links
 
 
 def ieee(values):
@@ -112,3 +114,21 @@ def random_deck(rng, most_nodes=12, most_steps=150):
         control=(most_steps, rng.choice([1e-4, 1e-3, 1e-2, 0.1]), step, interval),
         pumps=pumps[: rng.integers(0, 2)],
     )
+
+
+def sample_printout():
+    """The text of decks/printouts/city.lst. `python -m tests.helpers.old_machine` prints it.
+
+    The sample deck's ERROR is under this arithmetic's round-off, so it is raised to let the run settle.
+    """
+    deck = prepare(hytran.load(DECKS / "hytran71/city45_steady.dat"), {"ERROR": 0.005}).deck
+    banner = (
+        "1A SAMPLE, NOT A SURVIVING PRINTOUT: THE 1971 CITY NETWORK IN SIMULATED SYSTEM/360 ARITHMETIC\n"
+        " //CITY JOB 1,MSGLEVEL=1\n //GO EXEC PGM=HYTRAN\n"
+    )
+    listing = old_printout(deck, system_360).replace("0.0000000E+00", "0.0          ").replace("E+", "E ")
+    return banner + listing + "1IEF142I - STEP WAS EXECUTED - COND CODE 0000\n"
+
+
+if __name__ == "__main__":
+    print(sample_printout(), end="")

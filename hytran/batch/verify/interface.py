@@ -17,7 +17,7 @@ from hytran.batch.verify.splices import with_splices_undone
 from hytran.batch.verify.verdict import Findings, InputFile, Verification, differing, final_results, tally
 from hytran.model.setting_files import files_named_by
 from hytran.model.settings import Setting, Settings, as_settings
-from hytran.support.errors import DeckError, MissingSettingsError, Problem, join_with_and
+from hytran.support.errors import DeckError, MissingSettingsError, Problem, format_counts, join_with_and
 from hytran.support.garbage_collection import garbage_collection_paused
 from hytran.support.progress import report_progress
 from hytran.support.text import FilePath, Source, read_source
@@ -176,7 +176,17 @@ def _judged(
     figures, on_splices = with_splices_undone(judge(rerun.passages, rerun.pages), rerun.lookalikes)
     notes = [*job.notes, *rerun.notes, *on_splices, *_on_round_off(figures, rerun)]
     read, total = final_results(figures)
-    return Findings(figures, rerun.counts, notes, described, (), 0 < total <= 2 * read)
+    findings = Findings(figures, rerun.counts, notes, described, (), 0 < total <= 2 * read)
+    different = len(differing(figures))
+    if different and "method" not in given and (method := program.old_method(run, job.deck)):
+        other = _judged(program, run, deck, settings + as_settings(method, _FROM_PRINTOUT), deck_number)
+        if len(differing(other.figures)) < different:
+            note = (
+                f"judged against the old program's own solver, method={method['method']}; its loose stopping "
+                f"rule shows, as a tight solution differs from the printout in {format_counts(figure=different)}"
+            )
+            return other._replace(notes=[note, *other.notes])
+    return findings
 
 
 def _on_round_off(figures: Sequence[Figure], rerun: Rerun) -> list[str]:
@@ -187,8 +197,8 @@ def _on_round_off(figures: Sequence[Figure], rerun: Rerun) -> list[str]:
         for figure in different
     ):
         return [
-            "single precision could move this network's figures by over 1 %, which is more than verify ever "
-            "allows, so the old machine's round-off may explain these differences"
+            "single precision could move this network's figures by more than verify ever allows, "
+            "so the old machine's round-off may explain these differences"
         ]
     return []
 

@@ -1,6 +1,6 @@
 """The table of the programs whose printouts can be read, and telling their printouts apart."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from hytran.api.kinds import KINDS
@@ -30,6 +30,7 @@ class Program(NamedTuple):
     rerun: Callable[[Any, Any], Rerun]
     recover: Callable[[Any, str, Sequence[Setting]], RecoveredDeck]
     shown_settings: Callable[[Any], Sequence[tuple[str, float]]] = lambda _: ()
+    old_method: Callable[[Any, Any], Mapping[str, str]] = lambda _run, _deck: {}
 
 
 def _no_loop_deck(_run: object, _path: str, _settings: Sequence[Setting]) -> RecoveredDeck:
@@ -49,6 +50,7 @@ PROGRAMS = {
             comp_rerun.rerun,
             comp_recovery.recover,
             comp_recovery.shown_settings,
+            comp_rerun.old_method,
         ),
         Program("loop", "the loop program", loop_reader.read, loop_rerun.rerun, _no_loop_deck),
     )

@@ -102,8 +102,13 @@ def comparison_of(figure: Figure) -> str:
     words = f"{printed}, {whose} {expected.value:.7g}"
     if figure.status == "differ" and figure.deviation is not None and 0 < abs(expected.value) < math.inf:
         percent = 100 * figure.deviation / abs(expected.value)
-        words += f" ({percent:.0f} %)" if 10 <= percent < 1e6 else f" ({percent:.2g} %)"
+        words += f" ({_two_digits(percent)} %)"
     return f"{words}; {_ONE_CHARACTER}" if figure.one_character else words
+
+
+def _two_digits(value: float) -> str:
+    """Return two significant digits, or a whole number in place of an exponent such as 1.2e+02."""
+    return f"{value:.0f}" if 10 <= value < 1e6 else f"{value:.2g}"
 
 
 def _reason(verification: Verification) -> str:
@@ -162,8 +167,8 @@ def _worst_table(worst: Sequence[Figure]) -> list[str]:
         rows.append(
             [
                 quantity.label,
-                f"{figure.deviation:.2g}",
-                f"{allowance_of(figure):.2g}",
+                _two_digits(figure.deviation or 0.0),
+                _two_digits(allowance_of(figure)),
                 f"line {figure.line}, {quantity.element_type} {element}{time}",
             ]
         )

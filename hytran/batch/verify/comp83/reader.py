@@ -43,6 +43,7 @@ _TEMPLATES = (
     Template("time", "TIME = F5 SEC", 0.7),
     Template("heading", "RESULTS AT END OF PIPE SECTIONS 1 TO 14"),
     Template("heading", "TANK RESULTS", 0.75),
+    Template("heading", "INPUT DATA FILENAME =", 0.75),
     Template("echo", "INPUT DATA LISTING", 0.75),
 )
 _LEAST_ROWS = 2

@@ -48,12 +48,14 @@ def recover(printout: Printout, path: str, settings: Sequence[Setting]) -> Recov
     if lost:
         return RecoveredDeck("comp", "", lost)
 
-    types = {tank: _type_of(tank, echo, values) for tank in tanks}
+    given = {setting.target.lower() for setting in settings}
+    types = {
+        tank: VARIABLE_VOLUME if f"dvdt[{tank}]" in given else _type_of(tank, echo, values) for tank in tanks
+    }
     shown = shown_settings(printout)
     wanted = [name for name in ("dt", "tmax") if name not in dict(shown)]
     wanted += [f"{name}[{device}]" for device in devices for name in ("area", "cd")]
     wanted += [f"dvdt[{tank}]" for tank in tanks if types[tank] == VARIABLE_VOLUME]
-    given = {setting.target.lower() for setting in settings}
     wanted = [name for name in wanted if not given & {name, name.partition("[")[0]}]
     notes = []
     if unknown := [tank for tank in tanks if types[tank] is None]:
@@ -118,7 +120,8 @@ def _type_of(tank: str, echo: dict[Key, float], values: Values) -> int | None:
     def has_moved(quantity: Quantity, start: float, rounding: float) -> bool:
         later = values[Key(quantity, tank)]
         moved = [abs(value - start) > rounding for value in later]
-        return 2 * sum(moved) > len(moved) or moved[-2:] == [True, True]
+        creeps = moved[-1:] == [True] and len({start, *later}) > len(later)
+        return 2 * sum(moved) > len(moved) or moved[-2:] == [True, True] or creeps
 
     volume_ft3 = echo[Key(reader.STARTING_VOLUME, tank)]
     if volume_ft3 == 0:

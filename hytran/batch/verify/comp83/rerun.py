@@ -1,5 +1,6 @@
 """Running a COMP file to a printout's own steps, and saying what each of its figures should be."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -50,6 +51,31 @@ def rerun(printout: Printout, deck: Deck) -> Rerun:
     pages = [Page(None, dict(_echo(deck))), *(_page(deck, frame, frame is frames[-1]) for frame in frames)]
     page_of_step = {frame.step: at for at, frame in enumerate(frames, 1)}
     return Rerun(list(_passages(printout, deck, timing, page_of_step)), pages, notes=notes)
+
+
+def old_method(printout: Printout, deck: Deck) -> dict[str, str]:
+    """Return the setting of the 1983 solver if its flows at time 0 are nearer the printed ones, or else none.
+
+    That solver stops within 1 psi, which moves the flows of a low-pressure network by several per cent. It is
+    slow, so a whole rerun is worth making only when the printout looks like its work.
+    """
+    first = _passages(printout, deck, timing_of(printout), {0: 1})
+    printed = [
+        (key, reading.value)
+        for passage in first
+        if passage.page == 1
+        for key, reading in passage.entries
+        if key.quantity is reader.MASS_FLOW and reading.value is not None
+    ]
+
+    def misfit(method: str) -> float:
+        frame = next(iter(CompSimulation(replace(deck, method=method)).frames()), None)
+        if frame is None:
+            return math.inf
+        ours = _page(deck, frame, False).figures
+        return sum(abs(value - ours[key].value) for key, value in printed if key in ours)
+
+    return {"method": "ratio"} if printed and misfit("ratio") <= misfit(deck.method) else {}
 
 
 def _printed_frames(simulation: CompSimulation, deck: Deck, timing: Timing) -> Iterator[Frame]:

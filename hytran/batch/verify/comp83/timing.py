@@ -7,6 +7,7 @@ from typing import NamedTuple
 from hytran.batch.verify.comp83.reader import MASS_FLOW, PRESSURE, Printout, Table
 
 _TIME_PLACE_S = 1e-5
+_FIRST_RECEIVER = 11
 
 
 class Timing(NamedTuple):
@@ -93,6 +94,15 @@ def _duration_s(last: list[Table], last_step: int, step_s: float) -> float:
 def _have_pressures_met(last: list[Table]) -> bool:
     """Return whether a run's last tables show that it ended because tank 1 could drive no more flow."""
     figures = [item for table in last for row in table.rows for item in row.readings(table.kind)]
-    pressures = [reading.value or 0.0 for quantity, reading in figures if quantity is PRESSURE]
+    tanks = [
+        (row.ids[0] or 0, reading.value or 0.0)
+        for table in last
+        for row in table.rows
+        for quantity, reading in row.readings(table.kind)
+        if quantity is PRESSURE
+    ]
+    receivers_psi = [pressure_psi for number, pressure_psi in tanks if number >= _FIRST_RECEIVER]
     flows = [reading.value for quantity, reading in figures if quantity is MASS_FLOW]
-    return flows[:1] == [0] or (len(pressures) > 1 and pressures[0] <= min(pressures[1:]) + 0.01)
+    if receivers_psi:
+        return tanks[0][1] <= min(receivers_psi) + 0.01
+    return flows[:1] == [0]

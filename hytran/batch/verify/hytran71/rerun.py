@@ -34,6 +34,7 @@ from hytran.support.progress import report_progress
 # A result's allowance is its estimated round-off, kept between these shares of its quantity's largest value.
 LEAST_SHARE = 0.0005
 MOST_SHARE = 0.01
+MOST_SHARE_OF_LOSS = 0.003
 
 _MAX_FIGURES = 5_000_000
 _AT_LIMIT = "the limit"
@@ -122,7 +123,7 @@ def _result_pages(
         least_share = MOST_SHARE if is_final and not schedule.is_stop_shown else LEAST_SHARE
         figures = {TIME: Expected(schedule.clock.time_s(at), schedule.clock.slack_s(at))}
         for quantity, (values, round_off) in table.items():
-            allowed = _allowance(round_off, least_share * _largest(values), largest[quantity])
+            allowed = _allowance(round_off, least_share * _largest(values), quantity, largest[quantity])
             if round_off > max(allowed, beyond_allowance.get(quantity, 0.0)):
                 beyond_allowance[quantity] = round_off
             figures |= {
@@ -147,13 +148,14 @@ def _largest(values: Floats) -> float:
     return float(np.abs(values[np.isfinite(values)]).max(initial=0.0))
 
 
-def _allowance(round_off: float, least: float, largest: float) -> float:
+def _allowance(round_off: float, least: float, quantity: Quantity, largest: float) -> float:
     """Return a quantity's allowance on a page. If all its values are round-off, no share of them can limit it."""
     if not math.isfinite(round_off):
         return least
     if largest < 1e-3 * round_off:
         return round_off
-    return max(least, min(round_off, MOST_SHARE * largest))
+    most_share = MOST_SHARE_OF_LOSS if quantity is HEAD_LOSS else MOST_SHARE
+    return max(least, min(round_off, most_share * largest))
 
 
 def _accelerations(deck: Deck, step: Step, round_off: RoundOff) -> dict[Key, Expected]:

@@ -107,10 +107,10 @@ def _entries_of(line: Line) -> list[Entry]:
         else:
             entries.append(Entry(index, piece, not entries))
             index = None
-    return entries if entries and _is_row(shape, entries) else []
+    return entries if entries and _is_row(line.text, shape, entries) else []
 
 
-def _is_row(shape: str, entries: list[Entry]) -> bool:
+def _is_row(text: str, shape: str, entries: list[Entry]) -> bool:
     exponents = sum("E" in entry.reading.number for entry in entries)
     if exponents > 1:
         return True
@@ -120,7 +120,8 @@ def _is_row(shape: str, entries: list[Entry]) -> bool:
     if exponents or (letters == 0 and all(entry.reading.value == 0 for entry in entries)):
         return True
     # No figure is whole. The line is a row if it has the remains of one, or a number and an overflowed field.
-    if re.search(r"[.,]\S{6,8}E|[.,]\d{6}|\d{3}\S{0,4}E[-+]\S\S", shape):
+    remains = re.search(r"[.,]\S{6,8}E|[.,]\d{6}|\d{3}\S{0,4}E[-+]\S\S", shape)
+    if remains and sum(character in "0123456789Oo" for character in text[slice(*remains.span())]) >= 3:
         return True
     return (
         all(

@@ -93,7 +93,8 @@ def _row_of(line: Line) -> Row | None:
         numbers.insert(0, words[0])  # the row's own number, garbled
     opens_with_number = numbers[0] is words[0] and len(words[0].text) <= 6
     is_row = with_point >= 3 or (opens_with_number and with_point >= 1 and len(numbers) >= 3)
-    return numbers if is_row else None
+    is_bare_row = opens_with_number and len(legible) == len(words) >= (2 if with_point else 3)
+    return numbers if is_row or is_bare_row else None
 
 
 def _is_prose(line: Line, numbers: list[Token]) -> bool:
