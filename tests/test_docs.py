@@ -29,7 +29,7 @@ def test_the_tutorial(cli, tmp_path, monkeypatch):
         outcome = cli(*arguments)
         assert outcome.status == line.endswith("# exits 1"), (line, outcome.err)
         used.add(arguments[0])
-    assert used >= {"check", "city.dat", "diff", "sweep", "plot", "convert"}
+    assert used >= {"verify", "check", "city.dat", "diff", "sweep", "plot", "convert"}
     assert (tmp_path / "sweep.csv").read_text().count("converged") == 15
 
 
