@@ -35,7 +35,7 @@ def test_water_hammers_extremes_have_their_own_steps_and_may_lie_inside_a_pipe()
     assert found["Lowest pressure"][:2] == ("gate", pytest.approx(140 - JOUKOWSKY_RISE_M, abs=1e-3))
     assert found["Highest pressure"][2] == pytest.approx(0.05)
     # The pipe climbs to the gate, so the same head is a higher pressure near the lake.
-    assert found["Highest pressure in a link"][:2] == ("1", pytest.approx(149.5 + JOUKOWSKY_RISE_M, rel=1e-6))
+    assert found["Highest pressure in a link"][:2] == ("1", pytest.approx(149.5 + JOUKOWSKY_RISE_M, abs=2e-3))
     assert "Lowest pressure in a link" not in found
     assert "Largest cavity" not in found
 

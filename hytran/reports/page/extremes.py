@@ -55,12 +55,13 @@ def _pressures(result: Result, layout: Layout) -> Iterator[Extreme]:
     if "head" not in result.nodes or len(surfaces) == len(result.nodes["id"]):
         surfaces = []
     for sign, word in _WORDS.items():
-        for at_node in _kept_pressures(result, "nodes", sign).extreme(f"{word} pressure", surfaces):
-            yield at_node
-            if result.surge:
-                for in_link in _kept_pressures(result, "links", sign).extreme(f"{word} pressure in a link"):
-                    if sign * (in_link.value - at_node.value) > 1e-5 * abs(at_node.value):
-                        yield in_link
+        at_nodes = _kept_pressures(result, "nodes", sign)
+        yield from at_nodes.extreme(f"{word} pressure", surfaces)
+        if result.surge:
+            # A link's extreme is news only if no node has it, not even a free surface.
+            limit = np.fmax.reduce(sign * at_nodes.values)
+            in_links = _kept_pressures(result, "links", sign).extreme(f"{word} pressure in a link")
+            yield from (each for each in in_links if sign * each.value > limit + 1e-5 * abs(limit))
     if period := result.period:
         values, times_s = period.lowest_pressure_at_demand, period.time_of_lowest_at_demand_s
         peaks = _Peaks("nodes", "pressure", _LOWEST, values, times_s)
