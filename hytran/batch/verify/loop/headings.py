@@ -87,7 +87,7 @@ def _heading_of(lines: Sequence[Line]) -> Heading | None:
         return None
     columns = [column for column in _columns(_by_column(words)) if column.name != "text"]
     names = {column.name for column in columns}
-    if len(names & _LINE_RESULTS) + len(names & _LINE_DATA) >= 2 and not names >= {"pressure", "head"}:
+    if len(names & {"line", *_LINE_RESULTS, *_LINE_DATA}) >= 2 and not names >= {"pressure", "head"}:
         kind = "echo" if len(names & _LINE_DATA) > 2 and not names & _LINE_RESULTS else "lines"
         # JUNCTIONS may stand over FROM and TO.
         columns = [column for column in columns if column.name != "junction"]
