@@ -121,6 +121,11 @@ def test_missing_coordinates_go_between_their_neighbours():
     assert places[1].tolist() == [2, 1]
 
 
+def test_a_coordinate_too_large_to_draw_counts_as_missing(words, write):
+    places = "[COORDINATES]\ntown 1e308 0\ntower 0 9\nsump 0 0\ndelivery 4 0\ncanal 8 0\n[VERTICES]\nlift -1e308 1\n"
+    assert "reservoir" in words(write(TOWN_INP + places))
+
+
 @needs_networks
 def test_a_large_map_has_no_labels(words):
     assert len(words(NETWORKS / "BWSN2.inp")) < 30

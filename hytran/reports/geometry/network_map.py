@@ -9,8 +9,9 @@ import numpy as np
 from hytran.model.result import Layout, Result
 from hytran.reports.geometry.comp_schematic import comp_positions, lossless_joints
 from hytran.reports.geometry.layout import automatic_positions, fill_missing_positions
-from hytran.support.arrays import Floats, Ints
+from hytran.support.arrays import Bools, Floats, Ints
 
+_MAX_COORDINATE = 1e100  # beyond it, a distance may overflow
 _POINTS_IN_A_CURVE = 13
 _PARALLEL_GAP = 0.36  # between the middles of parallel links, as a fraction of their length
 
@@ -31,7 +32,7 @@ def network_map(result: Result, layout: Layout) -> NetworkMap:
     starts, ends = link_ends(result)
     drawing = layout.drawing
     if drawing:
-        is_known = np.isfinite(drawing.positions[:, 0]) & np.isfinite(drawing.positions[:, 1])
+        is_known = _can_be_drawn(drawing.positions)
         if is_known.mean() > 0.5 and np.ptp(drawing.positions[is_known], axis=0).any():
             known = np.where(is_known[:, None], drawing.positions, np.nan)
             positions = fill_missing_positions(known, starts, ends)
@@ -43,6 +44,11 @@ def network_map(result: Result, layout: Layout) -> NetworkMap:
     else:
         positions, joints = automatic_positions(len(result.nodes["id"]), starts, ends), []
     return NetworkMap(positions, starts, ends, _paths(positions, starts, ends, {}), joints, True)
+
+
+def _can_be_drawn(points: Floats) -> Bools:
+    is_small: Bools = np.abs(points).max(axis=1) < _MAX_COORDINATE  # false for NaN too
+    return is_small
 
 
 def link_ends(result: Result) -> tuple[Ints, Ints]:
@@ -79,7 +85,7 @@ def _paths(
     for link, pair in enumerate(pairs):
         if link in bends:
             path = np.array([paths[link][0], *bends[link], paths[link][1]])
-            paths[link] = path[np.isfinite(path).all(axis=1)]
+            paths[link] = path[_can_be_drawn(path)]
         elif totals[pair] > 1:
             start, end = paths[link]
             across = (positions[pair[1]] - positions[pair[0]])[::-1] * [-1, 1]

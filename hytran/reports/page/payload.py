@@ -125,13 +125,12 @@ def _events(result: Result) -> list[dict[str, Any]]:
 def _geometry(geometry: NetworkMap) -> dict[str, Any]:
     """Return the map scaled so that its longer side is 1, with y downward as on a screen."""
     points = np.concatenate([np.empty((0, 2)), *geometry.paths])
-    # Halved, so that the span of even the largest floats is finite.
-    everything = np.concatenate([geometry.positions, points]) / 2
+    everything = np.concatenate([geometry.positions, points])
     corner = np.array([everything[:, 0].min(), everything[:, 1].max()])
     span = np.ptp(everything, axis=0)
 
     def on_screen(positions: Floats) -> str:
-        return pack((positions / 2 - corner) * [1, -1] / (span.max() or 1.0))
+        return pack((positions - corner) * [1, -1] / (span.max() or 1.0))
 
     return {
         "size": (span / (span.max() or 1.0)).tolist(),
