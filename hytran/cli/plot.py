@@ -64,7 +64,7 @@ def plot(
     \b
     Example:
       hytran plot city45_steady.dat -o city.html
-      hytran plot city45_steady.dat -o city.png
+      hytran plot hill_town.inp --extended -o town.png
       hytran plot city45_transient.dat --history 'flow[2]' --history 'pressure[7]' -o start.svg
     """
     ending = Path(output).suffix.lower().removeprefix(".")
