@@ -54,8 +54,8 @@ class SimpleControls:
     lines: Ints  # in the file
 
     @classmethod
-    def of(cls, controls: Sequence[SimpleControl] = ()) -> "SimpleControls":
-        """Return these controls as arrays."""
+    def of(cls, controls: Sequence[tuple[float, ...]] = ()) -> "SimpleControls":
+        """Return these controls as arrays. Each is a `SimpleControl`, or a plain tuple of its fields."""
         columns = zip(*controls, strict=True) if controls else [()] * len(_COLUMN_TYPES)
         return cls(*(np.array(column, kind) for column, kind in zip(columns, _COLUMN_TYPES, strict=True)))
 

@@ -31,6 +31,8 @@ from hytran.support.errors import DeckError, Problem, quoted
 
 METHOD = one_of("pressure-correction", "newton")
 
+_DEVICES = tuple(Device)
+_SET_BY_PRESSURE = (Device.PRV, Device.PSV, Device.PBV)
 _OF_THE_RUN = {
     "method": Option("method", METHOD),
     "incompressible": Option("incompressible", switch),
@@ -96,19 +98,20 @@ def configure(network: Network, settings: Sequence[Setting]) -> Network:
 
 
 def setting_units(network: Network) -> Floats:
-    """The size in SI of each link's setting."""
-    return np.array([setting_size(device, network.units) for device in Device])[network.links.device]
+    """Return the size in SI of each link's setting."""
+    return np.array([setting_size(device, network.units) for device in _DEVICES])[network.links.device]
 
 
 def setting_zeros(network: Network) -> Floats:
     """Return what a setting of 0 is in SI for each link. It is not 0 for a pressure in an absolute unit."""
-    device = network.links.device
-    return np.where((device == Device.PRV) | (device == Device.PSV), network.units.pressure.zero, 0.0)
+    zeros = np.zeros(len(_DEVICES))
+    zeros[Device.PRV] = zeros[Device.PSV] = network.units.pressure.zero
+    return zeros[network.links.device]
 
 
 def setting_size(device: int, units: Units) -> float:
     """Return the size in SI of a device's setting."""
-    if device in (Device.PRV, Device.PSV, Device.PBV):
+    if device in _SET_BY_PRESSURE:
         return units.pressure.size
     return units.flow.size if device == Device.FCV else 1.0
 
@@ -119,24 +122,22 @@ def setting_unit(device: int, units: Units) -> Unit:
 
 
 def coefficient_units(network: Network) -> Floats:
-    """The size in SI of each link's friction coefficient. An EPANET roughness is in thousandths of a length."""
+    """Return the size in SI of each link's friction coefficient. EPANET's roughness is in thousandths of a length."""
     links, units = network.links, network.units
     roughness = (
         units.length.size / 1000 if network.conventions.roughness_in_thousandths else units.diameter.size
     )
-    resistance = units.length.size / (1.0 if network.is_gas else units.flow.size) ** links.exponent
-    return np.select(
-        [
-            (links.law == FrictionLaw.ROUGHNESS) | (links.law == FrictionLaw.MOODY),
-            links.law == FrictionLaw.POWER,
-        ],
-        [roughness, resistance],
-        1.0,
-    )
+    by_law = np.ones(len(FrictionLaw))
+    by_law[FrictionLaw.ROUGHNESS] = by_law[FrictionLaw.MOODY] = roughness
+    sizes: Floats = by_law[links.law]
+    if len(resistances := (links.law == FrictionLaw.POWER.value).nonzero()[0]):
+        flow_unit = 1.0 if network.is_gas else units.flow.size
+        sizes[resistances] = units.length.size / flow_unit ** links.exponent[resistances]
+    return sizes
 
 
 def with_links_in_si(network: Network) -> Network:
-    """For a reader that has left friction coefficients and settings in the file's units."""
+    """Return the network in SI, for a reader that has left friction coefficients and settings in the file's units."""
     links = network.links
     coefficient = links.coefficient * coefficient_units(network)
     setting = links.setting * setting_units(network) + setting_zeros(network)

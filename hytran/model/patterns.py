@@ -64,6 +64,11 @@ class Patterns:
     bounds: Ints
     multipliers: Floats
 
+    @classmethod
+    def constant(cls) -> "Patterns":
+        """Return the patterns of a network that has none: only NO_PATTERN."""
+        return cls(("",), np.arange(2), np.ones(1))
+
     def multipliers_of(self, pattern: int) -> Floats:
         """Return one pattern's multipliers."""
         return self.multipliers[self.bounds[pattern] : self.bounds[pattern + 1]]

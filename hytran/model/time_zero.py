@@ -49,7 +49,7 @@ def operation_of(network: Network) -> Operation:
         return network.operation
     junctions = np.flatnonzero(~network.nodes.is_fixed)
     demands = Demands(junctions, network.nodes.demand[junctions], np.full(len(junctions), NO_PATTERN))
-    patterns, none = Patterns(("",), np.arange(2), np.ones(1)), Patterned.of({})
+    patterns, none = Patterns.constant(), Patterned.of({})
     return Operation(Times(), patterns, demands, none, none, SimpleControls.of())
 
 

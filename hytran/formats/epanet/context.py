@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import pairwise
 
 from hytran.formats.epanet.constants import FLOW_UNITS, FlowUnits
 from hytran.formats.epanet.options import Option, read_options
@@ -46,16 +45,19 @@ class Context:
         return default
 
     def curve(self, section: Section, row: int, index: int) -> list[tuple[float, float]]:
-        """The points of the curve named there, or none once a fault is reported."""
+        """Return the points of the curve named there, or none once a fault is reported."""
         name = section.word(row, index)
-        points = self.curves.get(name, [])
+        points, last_x = self.curves.get(name, []), -math.inf
         if not points:
             section.fault(row, index, f"there is no curve {quoted(name)}")
-        elif not all(earlier[0] < later[0] for earlier, later in pairwise(points)):
-            section.fault(row, index, f"the x values of curve {name} must rise")
-        elif all(math.isfinite(x + y) for x, y in points):
-            return points
-        return []
+        for x, y in points:
+            if not math.isfinite(x + y):
+                return []  # reported where the curve is given
+            if x <= last_x:
+                section.fault(row, index, f"the x values of curve {name} must rise")
+                return []
+            last_x = x
+        return points
 
 
 def read_context(file: File) -> Context:

@@ -1,97 +1,99 @@
 """Reading an EPANET file's simple controls."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Mapping
 
 from hytran.formats.epanet.context import Context
 from hytran.formats.epanet.sections import Section
+from hytran.formats.epanet.status import is_check_valve
 from hytran.formats.epanet.times import seconds
 from hytran.formats.epanet.words import keyword
-from hytran.model.controls import DAY_S, NO_NODE, SimpleControl, SimpleControls, Trigger
-from hytran.model.network import Device, Links, Nodes
+from hytran.model.controls import DAY_S, NO_NODE, SimpleControls, Trigger
+from hytran.model.network import Device, Links, Nodes, Units
 from hytran.model.network_settings import setting_size
 from hytran.support.errors import quoted
 
 _FORMS = "expected LINK id action, then IF NODE id ABOVE or BELOW value, AT TIME t, or AT CLOCKTIME t"
 # EPANET drops a fraction of a second from a control's time. So do we, unless it is only round-off.
 _ROUND_UP_FROM = 1 - 1e-6
+# As plain integers, which are much quicker to look up than the members of an enum.
+_TIME, _CLOCK_TIME, _LEVEL, _PRESSURE = map(int, Trigger)
+_PIPE, _PUMP = Device.NONE.value, Device.PUMP.value
 
-
-class _Condition(NamedTuple):
-    trigger: Trigger
-    node: int
-    above: bool
-    threshold: float
-    enabled: bool
+_Action = tuple[int, bool, float]  # the link, whether it is then closed, and its setting
+_Condition = tuple[int, int, bool, float, bool]  # the trigger, node, `above`, threshold and `enabled`
 
 
 def read_controls(
-    context: Context, nodes: Nodes, node_index: dict[str, int], links: Links, link_index: dict[str, int]
+    context: Context, nodes: Nodes, node_index: Mapping[str, int], links: Links, link_index: Mapping[str, int]
 ) -> SimpleControls:
     """Return the controls in SI. The links' own settings are still in the file's units."""
-    section, entries = context.file["CONTROLS"], []
+    section, units, controls = context.file["CONTROLS"], context.units, []
     # A long schedule repeats a few actions and conditions, so each is read once.
-    actions: dict[tuple[int, str], tuple[bool, float]] = {}
-    conditions: dict[tuple[str, ...], _Condition] = {}
-    for row, words in enumerate(section.rows):
+    actions: dict[tuple[str, str], _Action | None] = {}
+    conditions: dict[tuple[str, ...], _Condition | None] = {}
+    for row, (words, line) in enumerate(zip(section.rows, section.lines, strict=True)):
         if len(words) < 6:
             section.fault(row, 0, _FORMS)
-        elif (link := link_index.get(words[1])) is None:
-            section.fault(row, 1, f"there is no link {quoted(words[1])}")
-        elif condition := conditions.get(when := tuple(words[4:])) or _condition(
-            context, row, nodes, node_index
-        ):
-            conditions[when] = condition
-            if (link, words[2]) not in actions:
-                closed, setting = _action(section, row, links, link)
-                actions[link, words[2]] = (
-                    closed,
-                    setting * setting_size(int(links.device[link]), context.units),
-                )
-            entries.append(SimpleControl(link, *actions[link, words[2]], *condition, section.lines[row]))
-    return SimpleControls.of(entries)
+            continue
+        what, when = (words[1], words[2]), tuple(words[4:])
+        action = actions[what] = actions.get(what) or _action(section, row, links, link_index, units)
+        if action:
+            condition = conditions[when] = conditions.get(when) or _condition(
+                section, row, nodes, node_index, units
+            )
+            if condition:
+                controls.append((*action, *condition, line))
+    return SimpleControls.of(controls)
 
 
-def _condition(context: Context, row: int, nodes: Nodes, node_index: dict[str, int]) -> _Condition | None:
+def _condition(
+    section: Section, row: int, nodes: Nodes, node_index: Mapping[str, int], units: Units
+) -> _Condition | None:
     """Return when a control acts, or None once a fault is reported."""
-    section = context.file["CONTROLS"]
     words = section.rows[row]
-    enabled, timer = not keyword(words[-1], ("DISABLED",)), keyword(words[4], ("TIME", "CLOCKTIME"))
-    if timer == "TIME":
-        return _Condition(Trigger.TIME, NO_NODE, False, seconds(section, row, 5, _ROUND_UP_FROM), enabled)
-    if timer == "CLOCKTIME":
-        return _Condition(
-            Trigger.CLOCK_TIME, NO_NODE, False, seconds(section, row, 5, _ROUND_UP_FROM) % DAY_S, enabled
-        )
+    enabled = not words[-1].upper().startswith("DISABLED")
+    if timer := keyword(words[4], ("TIME", "CLOCKTIME")):
+        time_s = seconds(section, row, 5, _ROUND_UP_FROM)
+        if timer == "TIME":
+            return _TIME, NO_NODE, False, time_s, enabled
+        return _CLOCK_TIME, NO_NODE, False, time_s % DAY_S, enabled
     if len(words) < 8 or not (side := keyword(words[6], ("ABOVE", "BELOW"))):
         section.fault(row, 0, _FORMS)
         return None
     if (node := node_index.get(words[5])) is None:
         section.fault(row, 5, f"there is no node {quoted(words[5])}")
         return None
-    value = section.number(row, 7, "the level")
-    if math.isnan(nodes.fixed[node]):
-        return _Condition(
-            Trigger.PRESSURE, node, side == "ABOVE", value * context.units.pressure.size, enabled
-        )
-    return _Condition(Trigger.LEVEL, node, side == "ABOVE", value * context.units.length.size, enabled)
+    trigger, unit = (
+        (_PRESSURE, units.pressure) if math.isnan(nodes.fixed.item(node)) else (_LEVEL, units.length)
+    )
+    return trigger, node, side == "ABOVE", section.number(row, 7, "the level") * unit.size, enabled
 
 
-def _action(section: Section, row: int, links: Links, link: int) -> tuple[bool, float]:
-    """Return whether the link is then closed, and its setting in the file's units."""
-    word = keyword(section.rows[row][2], ("OPEN", "CLOSED", "ACTIVE"))
-    device = int(links.device[link])
-    is_valve = device > Device.PUMP
-    if device == Device.NONE and links.check_valve[link]:
+def _action(
+    section: Section, row: int, links: Links, link_index: Mapping[str, int], units: Units
+) -> _Action | None:
+    """Return what a control does, in SI, or None once a fault is reported."""
+    _, name, word = section.rows[row][:3]
+    if (link := link_index.get(name)) is None:
+        section.fault(row, 1, f"there is no link {quoted(name)}")
+        return None
+    if is_check_valve(links, link):
         section.fault(row, 2, "a check valve cannot be set or controlled")
-    if word in ("OPEN", "CLOSED"):
-        return word == "CLOSED", float(word == "OPEN") if device == Device.PUMP else math.nan
-    if word == "ACTIVE" and is_valve:
-        return False, links.setting[link]
+    status, device = keyword(word, ("OPEN", "CLOSED", "ACTIVE")), links.device.item(link)
+    if status in ("OPEN", "CLOSED"):
+        return link, status == "CLOSED", float(status == "OPEN") if device == _PUMP else math.nan
+    is_valve = device > _PUMP
+    if status == "ACTIVE" and is_valve:
+        return link, False, links.setting.item(link) * setting_size(device, units)
     value = section.number(row, 2, "the status or setting")
     if device == Device.GPV or (value < 0 and not is_valve):
         section.fault(row, 2, f"this link cannot have a setting of {value:g}")
-    if device == Device.TCV and value < 0:
+    if value < 0 and device == Device.TCV:
         section.note(row, "a negative loss coefficient is taken as no loss, as in EPANET")
         value = 0.0
-    return value == 0 and not is_valve, math.nan if device == Device.NONE else value
+    return (
+        link,
+        value == 0 and not is_valve,
+        math.nan if device == _PIPE else value * setting_size(device, units),
+    )

@@ -7,7 +7,6 @@ from hytran.formats.epanet.context import Context
 from hytran.formats.epanet.nodes import indexed
 from hytran.formats.epanet.pumps import read_pump
 from hytran.formats.epanet.sections import Section, rows_where
-from hytran.formats.epanet.words import keyword
 from hytran.model.curves import Curve, PiecewiseLinear
 from hytran.model.network import Device, FrictionLaw, Links, links_with_defaults
 from hytran.support.arrays import Floats, Ints
@@ -15,7 +14,7 @@ from hytran.support.errors import quoted, suggestion
 
 LAWS = {"H-W": FrictionLaw.HAZEN_WILLIAMS, "D-W": FrictionLaw.ROUGHNESS, "C-M": FrictionLaw.MANNING}
 
-_VALVES = {device.name: device for device in Device if device > Device.PUMP}
+_VALVES = {device.name: device.value for device in Device if device > Device.PUMP}
 _STATUSES = {"OPEN": 0, "CLOSED": 1, "CV": 2}
 _PIPE_SIZES = ("length", "diameter", "roughness")
 _DEFAULT_ROUGHNESS = {"H-W": 130.0, "D-W": 0.0005, "C-M": 0.01}
@@ -29,20 +28,20 @@ def read_links(context: Context, node_index: dict[str, int]) -> tuple[Links, dic
         [section.positions(column, "node", node_index) for section in sections] for column in (1, 2)
     )
     for section, start, end in zip(sections, starts, ends, strict=True):
-        for row in rows_where(start == end):
-            if section.column(1)[row] == section.column(2)[row] != "":
+        for row in rows_where(start == end) if len(section) else ():
+            if section.word(row, 1) == section.word(row, 2) != "":
                 section.fault(row, 2, "it starts and ends at the same node")
     curves: dict[int, Curve] = {}
     links = links_with_defaults(ids, starts=np.concatenate(starts), ends=np.concatenate(ends), curves=curves)
     _read_pipes(context, pipes, links)
     at_pumps = slice(len(pipes), len(pipes) + len(pumps))
-    links.device[at_pumps], links.setting[at_pumps], links.check_valve[at_pumps] = Device.PUMP, 1.0, True
+    links.device[at_pumps], links.check_valve[at_pumps] = Device.PUMP.value, True
     for row in range(len(pumps)):
-        link, pump = len(pipes) + row, read_pump(context, pumps, row)
-        links.setting[link] = pump.speed
-        if pump.curve:
-            curves[link] = pump.curve
-    _read_valves(context, valves, links, curves)
+        curve, links.setting[len(pipes) + row] = read_pump(context, pumps, row)
+        if curve:
+            curves[len(pipes) + row] = curve
+    if len(valves):
+        _read_valves(context, valves, links, curves)
     _read_leaks(context, links, index)
     return links, index
 
@@ -54,32 +53,23 @@ def _read_pipes(context: Context, section: Section, links: Links) -> None:
     law = LAWS[context.options.get("HEADLOSS", "H-W")]
     section.refuse(length <= 0, 3, "the length must be greater than zero")
     section.refuse(diameter <= 0, 4, "the diameter must be greater than zero")
-    section.refuse(
-        (roughness < 0) | ((roughness == 0) & (law != FrictionLaw.ROUGHNESS)),
-        5,
-        "the roughness must be greater than zero",
-    )
+    too_smooth = roughness < 0 if law == FrictionLaw.ROUGHNESS else roughness <= 0
+    section.refuse(too_smooth, 5, "the roughness must be greater than zero")
     section.refuse(minor_loss < 0, 6, "the minor loss cannot be negative")
     section.refuse(status < 0, 7, "the status must be OPEN, CLOSED or CV")
     links.length_m[at], links.diameter_m[at] = length * units.length.size, diameter * units.diameter.size
-    links.law[at], links.coefficient[at], links.minor_loss[at] = law, roughness, minor_loss
+    links.law[at], links.coefficient[at], links.minor_loss[at] = law.value, roughness, minor_loss
     links.closed[at], links.check_valve[at] = status == _STATUSES["CLOSED"], status == _STATUSES["CV"]
 
 
 def _minor_losses_and_statuses(section: Section) -> tuple[Floats, Ints]:
     """Return each pipe's minor loss, and its status as in _STATUSES or else -1. The status may come first."""
-
-    def statuses_in(index: int) -> Ints:
-        words = set(section.column(index))
-        codes = {word: _STATUSES.get(keyword(word or "OPEN", _STATUSES), -1) for word in words}
-        return section.positions(index, "status", codes)
-
-    status, moved = statuses_in(7), []
-    if (short := rows_where(section.word_counts == 7)) and any(
-        word[:1].isalpha() for word in set(section.column(6))
-    ):
-        moved = [row for row in short if section.column(6)[row][:1].isalpha()]
-        status[moved] = statuses_in(6)[moved]
+    status, moved = section.keywords(7, _STATUSES, _STATUSES["OPEN"]), []
+    if short := rows_where(section.word_counts == 7):
+        words = section.column(6)
+        if names := {word for word in set(words) if word[:1].isalpha()}:
+            moved = [row for row in short if words[row] in names]
+            status[moved] = section.keywords(6, _STATUSES)[moved]
     return section.numbers(6, "the minor loss", 0.0, set(moved)), status
 
 
@@ -102,35 +92,37 @@ def _pipe_sizes(context: Context, section: Section) -> list[Floats]:
 
 
 def _read_valves(context: Context, section: Section, links: Links, curves: dict[int, Curve]) -> None:
-    first, units = len(links.ids) - len(section), context.units
+    first = len(links.ids) - len(section)
     diameter, minor_loss = section.numbers(3, "the diameter"), section.numbers(6, "the minor loss", 0.0)
     section.refuse(diameter <= 0, 3, "the diameter must be greater than zero")
     for row in rows_where(minor_loss < 0):
         section.note(row, "a negative minor loss is taken as 0")
-    links.diameter_m[first:], links.minor_loss[first:] = diameter * units.diameter.size, minor_loss.clip(0)
-    for row, (kind, curve_name) in enumerate(zip(section.column(4), section.column(7), strict=True)):
-        link, device = first + row, _VALVES.get(keyword(kind, _VALVES))
-        links.device[link] = device or Device.TCV
-        if device is None:
-            section.fault(
-                row, 4, f"the valve type {quoted(kind)} is not modelled; {suggestion(kind, _VALVES)}"
-            )
-        elif device != Device.GPV:
-            links.setting[link] = _valve_setting(section, row, device)
-        elif curve := _loss_curve(context, section, row):
-            curves[link] = curve
-        if device == Device.PCV and curve_name and (points := context.curve(section, row, 7)):
-            curves[link] = PiecewiseLinear(*zip(*points, strict=True))
+    links.diameter_m[first:] = diameter * context.units.diameter.size
+    links.minor_loss[first:] = np.maximum(minor_loss, 0.0)
+    links.device[first:] = device = section.keywords(4, _VALVES)
+    for row in rows_where(device < 0):
+        kind, links.device[first + row] = section.word(row, 4), Device.TCV
+        section.fault(row, 4, f"the valve type {quoted(kind)} is not modelled; {suggestion(kind, _VALVES)}")
+    links.setting[first:] = _valve_settings(section, device)
+    for row in rows_where(device == _VALVES["GPV"]):
+        if curve := _loss_curve(context, section, row):
+            curves[first + row] = curve
+    for row in rows_where(device == _VALVES["PCV"]):
+        if section.word(row, 7) and (points := context.curve(section, row, 7)):
+            curves[first + row] = PiecewiseLinear(*zip(*points, strict=True))
 
 
-def _valve_setting(section: Section, row: int, device: Device) -> float:
-    if len(section.rows[row]) < 6:
+def _valve_settings(section: Section, device: Ints) -> Floats:
+    """Return the settings in the file's units. A GPV's is NaN, as its line names a curve there."""
+    without = rows_where((device == _VALVES["GPV"]) | (device < 0))
+    setting = section.numbers(5, "the setting", 0.0, set(without))
+    setting[without] = np.nan
+    for row in rows_where((section.word_counts < 6) & (setting == 0)):
         section.note(row, "the setting is missing, and is taken as 0, as in EPANET 2.3")
-        return 0.0
-    setting = section.number(row, 5, "the setting")
-    if setting < 0 and device in (Device.TCV, Device.PCV):
-        section.note(row, f"a {device.name}'s negative setting is taken as 0, as in EPANET")
-        return 0.0
+    for row in rows_where(setting < 0):
+        if (kind := Device(device[row])) in (Device.TCV, Device.PCV):
+            section.note(row, f"a {kind.name}'s negative setting is taken as 0, as in EPANET")
+            setting[row] = 0.0
     return setting
 
 

@@ -1,7 +1,7 @@
 """Reading an EPANET file's junctions, reservoirs and tanks, and their demands."""
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -31,8 +31,8 @@ class _Storage(NamedTuple):
 
 
 def indexed(sections: Sequence[Section]) -> tuple[tuple[str, ...], dict[str, int]]:
-    """The ids in the sections' first columns, and each one's position. One used twice is reported."""
-    ids = sum((tuple(section.column(0)) for section in sections), ())
+    """Return the ids in the sections' first columns, and each one's position. One used twice is reported."""
+    ids = tuple(chain.from_iterable(section.column(0) for section in sections))
     index = dict(zip(ids, range(len(ids)), strict=True))
     if len(index) < len(ids):
         seen = set()
@@ -126,6 +126,8 @@ def _min_volume(section: Section, row: int) -> float:
 def _emitters(context: Context, index: dict[str, int], node_count: int) -> Floats:
     """Return each node's emitter flow (m3/s) at 1 m of pressure head."""
     section, emitter = context.file["EMITTERS"], np.zeros(node_count or 1)
+    if not len(section):
+        return emitter
     coefficients = section.numbers(1, "the coefficient")
     section.refuse(coefficients < 0, 1, "the coefficient cannot be negative")
     nodes, junction_count = section.positions(0, "node", index), len(context.file["JUNCTIONS"])

@@ -68,7 +68,10 @@ def read_options(section: Section) -> list[Option]:
 
 
 def _name_of(words: list[str]) -> str:
-    name = _BY_OPENING.get(keyword(words[0], _BY_OPENING), "")
+    first = words[0].upper()
+    name = _BY_OPENING.get(first[:5]) or _BY_OPENING.get(first[:4]) or _BY_OPENING.get(first[:3], "")
+    if name not in ("PRESSURE", "DEMAND MULTIPLIER"):
+        return name
     second = "".join(words[1:2]).upper()
     if name == "PRESSURE" and second.startswith("EXP"):
         return "PRESSURE EXPONENT"

@@ -15,6 +15,8 @@ from hytran.support.errors import quoted
 
 def read_patterns(section: Section, period: int) -> Patterns:
     """Return the patterns, after the constant one that stands for none. `period` is that of time 0."""
+    if not len(section):
+        return Patterns.constant()
     index = dict(zip(dict.fromkeys(["", *section.column(0)]), count()))
     owners = section.positions(0, "pattern", index).repeat(section.word_counts - 1)
     lengths = np.bincount(owners, minlength=len(index))

@@ -23,7 +23,7 @@ class Pump(NamedTuple):
 def read_pump(context: Context, section: Section, row: int) -> Pump:
     """Return the pump on a row of the section, and report its faults."""
     words = section.rows[row]
-    if len(words) > 3 and is_number(words[3]):
+    if len(words) > 3 and not words[3].isalpha() and is_number(words[3]):
         return Pump(_version_1_curve(context, section, row))
     faults_before = len(context.file.problems)
     head_curve, power_curve, speed = None, None, 1.0
@@ -80,12 +80,13 @@ def _version_1_curve(context: Context, section: Section, row: int) -> Curve | No
 
 def _head_curve(context: Context, points: list[tuple[float, float]]) -> Curve | None:
     """One point, or three from zero flow, give a power law. Others are joined by straight lines."""
-    metres, _, flow_m3_s, _ = (unit.size for unit in context.units)
+    metres, flow_m3_s = context.units.length.size, context.units.flow.size
     points = [(flow * flow_m3_s, head * metres) for flow, head in points]
     if len(points) == 1:
         points = [(0.0, 1.33334 * points[0][1]), points[0], (2 * points[0][0], 0.0)]
-    if not all(later[0] > earlier[0] and later[1] < earlier[1] for earlier, later in pairwise(points)):
-        return None
+    for (flow, head), (next_flow, next_head) in pairwise(points):
+        if not (next_flow > flow and next_head < head):
+            return None
     first_flow, first_head = points[0]
     if len(points) == 3 and first_flow == 0:
         try:

@@ -38,7 +38,7 @@ def read(source: Source) -> tuple[Network, tuple[str, ...]]:
     pattern_index = {name: at for at, name in enumerate(patterns.ids)}
     nodes, node_index, demands, heads = read_nodes(context, pattern_index)
     links, link_index = read_links(context, node_index)
-    apply_status(context, links, link_index)
+    apply_status(file["STATUS"], links, link_index)
     speeds = read_speed_patterns(file["PUMPS"], link_index, pattern_index, patterns, first_period)
     controls = read_controls(context, nodes, node_index, links, link_index)
     pressure_driven = _pressure_driven(context)

@@ -1,11 +1,13 @@
 """Cutting an EPANET file into sections and columns, quickly, and locating its faults when there are any."""
 
 import math
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Mapping
 from functools import cached_property
 
+import numpy as np
+
 from hytran.formats.epanet.word_table import UNKNOWN, WordTable
-from hytran.formats.epanet.words import codes_of, unusual_number
+from hytran.formats.epanet.words import codes_of, keyword, unusual_number
 from hytran.model.settings import number
 from hytran.support.arrays import Bools, Floats, Ints
 from hytran.support.errors import DeckError, Problem, printable, quoted, suggestion
@@ -114,7 +116,7 @@ class Section:
     @cached_property
     def rows(self) -> list[list[str]]:
         """The words of each line, less the lines that are too short to be a link, which get a note."""
-        return list(map(self._table.row, range(len(self))))
+        return self._table.rows()
 
     @cached_property
     def word_counts(self) -> Ints:
@@ -170,12 +172,19 @@ class Section:
 
     def positions(self, index: int, noun: str, known: dict[str, int]) -> Ints:
         """Return a column of ids as their positions. An unknown one is reported, and is 0."""
+        if not len(self):
+            return np.zeros(0, np.intp)
         positions = self._table.positions(index, known)
         for row in rows_where(positions == UNKNOWN):
             name = self.word(row, index)
             self.fault(row, index, f"there is no {noun} {quoted(name)}" if name else f"a {noun} is missing")
             positions[row] = 0
         return positions
+
+    def keywords(self, index: int, choices: Mapping[str, int], default: int = -1) -> Ints:
+        """Return the value of the choice that each word of a column opens with, or -1. A blank takes the default."""
+        values = {word: choices.get(keyword(word, choices), -1) for word in set(self.column(index))}
+        return self._table.positions(index, values | {"": default})
 
     def refuse(self, wrong: Bools, index: int, message: str) -> None:
         """Report a fault at one word of each of the chosen rows."""

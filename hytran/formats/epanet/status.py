@@ -1,73 +1,57 @@
 """Setting an EPANET file's links as its [STATUS] section says."""
 
 import math
-import re
+from collections.abc import Mapping
 
-from hytran.formats.epanet.context import Context
+from hytran.formats.epanet.id_ranges import ids_in_range
 from hytran.formats.epanet.sections import Section
 from hytran.formats.epanet.words import keyword
 from hytran.model.network import Device, Links
 from hytran.support.errors import quoted
 
-_LEADING_INTEGER = re.compile(r"\+?[0-9]{1,18}")
+# As plain integers, which are much quicker to look up than the members of an enum.
+_PIPE, _PUMP, _GPV = Device.NONE.value, Device.PUMP.value, Device.GPV.value
 
 
-def apply_status(context: Context, links: Links, link_index: dict[str, int]) -> None:
+def apply_status(section: Section, links: Links, link_index: Mapping[str, int]) -> None:
     """Change `links.closed` and `links.setting` in place. Settings stay in the file's units."""
-    section = context.file["STATUS"]
     for row, words in enumerate(section.rows):
-        last = max(len(words) - 1, 1)
-        status = keyword("".join(words[last:]), ("OPEN", "CLOSED", "ACTIVE"))
+        last = len(words) - 1 or 1
+        status = keyword(words[last], ("OPEN", "CLOSED", "ACTIVE")) if last < len(words) else ""
         value = math.nan if status else section.number(row, last, "the status or setting")
         if len(words) > 2:
-            chosen = [
-                link for link in _in_range(links, words[0], words[1]) if not _is_check_valve(links, link)
-            ]
-            if not chosen:
+            in_range = ids_in_range(links.ids, words[0], words[1])
+            if not (chosen := [link for link in in_range if not is_check_valve(links, link)]):
                 section.note(row, f"no link lies in the range up to {quoted(words[1])}")
-        elif (link := link_index.get(words[0])) is None:
+            for link in chosen:
+                _set_link(section, row, links, link, status, value)
+        elif (position := link_index.get(words[0])) is None:
             section.fault(row, 0, f"there is no link {quoted(words[0])}")
-            continue
-        elif _is_check_valve(links, link):
+        elif is_check_valve(links, position):
             section.fault(row, 1, "a check valve cannot be set or controlled")
-            continue
         else:
-            chosen = [link]
-        for link in chosen:
-            _set_link(section, row, links, link, status, value)
+            _set_link(section, row, links, position, status, value)
 
 
-def _is_check_valve(links: Links, link: int) -> bool:
-    return bool(links.device[link] == Device.NONE and links.check_valve[link])
-
-
-def _in_range(links: Links, first: str, last: str) -> list[int]:
-    """Ids are compared by the numbers that they open with if both ends have one, and otherwise as text."""
-    least, most = _leading_integer(first), _leading_integer(last)
-    if least and most:
-        return [link for link, name in enumerate(links.ids) if least <= _leading_integer(name) <= most]
-    return [link for link, name in enumerate(links.ids) if first <= name <= last]
-
-
-def _leading_integer(name: str) -> int:
-    match = _LEADING_INTEGER.match(name)
-    return int(match[0]) if match else 0
+def is_check_valve(links: Links, link: int) -> bool:
+    """Return whether a link is a pipe with a check valve, whose status EPANET lets nothing set."""
+    return bool(links.check_valve.item(link) and links.device.item(link) == _PIPE)
 
 
 def _set_link(section: Section, row: int, links: Links, link: int, status: str, value: float) -> None:
-    device, last = int(links.device[link]), len(section.rows[row]) - 1
-    if status == "ACTIVE" and device <= Device.PUMP:
-        section.fault(row, last, "only a valve can be ACTIVE")
-    elif status == "CLOSED" or (value == 0 and device == Device.PUMP):
+    device = links.device.item(link)
+    if status == "ACTIVE" and device <= _PUMP:
+        section.fault(row, len(section.rows[row]) - 1, "only a valve can be ACTIVE")
+    elif status == "CLOSED" or (value == 0 and device == _PUMP):
         # The link keeps its setting, for when it is opened again.
         links.closed[link] = True
     elif status:
         links.closed[link] = False
         if status == "OPEN":
-            links.setting[link] = 1.0 if device == Device.PUMP else math.nan
-    elif value < 0 and device <= Device.PUMP:
-        section.fault(row, last, f"this link cannot have a setting of {value:g}")
-    elif device in (Device.NONE, Device.GPV):
+            links.setting[link] = 1.0 if device == _PUMP else math.nan
+    elif value < 0 and device <= _PUMP:
+        section.fault(row, len(section.rows[row]) - 1, f"this link cannot have a setting of {value:g}")
+    elif device in (_PIPE, _GPV):
         section.note(row, "a number for a pipe or a GPV is ignored, as in EPANET; write OPEN or CLOSED")
     else:
         links.closed[link], links.setting[link] = False, value

@@ -23,11 +23,13 @@ cdef class WordTable:
 
     @cython.locals(word=Py_ssize_t)
     cpdef list row(self, Py_ssize_t row)
+    @cython.locals(row=Py_ssize_t)
+    cpdef list rows(self)
     @cython.locals(word=Py_ssize_t)
     cpdef span(self, Py_ssize_t row, Py_ssize_t index)
     @cython.locals(word=Py_ssize_t)
     cpdef double number(self, Py_ssize_t row, Py_ssize_t index) except? -1
-    @cython.locals(row=Py_ssize_t, line=Py_ssize_t, start=Py_ssize_t, counted_to=Py_ssize_t)
+    @cython.locals(row=Py_ssize_t, line=Py_ssize_t, start=Py_ssize_t, at=Py_ssize_t, counted_to=Py_ssize_t)
     cpdef list line_numbers(self)
     @cython.locals(row=Py_ssize_t, word=Py_ssize_t, above=Py_ssize_t, text=str)
     cpdef list words(self, Py_ssize_t index)

@@ -100,6 +100,10 @@ class WordTable:
         self._check_row(row)
         return [self._string(word) for word in range(self._first_words[row], self._first_words[row + 1])]
 
+    def rows(self) -> list[list[str]]:
+        """Return the words of every row."""
+        return [self.row(row) for row in range(self.row_count)]
+
     def span(self, row: int, index: int) -> tuple[int, int] | None:
         """Return where a word starts and ends in the text, or None if the row is too short to have it."""
         self._check_row(row)
@@ -114,10 +118,16 @@ class WordTable:
 
     def line_numbers(self) -> list[int]:
         """Return the line of the text, counted from 1, on which each row stands."""
-        lines, line, counted_to = [], 1, 0
+        if not self.row_count:
+            return []
+        # numpy is the quicker over the long stretch before the section.
+        counted_to = self._bounds[0]
+        before = np.frombuffer(self._codes, np.uint8, counted_to)
+        lines, line = [], 1 + int(np.count_nonzero(before == ord("\n")))
         for row in range(self.row_count):
             start = self._bounds[2 * self._first_words[row]]
-            line += self._codes.count(b"\n", counted_to, start)
+            for at in range(counted_to, start):
+                line += self._codes[at] == ord("\n")
             lines.append(line)
             counted_to = start
         return lines
