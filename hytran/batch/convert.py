@@ -188,7 +188,8 @@ def _difference_in(result: Result, solved: SolvedNetwork, written: ExportedFile)
     head_m = result.nodes["head"][-1] * LENGTHS_M[result.units["head"]] + written.datum_m
     heads = dict(zip(result.nodes["id"], head_m, strict=True))
     flows = dict(zip(result.links["id"], result.links["flow"][-1] * flow_unit_m3_s, strict=True))
-    head_errors = np.array([heads[name] if name else np.nan for name in written.node_names]) - solved.head_m
+    # A writer or a program may leave out a node that no link joins.
+    head_errors = np.array([heads.get(name, np.nan) for name in written.node_names]) - solved.head_m
     flow_errors = np.array([flows.get(name, 0.0) for name in written.link_names]) - solved.flow
     return Difference(
         float(np.nanmax(np.abs(head_errors))),

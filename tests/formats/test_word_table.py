@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hytran.formats.decimals import as_codes, read_decimal
+from hytran.formats.epanet.id_index import IdIndex
 from hytran.formats.epanet.word_table import UNKNOWN, WordTable
 
 DECIMAL = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
@@ -53,6 +54,20 @@ def test_any_text_is_cut_as_the_regular_expression_cuts_it(text, min_words):
         assert unread == [row for row, value in enumerate(numbers) if not math.isfinite(value)]
 
 
+@given(st.lists(st.text("ab?éè1", min_size=1, max_size=3), max_size=60), st.integers(0, 60))
+def test_ids_are_found_as_a_dict_finds_them(names, cut):
+    mentions = [name[::-1] for name in names]
+    lines = [f"{name} {mention}\n" for name, mention in zip(names, mentions, strict=True)]
+    text, middle = "".join(lines), len("".join(lines[:cut]))
+    tables = [WordTable(text, as_codes(text), [span], 1) for span in ((0, middle), (middle, len(text)))]
+    index, known = IdIndex(text, as_codes(text), tables), {name: names.index(name) for name in names}
+    assert index.ids == tuple(names)
+    assert index.repeated == [at for at, name in enumerate(names) if known[name] != at]
+    assert [index.get(name) for name in [*mentions, ""]] == [known.get(name) for name in [*mentions, ""]]
+    found = [position for table in tables for position in index.positions(table, 1)]
+    assert found == [known.get(name, UNKNOWN) for name in mentions]
+
+
 def test_the_arrays_grow_for_a_dense_text():
     text = "a\n" * 1000 + '""' * 1000
     table = WordTable(text, as_codes(text), [(0, 10), (10, len(text))], 1)
@@ -68,4 +83,6 @@ def test_nothing_outside_the_text_can_be_asked_for():
     for row in (-1, 1):
         with pytest.raises(IndexError):
             table.row(row)
+    with pytest.raises(ValueError, match="of this text"):
+        IdIndex("a", b"a", [table])
     assert math.isnan(read_decimal(b"12", 1, 3))

@@ -1,9 +1,9 @@
 """Reading an EPANET file's simple controls."""
 
 import math
-from collections.abc import Mapping
 
 from hytran.formats.epanet.context import Context
+from hytran.formats.epanet.id_index import IdIndex
 from hytran.formats.epanet.sections import Section
 from hytran.formats.epanet.status import is_check_valve
 from hytran.formats.epanet.times import seconds
@@ -25,7 +25,7 @@ _Condition = tuple[int, int, bool, float, bool]  # the trigger, node, `above`, t
 
 
 def read_controls(
-    context: Context, nodes: Nodes, node_index: Mapping[str, int], links: Links, link_index: Mapping[str, int]
+    context: Context, nodes: Nodes, node_index: IdIndex, links: Links, link_index: IdIndex
 ) -> SimpleControls:
     """Return the controls in SI. The links' own settings are still in the file's units."""
     section, units, controls = context.file["CONTROLS"], context.units, []
@@ -48,7 +48,7 @@ def read_controls(
 
 
 def _condition(
-    section: Section, row: int, nodes: Nodes, node_index: Mapping[str, int], units: Units
+    section: Section, row: int, nodes: Nodes, node_index: IdIndex, units: Units
 ) -> _Condition | None:
     """Return when a control acts, or None once a fault is reported."""
     words = section.rows[row]
@@ -70,9 +70,7 @@ def _condition(
     return trigger, node, side == "ABOVE", section.number(row, 7, "the level") * unit.size, enabled
 
 
-def _action(
-    section: Section, row: int, links: Links, link_index: Mapping[str, int], units: Units
-) -> _Action | None:
+def _action(section: Section, row: int, links: Links, link_index: IdIndex, units: Units) -> _Action | None:
     """Return what a control does, in SI, or None once a fault is reported."""
     _, name, word = section.rows[row][:3]
     if (link := link_index.get(name)) is None:

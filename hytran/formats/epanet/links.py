@@ -4,7 +4,7 @@ import numpy as np
 
 from hytran.formats.epanet.constants import FLOW_UNITS
 from hytran.formats.epanet.context import Context
-from hytran.formats.epanet.nodes import indexed
+from hytran.formats.epanet.id_index import IdIndex
 from hytran.formats.epanet.pumps import read_pump
 from hytran.formats.epanet.sections import Section, rows_where
 from hytran.model.curves import Curve, PiecewiseLinear
@@ -20,10 +20,10 @@ _PIPE_SIZES = ("length", "diameter", "roughness")
 _DEFAULT_ROUGHNESS = {"H-W": 130.0, "D-W": 0.0005, "C-M": 0.01}
 
 
-def read_links(context: Context, node_index: dict[str, int]) -> tuple[Links, dict[str, int]]:
+def read_links(context: Context, node_index: IdIndex) -> tuple[Links, IdIndex]:
     """Return the links and each id's position."""
     sections = pipes, pumps, valves = [context.file[name] for name in ("PIPES", "PUMPS", "VALVES")]
-    ids, index = indexed(sections)
+    index = context.file.index_of("PIPES", "PUMPS", "VALVES")
     starts, ends = (
         [section.positions(column, "node", node_index) for section in sections] for column in (1, 2)
     )
@@ -32,7 +32,9 @@ def read_links(context: Context, node_index: dict[str, int]) -> tuple[Links, dic
             if section.word(row, 1) == section.word(row, 2) != "":
                 section.fault(row, 2, "it starts and ends at the same node")
     curves: dict[int, Curve] = {}
-    links = links_with_defaults(ids, starts=np.concatenate(starts), ends=np.concatenate(ends), curves=curves)
+    links = links_with_defaults(
+        index.ids, starts=np.concatenate(starts), ends=np.concatenate(ends), curves=curves
+    )
     _read_pipes(context, pipes, links)
     at_pumps = slice(len(pipes), len(pipes) + len(pumps))
     links.device[at_pumps], links.check_valve[at_pumps] = Device.PUMP.value, True
@@ -140,10 +142,10 @@ def _loss_curve(context: Context, section: Section, row: int) -> PiecewiseLinear
     )
 
 
-def _read_leaks(context: Context, links: Links, index: dict[str, int]) -> None:
+def _read_leaks(context: Context, links: Links, index: IdIndex) -> None:
     """Both figures are in mm2 for 100 length units of pipe, the second for each metre of head."""
     section = context.file["LEAKAGE"]
-    if not (len(section) and index):
+    if not (len(section) and index.ids):
         return
     at = section.positions(0, "link", index)
     hundreds = links.length_m[at] / context.units.length.size / 100

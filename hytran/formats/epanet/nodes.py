@@ -1,12 +1,12 @@
 """Reading an EPANET file's junctions, reservoirs and tanks, and their demands."""
 
-from collections.abc import Sequence
-from itertools import chain, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from hytran.formats.epanet.context import Context
+from hytran.formats.epanet.id_index import IdIndex
 from hytran.formats.epanet.patterns import pattern_named
 from hytran.formats.epanet.sections import Section, rows_where
 from hytran.formats.epanet.words import is_number, keyword
@@ -30,26 +30,11 @@ class _Storage(NamedTuple):
     tank: Tank | None = None
 
 
-def indexed(sections: Sequence[Section]) -> tuple[tuple[str, ...], dict[str, int]]:
-    """Return the ids in the sections' first columns, and each one's position. One used twice is reported."""
-    ids = tuple(chain.from_iterable(section.column(0) for section in sections))
-    index = dict(zip(ids, range(len(ids)), strict=True))
-    if len(index) < len(ids):
-        seen = set()
-        for section in sections:
-            for row, name in enumerate(section.column(0)):
-                if name in seen:
-                    section.fault(row, 0, "this id is used twice")
-                seen.add(name)
-    return ids, index
-
-
-def read_nodes(
-    context: Context, pattern_index: dict[str, int]
-) -> tuple[Nodes, dict[str, int], Demands, Patterned]:
+def read_nodes(context: Context, pattern_index: dict[str, int]) -> tuple[Nodes, IdIndex, Demands, Patterned]:
     """Return the nodes before any pattern, each id's position, the demands, and the patterns of heads."""
     junctions, *others = (context.file[name] for name in ("JUNCTIONS", "RESERVOIRS", "TANKS"))
-    ids, index = indexed([junctions, *others])
+    index = context.file.index_of("JUNCTIONS", "RESERVOIRS", "TANKS")
+    ids = index.ids
     stores = [
         _storage(context, section, row, pattern_index) for section in others for row in range(len(section))
     ]
@@ -123,7 +108,7 @@ def _min_volume(section: Section, row: int) -> float:
     return 0.0
 
 
-def _emitters(context: Context, index: dict[str, int], node_count: int) -> Floats:
+def _emitters(context: Context, index: IdIndex, node_count: int) -> Floats:
     """Return each node's emitter flow (m3/s) at 1 m of pressure head."""
     section, emitter = context.file["EMITTERS"], np.zeros(node_count or 1)
     if not len(section):
@@ -141,7 +126,7 @@ def _emitters(context: Context, index: dict[str, int], node_count: int) -> Float
     return emitter
 
 
-def _demands(context: Context, index: dict[str, int], pattern_index: dict[str, int]) -> Demands:
+def _demands(context: Context, index: IdIndex, pattern_index: dict[str, int]) -> Demands:
     """A junction's categories in [DEMANDS] take the place of the demand on its own line."""
     junctions, section = context.file["JUNCTIONS"], context.file["DEMANDS"]
     count = len(junctions)
@@ -151,8 +136,9 @@ def _demands(context: Context, index: dict[str, int], pattern_index: dict[str, i
     patterns = junctions.positions(3, "pattern", with_default)
     multiplier = context.numbers.get("DEMAND MULTIPLIER", 1.0)
     if len(section):
-        multipliers = {name: -1 for name in set(section.column(0)) - index.keys() if keyword(name, ("MULT",))}
-        listed = section.positions(0, "node", index | multipliers if multipliers else index)
+        unknown = rows_where(index.positions(section.table, 0) < 0)
+        multiplying = {row for row in unknown if keyword(section.word(row, 0), ("MULT",))}
+        listed = section.positions(0, "node", index, passed_over=multiplying)
         values = section.numbers(1, "the demand")
         for row in rows_where(listed < 0):
             multiplier = _multiplier_in_demands(context, row, float(values[row]))

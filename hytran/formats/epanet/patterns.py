@@ -5,6 +5,7 @@ from itertools import count
 
 import numpy as np
 
+from hytran.formats.epanet.id_index import IdIndex
 from hytran.formats.epanet.sections import Section, rows_where
 from hytran.formats.epanet.words import is_number, keyword
 from hytran.model.patterns import NO_PATTERN, Patterned, Patterns
@@ -60,7 +61,7 @@ def pattern_named(section: Section, row: int, index: int, pattern_index: Mapping
 
 def read_speed_patterns(
     section: Section,
-    link_index: dict[str, int],
+    link_index: IdIndex,
     pattern_index: dict[str, int],
     patterns: Patterns,
     period: int,
@@ -69,8 +70,8 @@ def read_speed_patterns(
     pattern_of = {}
     for row, words in enumerate(section.rows):
         for at in range(4, len(words), 2):
-            if keyword(words[at - 1], ("PATT",)) and words[0] in link_index:
-                pattern = pattern_of[link_index[words[0]]] = pattern_named(section, row, at, pattern_index)
+            if keyword(words[at - 1], ("PATT",)) and (link := link_index.get(words[0])) is not None:
+                pattern = pattern_of[link] = pattern_named(section, row, at, pattern_index)
                 speeds = patterns.multipliers_of(pattern)
                 if speeds[period % len(speeds)] < 0:
                     section.fault(row, at, "this pattern gives a negative speed")

@@ -76,6 +76,7 @@ def read(source: Source) -> tuple[Network, tuple[str, ...]]:
     deferred = DeferredInputs(partial(_read_extended, source, network, patterns.ids, file.later_problems))
     has_rules = len(file["RULES"]) > 0
     operation = Operation(context.times, patterns, demands, heads, speeds, controls, deferred, has_rules)
+    file.close()
     return replace(network, operation=operation), tuple(_notes(context, links, operation))
 
 

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from hytran.formats.epanet.id_index import IdIndex
 from hytran.formats.epanet.word_table import UNKNOWN, WordTable
 from hytran.formats.epanet.words import codes_of, keyword, unusual_number
 from hytran.model.settings import number
@@ -57,6 +58,21 @@ class File:
         """Return the text of all the sections of this name, without their headings."""
         return "\n".join(self.source.text[start:end] for start, end in self.spans.get(name, []))
 
+    def index_of(self, *names: str) -> IdIndex:
+        """Return the ids in the first columns of these sections, and report any that is used twice."""
+        sections = [self[name] for name in names]
+        index = IdIndex(self.source.text, self.codes, [section.table for section in sections])
+        for row in index.repeated:
+            for section in sections:
+                if 0 <= row < len(section):
+                    section.fault(row, 0, "this id is used twice")
+                row -= len(section)
+        return index
+
+    def close(self) -> None:
+        """Let the sections go. They refer back to the file, and would otherwise wait for the cycle collector."""
+        self._sections.clear()
+
     def note(self, line: int, message: str) -> None:
         """Record a guess about a line, or something on it that is ignored."""
         self._notes[line, message] = None
@@ -103,40 +119,39 @@ class Section:
         self._columns: dict[int, list[str]] = {}
         text, min_words = file.source.text, _MIN_WORDS.get(name, 1)
         spans = file.spans.get(name)
-        self._table = WordTable(text, file.codes, spans, min_words) if spans else _EMPTY_TABLE
+        self.table = WordTable(text, file.codes, spans, min_words) if spans else _EMPTY_TABLE
         line, counted_to = 1, 0
-        for start, end in self._table.skipped:
+        for start, end in self.table.skipped:
             line, counted_to = line + text.count("\n", counted_to, start), start
             message = f"a line of fewer than {min_words} words is skipped, as in EPANET 2.3"
             file.note(line, f"[{name}] {printable(text[start:end][:40])}: {message}")
 
     def __len__(self) -> int:
-        return self._table.row_count
+        return self.table.row_count
 
     @cached_property
     def rows(self) -> list[list[str]]:
         """The words of each line, less the lines that are too short to be a link, which get a note."""
-        return self._table.rows()
+        return self.table.rows()
 
     @cached_property
     def word_counts(self) -> Ints:
         """The number of words in each row."""
-        return self._table.word_counts()
+        return self.table.word_counts()
 
     @cached_property
     def lines(self) -> list[int]:
         """Each row's line number in the file."""
-        return self._table.line_numbers()
+        return self.table.line_numbers()
 
     def word(self, row: int, index: int) -> str:
         """Return one word of a row, or "" if the row is too short."""
-        span = self._table.span(row, index)
-        return self._file.source.text[span[0] : span[1]] if span else ""
+        return self.table.word(row, index)
 
     def column(self, index: int) -> list[str]:
         """Return the word that each row has at `index`."""
         if index not in self._columns:
-            self._columns[index] = self._table.words(index)
+            self._columns[index] = self.table.words(index)
         return self._columns[index]
 
     def numbers(
@@ -146,7 +161,7 @@ class Section:
 
         The rows in `passed_over` have something else in this column, and take the default.
         """
-        values, unread = self._table.numbers(index, math.nan if default is None else default)
+        values, unread = self.table.numbers(index, math.nan if default is None else default)
         for row in unread:
             takes_default = default is not None and (row in passed_over or not self.word(row, index))
             values[row] = default if takes_default else self.number(row, index, what)
@@ -154,11 +169,11 @@ class Section:
 
     def numbers_after_first(self) -> Floats:
         """Return all but the first word of every row as numbers, end to end. One that is no decimal is NaN."""
-        return self._table.numbers_after_first()
+        return self.table.numbers_after_first()
 
     def number(self, row: int, index: int, what: str) -> float:
         """Return a word as a number. If it is missing or unreadable, report it and return NaN."""
-        if math.isfinite(value := self._table.number(row, index)):
+        if math.isfinite(value := self.table.number(row, index)):
             return value
         text = self.word(row, index)
         try:
@@ -170,21 +185,33 @@ class Section:
             self.fault(row, index, f"{what}: cannot read {quoted(text)}" if text else f"{what} is missing")
             return math.nan
 
-    def positions(self, index: int, noun: str, known: dict[str, int]) -> Ints:
-        """Return a column of ids as their positions. An unknown one is reported, and is 0."""
+    def positions(
+        self, index: int, noun: str, known: IdIndex | dict[str, int], passed_over: Container[int] = ()
+    ) -> Ints:
+        """Return a column of ids as their positions. An unknown one is reported, and is 0.
+
+        The rows in `passed_over` have no id in this column, and get a negative number.
+        """
         if not len(self):
             return np.zeros(0, np.intp)
-        positions = self._table.positions(index, known)
+        positions = (
+            self.table.positions(index, known)
+            if isinstance(known, dict)
+            else known.positions(self.table, index)
+        )
         for row in rows_where(positions == UNKNOWN):
-            name = self.word(row, index)
-            self.fault(row, index, f"there is no {noun} {quoted(name)}" if name else f"a {noun} is missing")
-            positions[row] = 0
+            if row not in passed_over:
+                name = self.word(row, index)
+                self.fault(
+                    row, index, f"there is no {noun} {quoted(name)}" if name else f"a {noun} is missing"
+                )
+                positions[row] = 0
         return positions
 
     def keywords(self, index: int, choices: Mapping[str, int], default: int = -1) -> Ints:
         """Return the value of the choice that each word of a column opens with, or -1. A blank takes the default."""
         values = {word: choices.get(keyword(word, choices), -1) for word in set(self.column(index))}
-        return self._table.positions(index, values | {"": default})
+        return self.table.positions(index, values | {"": default})
 
     def refuse(self, wrong: Bools, index: int, message: str) -> None:
         """Report a fault at one word of each of the chosen rows."""
@@ -210,7 +237,7 @@ class Section:
 
     def _problem(self, row: int, index: int, message: str) -> Problem:
         line_start, line = self._line_text(row)
-        span = self._table.span(row, index)
+        span = self.table.span(row, index)
         if span:
             start, end = (len(line[: at - line_start].expandtabs(8)) for at in span)
             span = start, max(end, start + 1)
@@ -221,7 +248,7 @@ class Section:
 
     def _line_text(self, row: int) -> tuple[int, str]:
         """Return where a row's line starts in the file, and the whole line."""
-        text, (at, _) = self._file.source.text, self._table.span(row, 0) or (0, 0)
+        text, (at, _) = self._file.source.text, self.table.span(row, 0) or (0, 0)
         start, end = text.rfind("\n", 0, at) + 1, text.find("\n", at)
         return start, text[start : end if end >= 0 else None]
 

@@ -1,8 +1,8 @@
 """Setting an EPANET file's links as its [STATUS] section says."""
 
 import math
-from collections.abc import Mapping
 
+from hytran.formats.epanet.id_index import IdIndex
 from hytran.formats.epanet.id_ranges import ids_in_range
 from hytran.formats.epanet.sections import Section
 from hytran.formats.epanet.words import keyword
@@ -13,7 +13,7 @@ from hytran.support.errors import quoted
 _PIPE, _PUMP, _GPV = Device.NONE.value, Device.PUMP.value, Device.GPV.value
 
 
-def apply_status(section: Section, links: Links, link_index: Mapping[str, int]) -> None:
+def apply_status(section: Section, links: Links, link_index: IdIndex) -> None:
     """Change `links.closed` and `links.setting` in place. Settings stay in the file's units."""
     for row, words in enumerate(section.rows):
         last = len(words) - 1 or 1

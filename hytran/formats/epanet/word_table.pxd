@@ -8,8 +8,8 @@ from hytran.numerics cimport scalar
 cdef class WordTable:
     cdef readonly Py_ssize_t row_count
     cdef readonly list skipped
-    cdef str _text
-    cdef bytes _codes
+    cdef readonly str text
+    cdef readonly bytes codes
     cdef Py_ssize_t _min_words, _word_count
     cdef Py_ssize_t[::1] _bounds, _first_words
 
@@ -25,8 +25,12 @@ cdef class WordTable:
     cpdef list row(self, Py_ssize_t row)
     @cython.locals(row=Py_ssize_t)
     cpdef list rows(self)
-    @cython.locals(word=Py_ssize_t)
+    cpdef str word(self, Py_ssize_t row, Py_ssize_t index)
     cpdef span(self, Py_ssize_t row, Py_ssize_t index)
+    @cython.locals(word=Py_ssize_t)
+    cdef Py_ssize_t start_of(self, Py_ssize_t row, Py_ssize_t index) noexcept
+    @cython.locals(word=Py_ssize_t)
+    cdef Py_ssize_t end_of(self, Py_ssize_t row, Py_ssize_t index) noexcept
     @cython.locals(word=Py_ssize_t)
     cpdef double number(self, Py_ssize_t row, Py_ssize_t index) except? -1
     @cython.locals(row=Py_ssize_t, line=Py_ssize_t, start=Py_ssize_t, at=Py_ssize_t, counted_to=Py_ssize_t)

@@ -25,7 +25,7 @@ class WordTable:
     def __init__(self, text: str, codes: bytes, spans: Sequence[tuple[int, int]], min_words: int) -> None:
         self.row_count = 0
         self.skipped: list[tuple[int, int]] = []
-        self._text, self._codes, self._min_words = text, codes, max(min_words, 1)
+        self.text, self.codes, self._min_words = text, codes, max(min_words, 1)
         self._word_count = 0
         room = 16
         for start, end in spans:
@@ -40,7 +40,7 @@ class WordTable:
             self._read_lines(start, end)
 
     def _read_lines(self, at: int, end: int) -> None:
-        codes = self._codes
+        codes = self.codes
         while at < end:
             code = codes[at]
             if code == ord("\n"):
@@ -64,7 +64,7 @@ class WordTable:
 
     def _read_quoted(self, start: int, end: int) -> int:
         """Add the word that follows an opening quote, and return the place after it."""
-        codes, at = self._codes, start
+        codes, at = self.codes, start
         while at < end and codes[at] != ord('"') and codes[at] != ord(";") and codes[at] != ord("\n"):
             at += 1
         self._add_word(start, at)
@@ -104,11 +104,29 @@ class WordTable:
         """Return the words of every row."""
         return [self.row(row) for row in range(self.row_count)]
 
+    def word(self, row: int, index: int) -> str:
+        """Return one word of a row, or "" if the row is too short."""
+        self._check_row(row)
+        return self._string(self._word_at(row, index))
+
     def span(self, row: int, index: int) -> tuple[int, int] | None:
         """Return where a word starts and ends in the text, or None if the row is too short to have it."""
         self._check_row(row)
+        return (
+            None
+            if self._word_at(row, index) < 0
+            else (int(self.start_of(row, index)), int(self.end_of(row, index)))
+        )
+
+    def start_of(self, row: int, index: int) -> int:
+        """Return where a word starts, or 0 if there is none. This is for other kernels, so the row is not checked."""
         word = self._word_at(row, index)
-        return None if word < 0 else (int(self._bounds[2 * word]), int(self._bounds[2 * word + 1]))
+        return 0 if word < 0 else self._bounds[2 * word]
+
+    def end_of(self, row: int, index: int) -> int:
+        """Return where a word ends, on the same terms."""
+        word = self._word_at(row, index)
+        return 0 if word < 0 else self._bounds[2 * word + 1]
 
     def number(self, row: int, index: int) -> float:
         """Return a word as a number, or NaN if it is missing or is no decimal."""
@@ -122,12 +140,12 @@ class WordTable:
             return []
         # numpy is the quicker over the long stretch before the section.
         counted_to = self._bounds[0]
-        before = np.frombuffer(self._codes, np.uint8, counted_to)
+        before = np.frombuffer(self.codes, np.uint8, counted_to)
         lines, line = [], 1 + int(np.count_nonzero(before == ord("\n")))
         for row in range(self.row_count):
             start = self._bounds[2 * self._first_words[row]]
             for at in range(counted_to, start):
-                line += self._codes[at] == ord("\n")
+                line += self.codes[at] == ord("\n")
             lines.append(line)
             counted_to = start
         return lines
@@ -184,16 +202,16 @@ class WordTable:
         return first + index if 0 <= index < self._first_words[row + 1] - first else -1
 
     def _string(self, word: int) -> str:
-        return "" if word < 0 else self._text[self._bounds[2 * word] : self._bounds[2 * word + 1]]
+        return "" if word < 0 else self.text[self._bounds[2 * word] : self._bounds[2 * word + 1]]
 
     def _number(self, word: int) -> float:
-        return decimals.read_decimal(self._codes, self._bounds[2 * word], self._bounds[2 * word + 1])
+        return decimals.read_decimal(self.codes, self._bounds[2 * word], self._bounds[2 * word + 1])
 
     def _are_alike(self, word: int, other: int) -> bool:
         """Return whether two words are surely the same. A "?" may stand for any character outside ASCII."""
         if word < 0 or other < 0:
             return word == other
-        codes, start, other_start = self._codes, self._bounds[2 * word], self._bounds[2 * other]
+        codes, start, other_start = self.codes, self._bounds[2 * word], self._bounds[2 * other]
         at = self._bounds[2 * word + 1] - start
         if at != self._bounds[2 * other + 1] - other_start:
             return False

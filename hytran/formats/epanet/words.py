@@ -47,7 +47,11 @@ def codes_of(text: str, text_of: Callable[[str], str]) -> bytes:
     if text.isascii() or not any(space in text for space in _UNUSUAL_SPACES):
         return as_codes(text)
     ids, blanks = _spaced_ids(text_of), str.maketrans(dict.fromkeys(_UNUSUAL_SPACES, " "))
-    return as_codes(_WORD.sub(lambda word: word[0] if word[0] in ids else word[0].translate(blanks), text))
+
+    def with_blanks(word: re.Match[str]) -> str:
+        return word[0] if word[0] in ids or word[0].startswith('"') else word[0].translate(blanks)
+
+    return as_codes(_WORD.sub(with_blanks, text))
 
 
 def _spaced_ids(text_of: Callable[[str], str]) -> frozenset[str]:
