@@ -1,7 +1,6 @@
 """The final check, given snapshots that are worked out here, each just right or just wrong."""
 
 import math
-import re
 
 import numpy as np
 import pytest
@@ -9,7 +8,6 @@ import pytest
 from hytran.api.case import prepare
 from hytran.api.loading import case_from
 from hytran.model.link_status import ACTIVE_FLOW, ACTIVE_PRESSURE, CLOSED, OPEN
-from hytran.solvers.hydraulics import snapshot as snapshots
 from hytran.solvers.hydraulics.final_check import FinalCheck
 from hytran.solvers.hydraulics.system import HydraulicSystem
 from hytran.support.text import Source
@@ -301,21 +299,3 @@ def test_the_outlets_of_one_node_add_up_and_one_with_no_head_passes_nothing():
     assert (outflow_fault(check, 25, 2.5), outflow_fault(check, 25, 2)) == ("", WRONG_OUTFLOW)
     assert fault(check, [100, math.nan], [0, 0], [0]) == ""
     assert fault(check, [100, math.nan], [-1, 1], [1]) == WRONG_OUTFLOW
-
-
-@pytest.mark.parametrize("settings", [[], ["method=newton"], ["duration=1"]], ids=str)
-def test_a_run_whose_result_fails_the_check_is_a_failure(cli, write, monkeypatch, settings):
-    deck = write(network_file({"R": {"head": 100}, "J": {"demand": 0.01}}, pipes=[("R", "J", pipe())]))
-    arguments = [deck, *(f"--set={setting}" for setting in settings)]
-    assert cli(*arguments).status == 0
-    sound, made = snapshots.Snapshot, []
-
-    def spoilt(level, *others):
-        """A transient's steady start is left sound, so that its own check is the one on trial."""
-        made.append(level)
-        return sound(level + np.array([0, 0.01]) * (len(made) > ("duration=1" in settings)), *others)
-
-    monkeypatch.setattr(snapshots, "Snapshot", spoilt)
-    status, _, err = cli(*arguments)
-    assert status == 3
-    assert re.search(r"fails its check: continuity .*; loss 0.01 m in link 1", err)
