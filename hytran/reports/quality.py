@@ -5,11 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from hytran.model.period_summary import elapsed_time
 from hytran.model.result import Result, layout_of
 from hytran.support.errors import printable
 from hytran.support.tables import table
-
-_HOUR_S = 3600
 
 
 def quality_tables(result: Result) -> Iterator[str]:
@@ -40,7 +39,7 @@ def _extremes_table(result: Result, name: str) -> Iterator[str]:
         [
             ("extreme", list(rows)),
             ("node", [ids[node] for node in places]),
-            ("time (h)", result.time[reports] / _HOUR_S),
+            ("time", [elapsed_time(time_s) for time_s in result.time[reports]]),
             (f"quality ({result.units['quality']})", history[reports, places]),
         ],
     )

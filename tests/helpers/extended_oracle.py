@@ -43,7 +43,7 @@ class Run(NamedTuple):
     flow: np.ndarray
     is_fed: np.ndarray  # whether open links join the node to a tank or reservoir
     steps: list
-    sound_until_s: float  # when a tank first empties or a demand is first cut off
+    sound_until_s: float  # when a tank first empties or loses water, or a demand is first cut off
     quality: np.ndarray | None = None
     link_quality: np.ndarray | None = None
     mass_ratio: float | None = None
@@ -167,6 +167,8 @@ def _hydraulics(project, accuracy, is_saved):
     tanks = np.flatnonzero(node_types == en.TANK)
     is_metric = en.getflowunits(project) >= en.LPS
     empty_head = (values.nodes(en.ELEVATION) + values.nodes(en.MINLEVEL))[tanks]
+    full_head = (values.nodes(en.ELEVATION) + values.nodes(en.MAXLEVEL))[tanks]
+    full_head[values.nodes(en.CANOVERFLOW)[tanks] > 0] = np.inf
     reports, steps, sound_until_s, was_open = [], [], np.inf, None
     en.openH(project)
     en.initH(project, en.SAVE if is_saved else en.NOSAVE)
@@ -183,7 +185,9 @@ def _hydraulics(project, accuracy, is_saved):
             )
         # A step ends within a second of a tank's emptying, which leaves it less than this above empty.
         has_emptied = steps and ((head[tanks] < empty_head + 0.005) & (steps[-1].demand[tanks] < 0)).any()
-        if has_emptied or values.nodes(en.FULLDEMAND)[~is_fed].any():
+        # Round-off can leave a full tank's head just short of its top. The tank then takes water without end.
+        loses_water = ((head[tanks] > full_head - 1e-9) & (demand[tanks] > 1e-3 * np.abs(flow).max())).any()
+        if has_emptied or loses_water or values.nodes(en.FULLDEMAND)[~is_fed].any():
             sound_until_s = min(sound_until_s, time_s)
         steps.append(Step(time_s, flow, is_open, demand))
         if len(reports) < len(due_s) and time_s >= due_s[len(reports)]:

@@ -140,7 +140,7 @@ class _Town:
         self.add("JUNCTIONS", "inlet", 0, 0.5 * self.lps)
         self.add("JUNCTIONS", "low", 0, 4 * self.lps, "trade")
         self.pipe(self.pick(*self.junctions), "inlet", 150)
-        self.pipe(self.pick(*self.junctions), "low", 50)
+        self.pipe(self.pick(*self.junctions), "low", 65)
         kind, setting = self.pick(("PRV", 50 * self.pressure_m), ("FCV", 3.5 * self.lps), ("TCV", 40.0))
         self.add("VALVES", "V", "inlet", "low", 100 * self.mm, kind, setting, 0)
         if self.chance(0.5):
