@@ -176,7 +176,7 @@ def _judged(
     figures, on_splices = with_splices_undone(judge(rerun.passages, rerun.pages), rerun.lookalikes)
     notes = [*job.notes, *rerun.notes, *on_splices, *_on_round_off(figures, rerun)]
     read, total = final_results(figures)
-    findings = Findings(figures, rerun.counts, notes, described, (), 0 < total <= 2 * read)
+    findings = Findings(figures, rerun.counts, notes, described, (), 0 < total <= 2 * read, read, total)
     different = len(differing(figures))
     if different and "method" not in given and (method := program.old_method(run, job.deck)):
         other = _judged(program, run, deck, settings + as_settings(method, _FROM_PRINTOUT), deck_number)
@@ -221,4 +221,6 @@ def _merged(runs: list[Findings]) -> Findings:
         list(dict.fromkeys(setting for run in runs for setting in run.settings)),
         [f"{name} of run {at}" for at, run in enumerate(runs, 1) for name in run.lost],
         all(run.is_legible for run in runs),
+        sum(run.final_read for run in runs),
+        sum(run.final_total for run in runs),
     )

@@ -16,8 +16,10 @@ from hytran.batch.verify.loop import reader as loop_reader
 from hytran.batch.verify.loop import rerun as loop_rerun
 from hytran.batch.verify.scanned import Line, lines_of
 from hytran.model.settings import Setting
+from hytran.support.errors import DeckError
 from hytran.support.text import Source
 
+MAX_PRINTED_CHARACTERS = 6_000_000
 _OPENING_CHARACTERS = 200_000
 
 
@@ -58,13 +60,28 @@ PROGRAMS = {
 
 
 def read_printout(source: Source) -> tuple[Program, Sequence[Any]] | None:
-    """Return the program that printed the text, and its runs, or None if the text is no legacy printout."""
+    """Return the program that printed the text, and its runs, or None if the text is no legacy printout.
+
+    Raises DeckError if it is a printout, and over the size limit.
+    """
     opening = source._replace(text=source.text[:_OPENING_CHARACTERS])
     # EPANET files and modern reports have tables under the same headings as the loop program's.
     if any(not kind.has_cards and kind.likeness(opening) >= 1 for kind in KINDS):
         return None
     if without_diagnostics(opening.lines()) is not None:
         return None
+    if len(source.text) - source.text.count(" ") <= MAX_PRINTED_CHARACTERS:
+        return _program_and_runs(source)
+    if _program_and_runs(opening) is None:
+        return None
+    raise DeckError.at(
+        source.path,
+        f"the printout is over the limit of {MAX_PRINTED_CHARACTERS:,} characters other than blanks; "
+        "keep its first and last pages, and leave out some of those between",
+    )
+
+
+def _program_and_runs(source: Source) -> tuple[Program, Sequence[Any]] | None:
     lines = list(lines_of(source))
     for program in PROGRAMS.values():
         if runs := program.read(lines):

@@ -10,7 +10,6 @@ from hytran.batch.verify.verdict import (
     Verification,
     allowance_of,
     differing,
-    final_results,
     mended_characters,
     worst_of_each_quantity,
 )
@@ -113,7 +112,7 @@ def _two_digits(value: float) -> str:
 
 def _reason(verification: Verification) -> str:
     findings, counts = verification._findings, verification.figures
-    read, total = final_results(findings.figures)
+    read, total = findings.final_read, findings.final_total
     if findings.lost:
         remedy = (
             "give the deck"

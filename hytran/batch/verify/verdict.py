@@ -23,7 +23,10 @@ class InputFile(NamedTuple):
 
 
 class Findings(NamedTuple):
-    """What came of judging one or more runs. `lost` names the values without which one could not be rerun."""
+    """What came of judging one or more runs. `lost` names the values without which one could not be rerun.
+
+    `final_read` of the `final_total` final results were read. `is_legible` needs half of each run's.
+    """
 
     figures: Sequence[Figure] = ()
     counts: Sequence[Count] = ()
@@ -31,6 +34,8 @@ class Findings(NamedTuple):
     settings: Sequence[str] = ()
     lost: Sequence[str] = ()
     is_legible: bool = False
+    final_read: int = 0
+    final_total: int = 0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,7 +49,7 @@ class Verification:
 
     @property
     def verdict(self) -> Literal["reproduced", "different", "illegible"]:
-        """ "reproduced" if no figure differs and at least half of the final results were read."""
+        """The verdict. It is "reproduced" if no figure differs and half of the final results were read."""
         if self.figures["differ"]:
             return "different"
         return "reproduced" if self._findings.is_legible else "illegible"
@@ -79,13 +84,12 @@ class Verification:
         from hytran import __version__
 
         figures = self._findings.figures
-        read, total = final_results(figures)
         return {
             "version": _JSON_VERSION,
             "verdict": self.verdict,
             "kind": self.kind,
             "figures": self.figures,
-            "final_results": {"read": read, "of": total},
+            "final_results": {"read": self._findings.final_read, "of": self._findings.final_total},
             "mended_characters": mended_characters(figures),
             "differences": self.differences,
             "unreadable": [_described(figure) for figure in figures if figure.status == "unreadable"],

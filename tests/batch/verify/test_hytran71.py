@@ -7,6 +7,7 @@ import re
 import numpy as np
 import pytest
 
+from hytran import DeckError
 from tests.batch.verify.support import (
     HYTRAN_NAMES,
     listing_of,
@@ -157,6 +158,7 @@ def test_each_run_of_a_spool_file_is_judged():
         verdict_on(p).figures["agree"] for p in (SMALL, CITY)
     )
     assert not verdict_on(SMALL.replace("0.1723708E+02", "0.2823708E+02") + CITY).ok
+    assert verdict_on(SMALL + SMALL).to_dict()["final_results"] == {"read": 36, "of": 36}
     assert "only run 2" in verdict_on(SMALL + CITY, CITY_DECK).notes[0]
 
 
@@ -176,3 +178,13 @@ def test_random_decks_in_an_old_machines_arithmetic(rounding):
             assert re.search("round-off may explain", verification.notes[-1]), seed
         else:
             assert_all_agree(verification)
+
+
+def test_a_vast_step_limit_is_not_run_out():
+    vast = SMALL.replace("0.1200000E+05       0.1000000E-02", "0.1200000E+09       0.1000000E-29")
+    assert verdict_on(vast).to_dict()["counts"][0]["computed"] == "over 10330"
+
+
+def test_a_printout_over_the_limit_is_refused():
+    with pytest.raises(DeckError, match="over the limit of 6,000,000 characters"):
+        verdict_on(SMALL + "X" * 6_000_000)

@@ -36,7 +36,7 @@ LEAST_SHARE = 0.0005
 MOST_SHARE = 0.01
 MOST_SHARE_OF_LOSS = 0.003
 
-_MAX_FIGURES = 5_000_000
+_MAX_FIGURES = 1_000_000
 _AT_LIMIT = "the limit"
 
 Columns = dict[Quantity, tuple[Floats, float]]  # the values on a page, and their round-off
@@ -51,8 +51,8 @@ def rerun(printout: Printout, deck: Deck) -> Rerun:
         model = RoundOffModel(equations)
     except (SingularMatrixError, np.linalg.LinAlgError):
         raise DeckError.at(deck.path, SINGULAR) from None
-    own_stop, is_unstable = _own_ending(equations)
-    schedule = Schedule(printout, deck, own_stop)
+    own_run = _OwnRun(equations)
+    schedule = Schedule(printout, deck, own_run.find_stop)
     if len(schedule.prints) * (3 * len(deck.branch_ids) + len(deck.node_ids)) > _MAX_FIGURES:
         raise DeckError.at(deck.path, f"the run prints over {_MAX_FIGURES:,} figures, too many to verify")
 
@@ -64,8 +64,8 @@ def rerun(printout: Printout, deck: Deck) -> Rerun:
     return Rerun(
         printout.passages,
         pages,
-        list(_counts(printout, schedule, own_stop)),
-        list(_notes(printout, deck, is_unstable)),
+        list(_counts(printout, deck, schedule)),
+        list(_notes(printout, deck, own_run.is_unstable)),
         ARRAYS,
         beyond_allowance,
     )
@@ -81,22 +81,29 @@ def _steps(equations: Equations) -> Iterator[Step]:
         flow[0] = step.flow_lb_s[0]
 
 
-def _own_ending(equations: Equations) -> tuple[int | None, bool]:
-    """Return the step at which our run settles, or None if it does not, and whether it is unstable."""
-    deck, last_step = equations.deck, last_step_of(equations.deck)
-    scale = np.abs(equations.starting_flow_lb_s).max() + np.abs(equations.demand_lb_s).sum()
-    monitor = StabilityMonitor(float(scale))
-    is_unstable = False
-    for at, step in enumerate(islice(_steps(equations), last_step + 1)):
-        change = (step.new_flow_lb_s - step.flow_lb_s)[1:]
-        largest = float(np.abs(change).max(initial=0.0))
-        if largest / deck.step_s <= deck.tolerance_lb_s2:
-            return at, False
-        is_unstable = is_unstable or monitor.is_unstable(change, largest)
-        if not math.isfinite(largest):
-            break
-        report_progress(0.5 * at / (last_step + 1))
-    return None, is_unstable
+class _OwnRun:
+    """Our run of the deck under its own stopping rule. `is_unstable` is set by `find_stop`."""
+
+    def __init__(self, equations: Equations) -> None:
+        self._equations = equations
+        self.is_unstable = False
+
+    def find_stop(self, last_step: int) -> int | None:
+        """Return the step at which the run settles, or None if it has not by `last_step`."""
+        equations, deck = self._equations, self._equations.deck
+        scale = np.abs(equations.starting_flow_lb_s).max() + np.abs(equations.demand_lb_s).sum()
+        monitor = StabilityMonitor(float(scale))
+        for at, step in enumerate(islice(_steps(equations), last_step + 1)):
+            change = (step.new_flow_lb_s - step.flow_lb_s)[1:]
+            largest = float(np.abs(change).max(initial=0.0))
+            if largest / deck.step_s <= deck.tolerance_lb_s2:
+                self.is_unstable = False
+                return at
+            self.is_unstable = self.is_unstable or monitor.is_unstable(change, largest)
+            if not math.isfinite(largest):
+                break
+            report_progress(0.5 * at / (last_step + 1))
+        return None
 
 
 def _result_pages(
@@ -165,8 +172,12 @@ def _accelerations(deck: Deck, step: Step, round_off: RoundOff) -> dict[Key, Exp
     return {Key(ACCELERATION, str(at + 1)): Expected(values[at], allowed) for at in range(1, len(values))}
 
 
-def _counts(printout: Printout, schedule: Schedule, own_stop: int | None) -> Iterator[Count]:
-    own: int | str = _AT_LIMIT if own_stop is None else own_stop + 1
+def _counts(printout: Printout, deck: Deck, schedule: Schedule) -> Iterator[Count]:
+    own: int | str = _AT_LIMIT
+    if schedule.own_stop is not None:
+        own = schedule.own_stop + 1
+    elif schedule.last_step_tried < last_step_of(deck):
+        own = f"over {schedule.last_step_tried}"
     if printout.step_count and printout.step_count.value:
         yield Count("steps (KOUNT)", printout.step_count.token.line, int(printout.step_count.value), own)
     elif printout.ending == "limit":

@@ -1,7 +1,7 @@
 """The steps at which the old run printed, and the one at which it stopped, as its printout shows them."""
 
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from hytran.batch.verify.figures import TIME, Passage
 from hytran.batch.verify.hytran71.clock import clock_for
@@ -11,17 +11,20 @@ from hytran.legacy.hytran71.deck import Deck
 
 # Far beyond any run of 1971, so a printed time that needs more steps than this was misread.
 MAX_STEPS = 5_000_000
+_LEAST_STEPS_TRIED = 10_000
 
 
 class Schedule:
-    """The steps, counted from 0, of a printout's pages. `own_stop` is where our run settles, if it does.
+    """The steps, counted from 0, of a printout's pages.
+
+    `find_own_stop` takes the last step to try, and returns the one at which our run settles, or None.
 
     `prints` are the steps of the timed pages. `stop` is the step of the final page, or None if the run ended
     at its limit. `is_stop_shown` is false if the printout has lost that step, and ours stands in for it.
     """
 
-    def __init__(self, printout: Printout, deck: Deck, own_stop: int | None) -> None:
-        self._printout, self._deck, self._own_stop = printout, deck, own_stop
+    def __init__(self, printout: Printout, deck: Deck, find_own_stop: Callable[[int], int | None]) -> None:
+        self._printout, self._deck = printout, deck
         self._last_step = last_step_of(deck)
         self._openings = [
             p for p in printout.passages if any(key.quantity is FLOW for key, _ in p.entries[:2])
@@ -31,6 +34,11 @@ class Schedule:
         self.clock = clock_for(deck.step_s, self._last_step, [t for t in times_s if t is not None])
         self._steps = [None if time_s is None else self.clock.step_at(time_s) for time_s in times_s]
         self._latest = max((step for step in self._steps if step is not None), default=0)
+        # COUNT may be vast, so our own stop is sought only to well past the steps that the printout shows.
+        self.last_step_tried = self._last_step
+        if self._latest and printout.ending != "limit":
+            self.last_step_tried = min(self._last_step, 10 * self._latest + _LEAST_STEPS_TRIED)
+        self.own_stop = find_own_stop(self.last_step_tried)
 
         self.stop, self.is_stop_shown, self._last_is_final = self._find_stop()
         end = self._last_step if self.stop is None else self.stop
@@ -47,7 +55,7 @@ class Schedule:
 
     def _find_stop(self) -> tuple[int | None, bool, bool]:
         """Return the final step, whether the printout shows it, and whether its last page is the final one."""
-        printout, own_stop = self._printout, self._own_stop
+        printout, own_stop = self._printout, self.own_stop
         if printout.ending == "limit":
             return None, True, False
         counted = None
@@ -59,7 +67,7 @@ class Schedule:
             if counted is not None:
                 return counted, True, ends_with_page
             return (
-                max(own_stop if own_stop is not None else self._last_step, self._latest),
+                max(own_stop if own_stop is not None else self.last_step_tried, self._latest),
                 False,
                 ends_with_page,
             )
@@ -78,7 +86,7 @@ class Schedule:
             return counted, True, False
         if printout.ending is None and (own_stop is None or own_stop < self._latest):
             return None, True, False
-        return max(own_stop if own_stop is not None else self._last_step, self._latest), False, False
+        return max(own_stop if own_stop is not None else self.last_step_tried, self._latest), False, False
 
     def _is_timed(self, step: int) -> bool:
         """Return whether the last page, at this step, fell on a print time that no earlier page has taken."""

@@ -58,7 +58,7 @@ def read(lines: Sequence[Line]) -> list[Printout]:
     texts: list[Line] = []
     for line in lines:
         row = _row_of(line)
-        message = match_line(line, _MESSAGES) if row is None or _has_words(line) else None
+        message = match_line(line, _MESSAGES) if _may_be_message(line, row) else None
         if message:
             if message.name == "size" and runs[-1].has_results():
                 runs.append(Printout())
@@ -76,8 +76,11 @@ def read(lines: Sequence[Line]) -> list[Printout]:
     return [run for run in runs if run.has_results() or len(run.messages) >= _LEAST_MESSAGES]
 
 
-def _has_words(line: Line) -> bool:
-    return len(re.findall(r"[A-Za-z]{3,}", line.text)) > 4 or "=" in line.text
+def _may_be_message(line: Line, row: Row | None) -> bool:
+    """Return whether a line is worth the slow matching. The messages are in capitals, and are no rows."""
+    if sum(map(str.isupper, line.text)) < sum(map(str.islower, line.text)):
+        return False
+    return row is None or len(re.findall(r"[A-Za-z]{3,}", line.text)) > 4 or "=" in line.text
 
 
 def _row_of(line: Line) -> Row | None:
