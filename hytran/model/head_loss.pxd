@@ -17,10 +17,10 @@ cdef class HeadLossModel:
     cdef readonly Py_ssize_t[::1] device
     cdef readonly LinkCurves curves
     cdef object _network
-    cdef bint _is_gas
+    cdef bint _is_gas, _has_hazen_williams
     cdef double _gravity_m_s2, _minor_loss_scale, _hazen_williams_exponent
     cdef double[::1] _resistance, _exponent, _reverse_ratio, _minor_loss
-    cdef double[::1] _reynolds_per_mass_flow, _relative_roughness
+    cdef double[::1] _reynolds_per_mass_flow, _relative_roughness, _size, _power
     cdef Py_ssize_t[::1] _formula
     cdef unsigned char[::1] _has_pipe
     cdef FixedPower _hazen_williams_power
@@ -28,9 +28,15 @@ cdef class HeadLossModel:
     cpdef void set_setting(self, Py_ssize_t link, double setting)
     @cython.locals(coefficient=double)
     cpdef double loss_coefficient(self, Py_ssize_t link)
-    cpdef inline (double, double) loss_and_gradient(self, Py_ssize_t link, double flow, double density) noexcept
+    cpdef (double, double) loss_and_gradient(self, Py_ssize_t link, double flow, double density) noexcept
     cpdef void evaluate(self, double[::1] flow, double[::1] loss, double[::1] gradient) noexcept
-    cpdef inline (double, double) friction(self, Py_ssize_t link, double flow, double size, double density) noexcept
+    cpdef (double, double) friction(self, Py_ssize_t link, double flow, double size, double density) noexcept
+    cdef inline (double, double) _loss_and_gradient(
+        self, Py_ssize_t link, double flow, double size, double power, double density
+    ) noexcept
+    cdef inline (double, double) _friction(
+        self, Py_ssize_t link, double flow, double size, double power, double density
+    ) noexcept
     cpdef double pipe_loss_m(self, Py_ssize_t link, double flow, double density, bint with_minor) noexcept
     @cython.locals(flows=double[::1], densities=double[::1], losses=double[::1])
     cpdef object pipe_losses_m(self, flow, bint with_minor=*, density=*)

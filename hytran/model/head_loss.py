@@ -70,6 +70,9 @@ class HeadLossModel:
         self._reverse_ratio: FloatView = reverse_friction_ratios(network)
         self._hazen_williams_exponent = network.hazen_williams.flow_power
         self._hazen_williams_power = fixed_power(self._hazen_williams_exponent - 1)
+        self._has_hazen_williams = bool((exponent == self._hazen_williams_exponent).any())
+        self._size: FloatView = np.empty(len(exponent))
+        self._power: FloatView = np.zeros(len(exponent))
         formulas = friction_formulas(network)
         self._formula: IntView = formulas
         if (formulas != NO_FORMULA).any():
@@ -104,7 +107,24 @@ class HeadLossModel:
         `density` (kg/m3) is `density_kg_m3` for a liquid. For a gas, fan curves are in Pa.
         """
         size = max(abs(flow), self.linear_below_m3_s[link])
-        per_flow, gradient = self.friction(link, flow, size, density)
+        return self._loss_and_gradient(link, flow, size, self._hazen_williams_power.of(size), density)
+
+    def evaluate(self, flow: FloatView, loss: FloatView, gradient: FloatView) -> None:
+        """Fill in `loss_and_gradient` for all the links of a liquid network."""
+        size, power = self._size, self._power
+        for link in range(len(size)):
+            size[link] = max(abs(flow[link]), self.linear_below_m3_s[link])
+        if self._has_hazen_williams:
+            self._hazen_williams_power.of_each(size, power)
+        for link in range(len(size)):
+            loss[link], gradient[link] = self._loss_and_gradient(
+                link, flow[link], size[link], power[link], self.density_kg_m3
+            )
+
+    def _loss_and_gradient(
+        self, link: int, flow: float, size: float, power: float, density: float
+    ) -> tuple[float, float]:
+        per_flow, gradient = self._friction(link, flow, size, power, density)
         minor_per_flow = (self.minor_resistance[link] + self.throttling[link]) * size
         loss, gradient = (per_flow + minor_per_flow) * flow, gradient + 2 * minor_per_flow
         if self.device[link] == _NO_DEVICE and self._resistance[link] != 0:
@@ -115,19 +135,20 @@ class HeadLossModel:
             device_gradient = max(device_gradient, -0.9 * gradient)
         return loss + device_loss, max(gradient + device_gradient, _MIN_DEVICE_GRADIENT_S_M2)
 
-    def evaluate(self, flow: FloatView, loss: FloatView, gradient: FloatView) -> None:
-        """Fill in `loss_and_gradient` for all the links of a liquid network."""
-        for link in range(len(self.device)):
-            loss[link], gradient[link] = self.loss_and_gradient(link, flow[link], self.density_kg_m3)
-
     def friction(self, link: int, flow: float, size: float, density: float) -> tuple[float, float]:
         """Return a pipe's friction loss over its flow, and the loss's gradient, both in s/m2.
 
         `size` is the magnitude of the flow, and must be above zero.
         """
+        return self._friction(link, flow, size, self._hazen_williams_power.of(size), density)
+
+    def _friction(
+        self, link: int, flow: float, size: float, power: float, density: float
+    ) -> tuple[float, float]:
+        """`power` is the size to the Hazen-Williams exponent less one, and is read only for that law."""
         exponent, per_flow = self._exponent[link], self._resistance[link]
         if exponent == self._hazen_williams_exponent:
-            per_flow *= self._hazen_williams_power.of(size)
+            per_flow *= power
         else:
             per_flow *= size if exponent == 2 else scalar.power(size, exponent - 1)
         if self._reverse_ratio[link] != 1 and flow < 0:

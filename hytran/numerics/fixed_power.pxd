@@ -13,4 +13,5 @@ cdef class FixedPower:
     cdef double _second, _third, _fourth
 
     @cython.locals(interval=Py_ssize_t)
-    cpdef double of(self, double x) noexcept
+    cpdef inline double of(self, double x) noexcept
+    cpdef void of_each(self, double[::1] values, double[::1] powers) noexcept

@@ -6,6 +6,8 @@ from hytran.numerics import scalar
 from hytran.numerics.factor_pattern import FactorPattern
 from hytran.support.views import FloatView, IntView
 
+_MAX_PAIRS_PER_NODE = 8  # that are listed, on average; a town has about 2
+
 
 class LaplacianSolver:
     """Finds the potentials x at which the sum over node i's edges of c (x_i - x_j) equals its inflow.
@@ -26,6 +28,7 @@ class LaplacianSolver:
         self._work: FloatView = np.zeros(size)
         self._slot_of_edge: IntView = np.empty(len(starts), dtype=np.intp)
         self._find_slots(starts, ends)
+        self._list_fill_entries()
 
     def assemble(self, conductances: FloatView) -> None:
         """Set each edge's conductance, which must not be negative."""
@@ -39,10 +42,32 @@ class LaplacianSolver:
         self._conductance[self._pattern.entry_count + self._pattern.position[node]] += conductance
 
     def factor(self) -> None:
-        """Factor the assembled matrix, one column at a time, from the columns to its left."""
+        """Factor the assembled matrix. The early columns update the later ones, and the rest gather their updates."""
+        self._factor_early_columns()
+        self._factor_late_columns()
+
+    def _factor_early_columns(self) -> None:
+        """Each pair of a node's neighbours gains a conductance, in the entry that `_fill_entries` lists."""
+        pattern, conductance, ground = self._pattern, self._conductance, self._pattern.entry_count
+        pair = 0
+        for column in range(self._early_count):
+            start, end = pattern.column_start[column], pattern.column_start[column + 1]
+            pivot = to_ground = conductance[ground + column]
+            for entry in range(start, end):
+                pivot += conductance[entry]
+            self._inverse_pivot[column] = inverse_pivot = 1.0 / pivot
+            for entry in range(start, end):
+                self._share[entry] = share = conductance[entry] * inverse_pivot
+                conductance[ground + pattern.rows[entry]] += share * to_ground
+                for other in range(entry + 1, end):
+                    conductance[self._fill_entries[pair]] += share * conductance[other]
+                    pair += 1
+
+    def _factor_late_columns(self) -> None:
+        """These have too many pairs to list, so each is formed from the late columns to its left."""
         pattern, conductance, work = self._pattern, self._conductance, self._work
         rows, ground = pattern.rows, pattern.entry_count
-        for column in range(pattern.size):
+        for column in range(self._early_count, pattern.size):
             start, end = pattern.column_start[column], pattern.column_start[column + 1]
             for entry in range(start, end):
                 work[rows[entry]] = conductance[entry]
@@ -50,9 +75,10 @@ class LaplacianSolver:
             for place in range(pattern.row_start[column], pattern.row_start[column + 1]):
                 left_entry = pattern.row_entries[place]
                 left_column, share = pattern.columns[left_entry], self._share[left_entry]
-                to_ground += share * conductance[ground + left_column]
-                for entry in range(left_entry + 1, pattern.column_start[left_column + 1]):
-                    work[rows[entry]] += share * conductance[entry]
+                if left_column >= self._early_count:
+                    to_ground += share * conductance[ground + left_column]
+                    for entry in range(left_entry + 1, pattern.column_start[left_column + 1]):
+                        work[rows[entry]] += share * conductance[entry]
             conductance[ground + column] = pivot = to_ground
             for entry in range(start, end):
                 pivot += work[rows[entry]]
@@ -60,8 +86,7 @@ class LaplacianSolver:
             for entry in range(start, end):
                 conductance[entry] = work[rows[entry]]
                 self._share[entry] = conductance[entry] * inverse_pivot
-            if end - start > 100:
-                scalar.check_signals()
+            scalar.check_signals()
 
     def solve(self, values: FloatView) -> None:
         """Replace the nodes' inflows in `values` by their potentials."""
@@ -88,3 +113,20 @@ class LaplacianSolver:
                 self._slot_of_edge[edge] = pattern.entry_count + pattern.position[high]
             else:
                 self._slot_of_edge[edge] = pattern.entry_between(low, high)
+
+    def _list_fill_entries(self) -> None:
+        pattern, rows = self._pattern, self._pattern.rows
+        self._fill_entries: IntView = np.empty(_MAX_PAIRS_PER_NODE * pattern.size, dtype=np.intp)
+        self._early_count = pair = 0
+        for column in range(pattern.size):
+            start, end = pattern.column_start[column], pattern.column_start[column + 1]
+            if pair + (end - start) * (end - start - 1) // 2 > len(self._fill_entries):
+                break
+            for entry in range(start, end - 1):
+                target = pattern.column_start[rows[entry]]
+                for other in range(entry + 1, end):
+                    while rows[target] != rows[other]:
+                        target += 1
+                    self._fill_entries[pair] = target
+                    pair += 1
+            self._early_count += 1

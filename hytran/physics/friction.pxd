@@ -1,4 +1,5 @@
 from hytran.numerics cimport scalar
+from hytran.numerics.fixed_power cimport FixedPower
 
 ctypedef fused real:
     double
@@ -6,6 +7,7 @@ ctypedef fused real:
 
 cdef Py_ssize_t _COLEBROOK, _SWAMEE_JAIN, _MOODY_AT_ANY_REYNOLDS
 cdef double _LAMINAR_BELOW, _TURBULENT_ABOVE, _MOODY_SCALE, _MOODY_POWER, _TWO_OVER_LN_10
+cdef FixedPower _SWAMEE_JAIN_POWER
 
 cpdef (double, double) friction_factor(Py_ssize_t formula, double reynolds, double relative_roughness) noexcept
 cpdef (double, double) colebrook_all_regimes(double reynolds, double relative_roughness) noexcept

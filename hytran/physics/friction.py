@@ -11,6 +11,7 @@ from typing import TypeVar
 import numpy as np
 
 from hytran.numerics import scalar
+from hytran.numerics.fixed_power import FixedPower
 from hytran.support.arrays import Floats
 
 Real = TypeVar("Real", float, Floats)
@@ -34,6 +35,7 @@ _MOODY_AT_ANY_REYNOLDS = FrictionFormula.MOODY_AT_ANY_REYNOLDS.value
 _MOODY_SCALE = 0.0055
 _MOODY_POWER = 0.333
 _TWO_OVER_LN_10 = 2.0 / math.log(10.0)
+_SWAMEE_JAIN_POWER = FixedPower(-0.9)
 
 
 def friction_factor(formula: int, reynolds: float, relative_roughness: float) -> tuple[float, float]:
@@ -87,7 +89,7 @@ def swamee_jain(reynolds: float, relative_roughness: float) -> tuple[float, floa
     >>> print(round(swamee_jain(1e5, 1e-4)[0], 5))
     0.01845
     """
-    viscous = 5.74 / scalar.power(reynolds, 0.9)
+    viscous = 5.74 * _SWAMEE_JAIN_POWER.of(reynolds)
     inner = relative_roughness / 3.7 + viscous
     logarithm = scalar.log(inner)
     factor = 1.0 / (_TWO_OVER_LN_10 * logarithm) ** 2

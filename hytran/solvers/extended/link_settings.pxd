@@ -18,12 +18,13 @@ cdef class LinkSettings:
     cdef Py_ssize_t _pending_count
     cdef Py_ssize_t[::1] _pending, _changed_s, _reversals
     cdef unsigned char[::1] _is_pending, _committed_closed, _earlier_closed
-    cdef double[::1] _committed_setting, _earlier_setting
+    cdef double[::1] _committed_setting, _earlier_setting, _last_flow
 
     cpdef Py_ssize_t status(self, Py_ssize_t link) noexcept
     cpdef bint has_setting(self, Py_ssize_t link, double setting) noexcept
     cpdef void set(self, Py_ssize_t link, bint closed, double setting, Py_ssize_t cause) noexcept
     cpdef list commit(self, Py_ssize_t time_s)
+    cdef void _restart_flow(self, Py_ssize_t link) noexcept
     cdef void _watch_for_chatter(self, Py_ssize_t link, Py_ssize_t time_s) noexcept
 
 

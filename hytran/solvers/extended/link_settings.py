@@ -40,6 +40,7 @@ class LinkSettings:
         self._committed_setting: FloatView = setting.copy()
         self._earlier_closed: BoolView = np.array(links.closed)
         self._earlier_setting: FloatView = setting.copy()
+        self._last_flow: FloatView = np.zeros(count)
         self._changed_s: IntView = np.zeros(count, dtype=np.intp)
         self._reversals: IntView = np.zeros(count, dtype=np.intp)
 
@@ -83,10 +84,19 @@ class LinkSettings:
                 self.setting[link],
             )
             self._system.set_link(link, self.closed[link], self.setting[link])
-            self._solver.reopen(link)
+            self._restart_flow(link)
             changed.append(link)
         self._pending_count = 0
         return changed
+
+    def _restart_flow(self, link: int) -> None:
+        """A pump that starts will most likely deliver what it did when it last stopped."""
+        system = self._system
+        if self.device[link] == _PUMP and system.flow[link] > 0:
+            self._last_flow[link] = system.flow[link]
+        elif self.device[link] == _PUMP and not self.closed[link]:
+            system.flow[link] = self._last_flow[link] or system.initial_flow_guess(link)
+        self._solver.reopen(link)
 
     def _watch_for_chatter(self, link: int, time_s: int) -> None:
         reverses = self.closed[link] == self._earlier_closed[link] and self.has_setting(

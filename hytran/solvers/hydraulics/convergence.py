@@ -12,6 +12,8 @@ _CONTINUITY_TOLERANCE = 1e-6  # of the mean flow
 _HEAD_TOLERANCE_M = 2e-5
 _FLOW_TOLERANCE = 1e-4  # of the largest flow, for the last step
 _ROUND_OFF_CONTINUITY = 1e-11
+_NEGLIGIBLE_SURPLUS = 1e-14  # of the largest flow
+_FLOW_ERROR_TOLERANCE = 1e-5  # of the largest flow, for the next step
 
 
 class Convergence:
@@ -36,6 +38,8 @@ class Convergence:
         )
         # Over a short time step the least lack of continuity shows as a large head.
         self.needs_exact_continuity = False
+        # Judging the flows by their residuals saves the iteration that would only show them to have settled.
+        self.estimates_flow_error = False
 
     def update(self) -> None:
         """Recompute everything from the system's flows, potentials and losses."""
@@ -68,6 +72,10 @@ class Convergence:
         )
         self.is_finite = scalar.is_finite(total_flow + total_residual + relative_residuals + self.continuity)
 
+    def negligible_surplus(self) -> float:
+        """Return a lack of continuity that is too small to be worth mending."""
+        return 0.0 if self.needs_exact_continuity else _NEGLIGIBLE_SURPLUS * self.largest_flow
+
     def is_balanced(self) -> bool:
         """Return whether the flows keep continuity."""
         return self.continuity <= _CONTINUITY_TOLERANCE
@@ -79,11 +87,23 @@ class Convergence:
             return False
         if self.tolerance >= 0:
             return max(self.continuity, self.pressure_drop) <= self.tolerance
-        settled = (
-            largest_flow_change <= _FLOW_TOLERANCE * self.largest_flow + 1e-9 or self.pressure_drop < 1e-6
+        if not self.is_balanced() or self._largest_residual > max(
+            _HEAD_TOLERANCE_M, 1e-12 * self.largest_potential
+        ):
+            return False
+        if largest_flow_change <= _FLOW_TOLERANCE * self.largest_flow + 1e-9 or self.pressure_drop < 1e-6:
+            return True
+        return (
+            self.estimates_flow_error
+            and self._largest_flow_error() <= _FLOW_ERROR_TOLERANCE * self.largest_flow
         )
-        allowed_m = max(_HEAD_TOLERANCE_M, 1e-12 * self.largest_potential)
-        return settled and self.is_balanced() and self._largest_residual <= allowed_m
+
+    def _largest_flow_error(self) -> float:
+        """Return the largest change of flow that would remove a branch's residual with the heads unchanged."""
+        largest = 0.0
+        for branch in range(self._system.branch_count):
+            largest = max(largest, abs(self.residual[branch]) / self._system.gradient[branch])
+        return largest
 
     def _largest_surplus(self) -> float:
         """A fixed node takes in any surplus, and so for the present does the one that names an isolated zone."""

@@ -16,6 +16,7 @@ cdef class Corrections:
 cdef class PressureCorrections(Corrections):
     cdef HydraulicSystem _system
     cdef LaplacianSolver _matrix
+    cdef Py_ssize_t[::1] _fixed_nodes
     cdef double[::1] _conductance
 
     cpdef void factor(self, Zones zones)

@@ -6,7 +6,7 @@ from hytran.model.link_status import OPEN
 from hytran.numerics.laplacian import LaplacianSolver
 from hytran.solvers.hydraulics.system import HydraulicSystem
 from hytran.solvers.hydraulics.zones import Zones
-from hytran.support.views import FloatView
+from hytran.support.views import FloatView, IntView
 
 _PINNING_CONDUCTANCE = 1e60
 
@@ -42,6 +42,7 @@ class PressureCorrections(Corrections):
         self._matrix = LaplacianSolver(
             system.all_node_count, np.where(is_fixed[starts], -1, starts), np.where(is_fixed[ends], -1, ends)
         )
+        self._fixed_nodes: IntView = np.flatnonzero(is_fixed)
         self._conductance: FloatView = np.zeros(system.branch_count)
 
     def factor(self, zones: Zones) -> None:
@@ -52,9 +53,8 @@ class PressureCorrections(Corrections):
                 1.0 / system.gradient[branch] if system.status[branch] == OPEN else 0.0
             )
         self._matrix.assemble(self._conductance)
-        for node in range(system.all_node_count):
-            if zones.pinned[node]:
-                self._matrix.add_ground(node, _PINNING_CONDUCTANCE)
+        for index in range(zones.pinned_count):
+            self._matrix.add_ground(zones.pinned_nodes[index], _PINNING_CONDUCTANCE)
         self._matrix.factor()
 
     def solve(
@@ -68,9 +68,8 @@ class PressureCorrections(Corrections):
             flow_change[branch] = own = conductance[branch] * residual[branch]
             potential_change[system.starts[branch]] -= own
             potential_change[system.ends[branch]] += own
-        for node in range(system.all_node_count):
-            if system.is_fixed[node]:
-                potential_change[node] = 0.0
+        for index in range(len(self._fixed_nodes)):
+            potential_change[self._fixed_nodes[index]] = 0.0
         self._matrix.solve(potential_change)
         for branch in range(system.branch_count):
             fall = potential_change[system.starts[branch]] - potential_change[system.ends[branch]]

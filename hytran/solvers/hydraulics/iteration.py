@@ -137,7 +137,6 @@ class HydraulicSolver:
         for iteration in range(1, max_iterations + 1):
             scalar.check_signals()
             self._step.take(convergence, balanced and not self.system.is_gas)
-            convergence.update()
             self.history.append((convergence.continuity, convergence.pressure_drop))
             if not convergence.is_finite:
                 return "failed"

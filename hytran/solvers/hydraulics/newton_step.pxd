@@ -19,16 +19,14 @@ cdef class NewtonStep:
     cdef double[::1] _flow_change, _potential_change, _earlier_flow
     cdef double[::1] _no_residual, _valve_inflow, _flow_response, _potential_response
 
-    @cython.locals(largest=double, allowed=double, share=double)
+    @cython.locals(largest=double, steepness=double, share=double)
     cdef void take(self, Convergence convergence, bint with_line_search)
     @cython.locals(first_guess_holds=bint)
-    cdef void _add_valve_flows(self, double[::1] surplus)
+    cdef void _add_valve_flows(self, double[::1] surplus, double negligible)
     @cython.locals(total=double)
-    cdef bint _is_zero(self, double[::1] values, Py_ssize_t count) noexcept
+    cdef double _total_size(self, double[::1] values, Py_ssize_t count) noexcept
     cdef void _find_balancing_flows(self, double[::1] flow_change, double[::1] surplus, double[::1] valve_change) noexcept
     cdef void _respond_to(self, double[::1] valve_change)
     cdef void _move_potentials(self) noexcept
     cdef void _move_flows(self, double share) noexcept
-    @cython.locals(allowed=double, size=double)
-    cdef double _allowed_overshoot(self) noexcept
-    cdef double _overshoot(self) noexcept
+    cdef double _overshoot(self, double[::1] residual) noexcept

@@ -29,29 +29,36 @@ class NewtonStep:
         self._potential_response: FloatView = np.zeros(system.all_node_count)
 
     def take(self, convergence: Convergence, with_line_search: bool) -> None:
-        """Take the step and update the losses. A line search shortens a step that would far overshoot."""
-        system = self._system
+        """Take the step, and update the losses and the convergence.
+
+        A line search shortens the step if the network's content, the sum of the losses' integrals, would rise
+        more steeply at its end than it falls at its start.
+        """
+        system, round_off = self._system, 1e-3 * self._system.scale.tolerance
         self._corrections.factor(self._zones)
         self._corrections.solve(
             convergence.residual, convergence.surplus, self._flow_change, self._potential_change
         )
         if self._zones.active_valve_count > 0:
-            self._add_valve_flows(convergence.surplus)
+            self._add_valve_flows(convergence.surplus, convergence.negligible_surplus())
         self._move_potentials()
-        largest = 0.0
+        largest = steepness = 0.0
         for branch in range(system.branch_count):
+            change = self._flow_change[branch]
             self._earlier_flow[branch] = system.flow[branch]
-            largest = max(largest, abs(self._flow_change[branch]))
-        self.largest_flow_change = largest
-        allowed, share = self._allowed_overshoot() if with_line_search else 0.0, 1.0
+            largest = max(largest, abs(change))
+            if system.status[branch] == OPEN:
+                steepness += change * change * system.gradient[branch] + round_off * abs(change)
+        self.largest_flow_change, share = largest, 1.0
         for _ in range(_MAX_HALVINGS + 1):
             self._move_flows(share)
             system.update_losses()
-            if not with_line_search or self._overshoot() <= allowed:
+            convergence.update()
+            if not with_line_search or self._overshoot(convergence.residual) <= steepness:
                 break
             share /= 2
 
-    def _add_valve_flows(self, surplus: FloatView) -> None:
+    def _add_valve_flows(self, surplus: FloatView, negligible: float) -> None:
         """An active valve passes whatever balances the node that it holds, and so disturbs its far node.
 
         That may change what the valves must pass. They seldom affect each other, so GMRES needs far
@@ -59,13 +66,14 @@ class NewtonStep:
         """
         system, gmres, count = self._system, self._gmres, self._zones.active_valve_count
         self._find_balancing_flows(self._flow_change, surplus, gmres.direction)
-        gmres.start(count)
-        if gmres.is_done:
+        if self._total_size(gmres.direction, count) <= negligible:
             return
+        gmres.start(count)
+        first_guess_holds = False
         while not gmres.is_done:
             self._respond_to(gmres.direction)
             self._find_balancing_flows(self._flow_response, self._valve_inflow, gmres.product)
-            first_guess_holds = gmres.product_count == 0 and self._is_zero(gmres.product, count)
+            first_guess_holds = gmres.product_count == 0 and self._total_size(gmres.product, count) < 1e-30
             gmres.advance()
         if not first_guess_holds:
             self._respond_to(gmres.solution)
@@ -76,11 +84,11 @@ class NewtonStep:
         for index in range(count):
             self._flow_change[self._zones.active_valves[index]] = gmres.solution[index]
 
-    def _is_zero(self, values: FloatView, count: int) -> bool:
+    def _total_size(self, values: FloatView, count: int) -> float:
         total = 0.0
         for index in range(count):
             total += abs(values[index])
-        return total < 1e-30
+        return total
 
     def _find_balancing_flows(
         self, flow_change: FloatView, surplus: FloatView, valve_change: FloatView
@@ -134,20 +142,9 @@ class NewtonStep:
                 head_m = system.scale.level_of(system.potential[system.starts[branch]])
                 system.flow[branch] = system.losses.outlet_flow(outlet, head_m)
 
-    def _allowed_overshoot(self) -> float:
-        """Return how steeply the network's content falls at the start of the step, plus round-off."""
-        system, allowed = self._system, 0.0
-        for branch in range(system.branch_count):
-            if system.status[branch] == OPEN:
-                size = abs(self._flow_change[branch])
-                allowed += size * (size * system.gradient[branch] + 1e-3 * system.scale.tolerance)
-        return allowed
-
-    def _overshoot(self) -> float:
-        """Return how steeply the content, the sum of the losses' integrals, rises at the end of the step."""
-        system, slope = self._system, 0.0
-        for branch in range(system.branch_count):
-            if system.status[branch] == OPEN:
-                fall = system.potential[system.starts[branch]] - system.potential[system.ends[branch]]
-                slope += self._flow_change[branch] * (system.loss[branch] - fall)
+    def _overshoot(self, residual: FloatView) -> float:
+        """Return how steeply the content rises at the end of the step."""
+        slope = 0.0
+        for branch in range(self._system.branch_count):
+            slope -= self._flow_change[branch] * residual[branch]
         return slope

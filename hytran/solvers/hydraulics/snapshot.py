@@ -25,7 +25,7 @@ class SnapshotReader:
     """Keeps a solver's `level` and `outflow` at each node, as in a `Snapshot`, without allocating."""
 
     def __init__(self, solver: HydraulicSolver) -> None:
-        self._system, self._zones = solver.system, solver.zones
+        self._system, self._zones, self._convergence = solver.system, solver.zones, solver.convergence
         count = solver.system.node_count
         self.level: FloatView = np.zeros(count)
         self.outflow: FloatView = np.zeros(count)
@@ -59,11 +59,19 @@ class SnapshotReader:
     def update_levels(self) -> None:
         """Set `level` from the solver's present potentials. The outflows must be up to date."""
         system = self._system
-        if system.first_boundary > system.link_count:
+        all_supplied = self._do_all_open_outlets_flow()
+        if not all_supplied:
             self._find_supplied_nodes()
         for node in range(system.node_count):
-            has_level = self._is_supplied[node] and not self._zones.is_isolated[node]
+            has_level = (all_supplied or self._is_supplied[node]) and not self._zones.is_isolated[node]
             self.level[node] = system.scale.level_of(system.potential[node]) if has_level else _NAN
+
+    def _do_all_open_outlets_flow(self) -> bool:
+        system, least = self._system, 1e-6 * self._convergence.largest_flow + 1e-12
+        for branch in range(system.link_count, system.first_boundary):
+            if system.status[branch] != CLOSED and not system.flow[branch] > least:
+                return False
+        return True
 
     def _find_supplied_nodes(self) -> None:
         """An outlet at rest holds a cut-off zone at its own level, which is no real head."""

@@ -7,9 +7,9 @@ cdef Py_ssize_t CLOSED, OPEN, ACTIVE_PRESSURE
 
 @cython.final
 cdef class Zones:
-    cdef readonly Py_ssize_t[::1] zone, active_valves
+    cdef readonly Py_ssize_t[::1] zone, active_valves, pinned_nodes
     cdef readonly unsigned char[::1] is_isolated, pinned
-    cdef readonly Py_ssize_t active_valve_count
+    cdef readonly Py_ssize_t active_valve_count, pinned_count
     cdef readonly bint any_isolated
     cdef HydraulicSystem _system
     cdef Py_ssize_t[::1] _holder, _stack

@@ -12,7 +12,8 @@ class Zones:
 
     A zone with no fixed node and no node that a valve holds is isolated. A node is `pinned`, and keeps its
     potential in a Newton step, if it is fixed, or held, or names an isolated zone. The first
-    `active_valve_count` of `active_valves` are the pressure valves that hold a node.
+    `active_valve_count` of `active_valves` are the pressure valves that hold a node, and the first
+    `pinned_count` of `pinned_nodes` are the pinned ones.
     """
 
     def __init__(self, system: HydraulicSystem) -> None:
@@ -21,7 +22,8 @@ class Zones:
         self.is_isolated: BoolView = np.zeros(count, dtype=bool)
         self.pinned: BoolView = np.zeros(count, dtype=bool)
         self.active_valves: IntView = np.zeros(len(system.devices), dtype=np.intp)
-        self.active_valve_count, self.any_isolated = 0, False
+        self.pinned_nodes: IntView = np.zeros(count, dtype=np.intp)
+        self.pinned_count, self.active_valve_count, self.any_isolated = 0, 0, False
         self._holder: IntView = np.full(count, -1, dtype=np.intp)  # the valve that holds each node
         self._reached: BoolView = np.zeros(count, dtype=bool)
         self._stack: IntView = np.zeros(count, dtype=np.intp)
@@ -39,6 +41,11 @@ class Zones:
             self._give_each_node_one_valve()
         for index in range(self.active_valve_count):
             self.pinned[self._system.held_node[self.active_valves[index]]] = True
+        self.pinned_count = 0
+        for node in range(self._system.all_node_count):
+            if self.pinned[node]:
+                self.pinned_nodes[self.pinned_count] = node
+                self.pinned_count += 1
 
     def _give_each_node_one_valve(self) -> None:
         """The highest setting wins. No valve can hold a fixed node."""
