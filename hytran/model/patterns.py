@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -75,8 +76,12 @@ class Patterns:
 
     def in_period(self, period: int) -> Floats:
         """Return each pattern's multiplier in a period. A pattern repeats once it runs out."""
-        places: Ints = self.bounds[:-1] + period % np.diff(self.bounds)
-        return self.multipliers[places]
+        starts, lengths = self._starts_and_lengths
+        return self.multipliers[starts + period % lengths]
+
+    @cached_property
+    def _starts_and_lengths(self) -> tuple[Ints, Ints]:
+        return self.bounds[:-1], np.diff(self.bounds)
 
 
 class Patterned(NamedTuple):

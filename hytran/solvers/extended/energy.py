@@ -8,6 +8,7 @@ from hytran.model.link_status import CLOSED
 from hytran.model.network import Device
 from hytran.numerics import scalar
 from hytran.numerics.tables import Tables
+from hytran.physics.units import STANDARD_GRAVITY_M_S2
 from hytran.solvers.hydraulics.system import HydraulicSystem
 from hytran.support.views import BoolView, FloatView, IntView
 
@@ -23,7 +24,7 @@ class EnergyMeter:
         pumps = np.flatnonzero(network.links.device == Device.PUMP)
         own, count = [energy.of_pump(link) for link in pumps.tolist()], len(pumps)
         self.pumps: IntView = pumps
-        self._weight_kn_m3 = network.fluid.density_kg_m3 * network.gravity_m_s2 / 1000
+        self._weight_kn_m3 = network.fluid.density_kg_m3 * STANDARD_GRAVITY_M_S2 / 1000
         self._usual_efficiency = energy.efficiency
         self._curves = Tables([_level_beyond_its_ends(each.efficiency_curve) for each in own])
         self._price_per_kwh: FloatView = np.array([each.price_per_kwh for each in own], dtype=float)

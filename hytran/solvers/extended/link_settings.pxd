@@ -23,7 +23,9 @@ cdef class LinkSettings:
     cpdef Py_ssize_t status(self, Py_ssize_t link) noexcept
     cpdef bint has_setting(self, Py_ssize_t link, double setting) noexcept
     cpdef void set(self, Py_ssize_t link, bint closed, double setting, Py_ssize_t cause) noexcept
+    cpdef bint has_changes(self) noexcept
     cpdef list commit(self, Py_ssize_t time_s)
+    cdef bint _is_as_committed(self, Py_ssize_t link) noexcept
     cdef void _restart_flow(self, Py_ssize_t link) noexcept
     cdef void _watch_for_chatter(self, Py_ssize_t link, Py_ssize_t time_s) noexcept
 

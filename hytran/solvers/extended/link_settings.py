@@ -68,15 +68,20 @@ class LinkSettings:
             self._is_pending[link], self._pending[self._pending_count] = True, link
             self._pending_count += 1
 
+    def has_changes(self) -> bool:
+        """Return whether any link differs from how the solver last had it."""
+        for index in range(self._pending_count):  # noqa: SIM110
+            if not self._is_as_committed(self._pending[index]):
+                return True
+        return False
+
     def commit(self, time_s: int) -> list[int]:
         """Pass the changes to the solver, and return the links that differ from how it last had them."""
         changed = []
         for index in range(self._pending_count):
             link = self._pending[index]
             self._is_pending[link] = False
-            if self.closed[link] == self._committed_closed[link] and self.has_setting(
-                link, self._committed_setting[link]
-            ):
+            if self._is_as_committed(link):
                 continue
             self._watch_for_chatter(link, time_s)
             self._committed_closed[link], self._committed_setting[link] = (
@@ -88,6 +93,10 @@ class LinkSettings:
             changed.append(link)
         self._pending_count = 0
         return changed
+
+    def _is_as_committed(self, link: int) -> bool:
+        is_closed_alike = self.closed[link] == self._committed_closed[link]
+        return is_closed_alike and self.has_setting(link, self._committed_setting[link])
 
     def _restart_flow(self, link: int) -> None:
         """A pump that starts will most likely deliver what it did when it last stopped."""

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from hytran.model.network import Network
+from hytran.model.rules import Variable
 from hytran.model.time_zero import at_time_zero
 from hytran.solvers.extended.controls import ControlRunner
 from hytran.solvers.extended.event_log import BY_PATTERN, EventLog
@@ -12,6 +13,7 @@ from hytran.solvers.extended.link_settings import LinkSettings
 from hytran.solvers.extended.plan import ExtendedPlan
 from hytran.solvers.extended.premises import PremiseTester
 from hytran.solvers.extended.rules import RuleRunner
+from hytran.solvers.extended.starting_states import StartingStates
 from hytran.solvers.extended.storage import Storage
 from hytran.solvers.extended.supply import Supply
 from hytran.solvers.hydraulics.diagnosis import (
@@ -24,6 +26,7 @@ from hytran.solvers.hydraulics.final_check import FinalCheck
 from hytran.solvers.hydraulics.iteration import HydraulicSolver
 from hytran.solvers.hydraulics.system import HydraulicSystem
 from hytran.solvers.steady.idle_check_valves import close_idle_check_valves
+from hytran.support.views import FloatView, IntView
 
 _MAX_CONTROL_ROUNDS = 20
 _MAX_RATIONING_ROUNDS = 20
@@ -37,7 +40,7 @@ class OperatedNetwork:
     """Holds the solver's state between steps. `multipliers` are the patterns' present values."""
 
     def __init__(self, plan: ExtendedPlan) -> None:
-        self._plan, self._operation, times = plan, plan.operation, plan.times
+        self._operation, self._times, times = plan.operation, plan.times, plan.times
         self.network = network = _initial_network(plan)
         self.system = HydraulicSystem(network)
         self._solver, self._check = HydraulicSolver(self.system), FinalCheck(self.system)
@@ -53,9 +56,14 @@ class OperatedNetwork:
         self._rules = RuleRunner(
             rules, times.rule_step_s, self._premises, self.storage, links, len(controls.links)
         )
+        self._starts = StartingStates(self._solver, links)
         self.log = EventLog(plan, links, self.supply)
         self._period, self._is_first_solve = -1, True
-        self._speeds: list[tuple[int, float]] = []
+        heads, speeds = plan.operation.heads, plan.operation.speeds
+        self._patterned_heads = list(zip(*heads, plan.network.nodes.fixed[heads.elements], strict=True))
+        self._patterned_pumps: IntView = np.array(speeds.elements, dtype=np.intp)
+        self._speed_patterns: IntView = np.array(speeds.patterns, dtype=np.intp)
+        self._tests_system_demand = Variable.SYSTEM_DEMAND.value in rules.premises.variable
         self._too_narrow = np.zeros(self.system.link_count, dtype=bool)
         self._closed_too_narrow: list[int] = []
 
@@ -63,20 +71,20 @@ class OperatedNetwork:
         """Apply the patterns and controls of a time, and solve. Raises NoStateError if there is no solution."""
         self._apply_patterns(time_s)
         self._controls.apply(time_s)
-        self.log.links_changed(time_s, self.links.commit(time_s))
+        self._commit(time_s)
         rounds = 0
         while True:
-            self.log.tanks_at_limits(time_s, self.storage.impose())
+            if reached := self.storage.impose():
+                self.log.tanks_at_limits(time_s, reached)
             self._balance()
             if not self.storage.take_inflows(self.supply.reader.outflow):
                 continue
             if rounds == _MAX_CONTROL_ROUNDS:
                 break
             self._controls.apply_to_pressures(self.supply.sensed_head_m)
-            if not (changed := self.links.commit(time_s)):
+            if not (changed := self._commit(time_s)):
                 break
             rounds += 1
-            self.log.links_changed(time_s, changed)
             if rounds == _MAX_CONTROL_ROUNDS:
                 self.log.controls_undecided(time_s, changed)
         self.log.supply_solved(time_s)
@@ -92,25 +100,32 @@ class OperatedNetwork:
         step_s = self._controls.time_to_next_s(time_s, self.storage.time_to_limit_s(longest_step_s))
         return self._rules.advance(time_s, step_s)
 
+    def _commit(self, time_s: int) -> list[int]:
+        if not self.links.has_changes():
+            return self.links.commit(time_s)
+        changed = self._starts.commit(time_s)
+        self.log.links_changed(time_s, changed)
+        return changed
+
     def _apply_patterns(self, time_s: int) -> None:
-        operation, period = self._operation, self._plan.times.pattern_period(time_s)
+        period = self._times.pattern_period(time_s)
         if period != self._period:
-            self._period, self.multipliers = period, operation.patterns.in_period(period)
-            self._demand = operation.demands.totals(self.multipliers, self.system.node_count)
-            self.supply.set_demands(self._demand)
-            if self._plan.inputs.rules:
-                self._premises.system_demand_m3_s = operation.demands.positive_sum(self.multipliers)
-            for node, pattern in zip(*operation.heads, strict=True) if len(operation.heads.elements) else ():
-                self.system.set_fixed_level(
-                    node, self._plan.network.nodes.fixed[node] * self.multipliers[pattern]
-                )
-            if len(pumps := operation.speeds.elements):
-                self._speeds = list(
-                    zip(pumps.tolist(), self.multipliers[operation.speeds.patterns].tolist(), strict=True)
-                )
+            self._begin_period(period)
         # A speed pattern acts at every step, and so undoes whatever a control did at an earlier one.
-        for pump, speed in self._speeds:
-            self.links.set(pump, speed == 0, speed, BY_PATTERN)
+        for index in range(len(self._patterned_pumps)):
+            speed = self.multipliers[self._speed_patterns[index]]
+            self.links.set(self._patterned_pumps[index], speed == 0, speed, BY_PATTERN)
+
+    def _begin_period(self, period: int) -> None:
+        operation, multipliers = self._operation, self._operation.patterns.in_period(period)
+        self._period = period
+        self.multipliers: FloatView = multipliers
+        self._demand: FloatView = operation.demands.totals(multipliers, self.system.node_count)
+        self.supply.set_demands(self._demand)
+        if self._tests_system_demand:
+            self._premises.system_demand_m3_s = operation.demands.positive_sum(multipliers)
+        for node, pattern, base_head_m in self._patterned_heads:
+            self.system.set_fixed_level(node, base_head_m * multipliers[pattern])
 
     def _balance(self) -> None:
         """Solve with every demand in full, and again with less for any zone that cannot have it."""

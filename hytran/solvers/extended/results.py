@@ -11,6 +11,8 @@ from hytran.solvers.extended.simulation import ExtendedSimulation
 from hytran.solvers.extended.verdict import verdict_of_simulation
 from hytran.solvers.hydraulics.results import result_of_history
 from hytran.solvers.hydraulics.snapshot import Snapshot
+from hytran.support.arrays import Floats
+from hytran.support.views import FloatView
 
 _DAY_S = 86400
 
@@ -19,19 +21,21 @@ def result_of_simulation(simulation: ExtendedSimulation) -> Result:
     """Return the reports made so far. A run that failed before its first has one row of NaN."""
     plan, history = simulation.plan, simulation.history
     network, count = simulation.operated.network, max(history.count, 1)
-    kept = {name: values[:count] for name, values in history.values.items()}
-    if not history.count:
-        kept = {name: np.full_like(values, np.nan) for name, values in kept.items()}
-    states = Snapshot(kept["head"], kept["outflow"], kept["flow"], kept["status"])  # type: ignore[arg-type]
+
+    def rows(values: FloatView) -> Floats:
+        kept: Floats = np.asarray(values).reshape(len(plan.report_times_s), -1)[:count]
+        return kept if history.count else np.full_like(kept, np.nan)
+
+    states = Snapshot._make(map(rows, (history.head_m, history.outflow, history.flow, history.status)))
     times_s = plan.report_times_s[:count].astype(float)
     result = result_of_history(network, times_s, states, verdict_of_simulation(simulation))
     nodes, links, units = dict(result.nodes), dict(result.links), dict(result.units)
-    nodes["unmet_demand"], units["unmet_demand"] = kept["unmet_demand"], network.units.flow.name
+    nodes["unmet_demand"], units["unmet_demand"] = rows(history.unmet_demand), network.units.flow.name
     nodes["unmet_demand"] /= network.units.flow.size
-    links["power"], units["power"] = np.full(kept["flow"].shape, np.nan), "kW"
-    links["power"][:, np.asarray(simulation.meter.pumps)] = kept["power"]
+    links["power"], units["power"] = np.full(states.flow.shape, np.nan), "kW"
+    links["power"][:, np.asarray(simulation.meter.pumps)] = rows(history.power_kw)
     if plan.quality:
-        nodes["quality"], links["quality"] = kept["node_quality"], kept["link_quality"]
+        nodes["quality"], links["quality"] = rows(history.node_quality), rows(history.link_quality)
         units["quality"] = plan.quality.quality.unit
     heads = simulation.totals.heads
     return replace(

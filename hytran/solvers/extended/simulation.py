@@ -14,7 +14,7 @@ class ExtendedSimulation:
     """A run, and all that is kept of it. `failure` says why it stopped before its end, if it did."""
 
     def __init__(self, plan: ExtendedPlan) -> None:
-        self.plan, self.operated = plan, OperatedNetwork(plan)
+        self.plan, self._times, self.operated = plan, plan.times, OperatedNetwork(plan)
         system = self.operated.system
         self.meter = EnergyMeter(system, plan.inputs.energy)
         self.totals = Totals(system, self.operated.supply, self.operated.storage)
@@ -30,7 +30,7 @@ class ExtendedSimulation:
 
     def run(self) -> None:
         """Solve at time 0, and then step by step until the duration is reached or a step has no solution."""
-        duration_s = self.plan.times.duration_s
+        duration_s = self._times.duration_s
         try:
             self._solve()
             while self.time_s < duration_s:
@@ -48,13 +48,14 @@ class ExtendedSimulation:
     def _solve(self) -> None:
         self.operated.solve(self.time_s)
         self.steps += 1
-        self.operated.log.pumps_switched(self.time_s, self.meter.measure())
+        if switched := self.meter.measure():
+            self.operated.log.pumps_switched(self.time_s, switched)
         if self.history.next_due_s <= self.time_s:
             self.operated.check()
             self.history.keep(self.time_s)
 
     def _advance(self) -> None:
-        operated, start_s, duration_s = self.operated, self.time_s, self.plan.times.duration_s
+        operated, start_s, duration_s = self.operated, self.time_s, self._times.duration_s
         step_s = self._scheduled_step_s()
         if self.history.next_due_s > duration_s:
             step_s = min(step_s, duration_s - start_s)
@@ -72,6 +73,6 @@ class ExtendedSimulation:
 
         EPANET adds the pattern start and never takes it off again, so it misses boundaries that are offset.
         """
-        times, time_s = self.plan.times, self.time_s
+        times, time_s = self._times, self.time_s
         to_pattern_s = (times.pattern_period(time_s) + 1) * times.pattern_step_s - time_s
         return min(times.hydraulic_step_s, to_pattern_s, times.report_step_s - time_s % times.report_step_s)

@@ -9,8 +9,8 @@ from hytran.support.views import FloatView, IntView
 class Boundaries:
     """Boundary i takes in a flow Q from `nodes[i]` at the head `head_m[i] + resistance_s_m2[i] Q`.
 
-    That suits a tank over one time step, or a pipe's end in the method of characteristics. A subclass may
-    give another law. A node may have several, and one that has any is not held at a fixed head.
+    That suits a tank over one time step, or a pipe's end in the method of characteristics. A node
+    may have several, and one that has any is not held at a fixed head.
     """
 
     def __init__(self, nodes: Ints) -> None:

@@ -20,5 +20,6 @@ cdef class Zones:
     cdef void _join_open_branches(self) noexcept
     cdef inline Py_ssize_t _root(self, Py_ssize_t node) noexcept
     cdef void _find_isolated_zones(self) noexcept
+    cdef bint _has_valve_fed_by_a_held_zone(self) noexcept
     @cython.locals(waiting=Py_ssize_t)
     cdef Py_ssize_t _valve_without_supply(self) noexcept

@@ -103,6 +103,19 @@ class Zones:
             if is_isolated[node]:
                 self.any_isolated = True
 
+    def _has_valve_fed_by_a_held_zone(self) -> bool:
+        """Any other zone has a pinned node that its valves can reach."""
+        system, has_held_node = self._system, self._reached
+        for node in range(system.all_node_count):
+            has_held_node[node] = False
+        for index in range(self.active_valve_count):
+            has_held_node[self.zone[system.held_node[self.active_valves[index]]]] = True
+        for index in range(self.active_valve_count):
+            valve = self.active_valves[index]
+            if has_held_node[self.zone[system.starts[valve] if system.is_prv(valve) else system.ends[valve]]]:
+                return True
+        return False
+
     def _valve_without_supply(self) -> int:
         """Return an active valve that has nothing to throttle against, or -1.
 
@@ -110,7 +123,7 @@ class Zones:
         The way may lead through a node that another valve holds, if that valve has a supply itself.
         """
         system, adjacency, reached = self._system, self._system.adjacency, self._reached
-        if self.active_valve_count == 0:
+        if not self._has_valve_fed_by_a_held_zone():
             return -1
         waiting = 0
         for node in range(system.all_node_count):
