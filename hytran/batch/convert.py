@@ -93,7 +93,7 @@ def _network_to_write(
     """Return the network with its operation if that is to be carried, or else at time 0, and notes."""
     network, network_notes = job.network(f"converted to {target}")
     notes = [*job.notes, *network_notes]
-    if network.water_hammer_settings:
+    if network.water_hammer_settings and target != "network":
         notes.append("the wave speeds, pipe walls and surge protection are left out")
     if network.operation:
         notes = [note for note in notes if note not in network.operation.time_zero_notes()]
@@ -110,7 +110,7 @@ def _network_to_write(
 def _checked(
     solved: SolvedNetwork, write: Callable[[SolvedNetwork], ExportedFile], target: str, notes: list[str]
 ) -> _Conversion:
-    """Write the network, with its friction fitted if that keeps the answer much better. Refuse a poor copy."""
+    """Return the network as written, with its friction fitted if that is much closer. Refuse a poor copy."""
     written = write(solved)
     difference = _difference(solved, written, target)
     if difference.tolerances > _REFIT_ABOVE:

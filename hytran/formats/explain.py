@@ -10,6 +10,7 @@ from hytran.support.tables import table
 
 
 def explain(network: Network) -> Iterator[str]:
+    """Yield the lines of a table of the nodes and of a table of the links, in the file's units."""
     nodes, links, (length, diameter, flow, pressure) = network.nodes, network.links, network.units
     level = ("pressure", pressure) if network.is_gas else ("head", length)
     ids = np.array(nodes.ids, dtype=object)

@@ -104,6 +104,8 @@ EPANET_CONVENTIONS = Conventions(
 
 
 class Fluid(NamedTuple):
+    """A liquid, or a gas if it has a gas constant. A gas's density follows from its pressure and temperature."""
+
     density_kg_m3: float = 1000.0
     viscosity_pa_s: float = 0.001
     gas_constant_j_kg_k: float | None = None
@@ -122,7 +124,7 @@ class Tank(NamedTuple):
 
 
 class PressureDriven(NamedTuple):
-    """A demand is met in the share ((p - least)/(required - least))^exponent, between 0 and 1."""
+    """A demand is met in the share ((p - minimum)/(required - minimum))^exponent, between 0 and 1."""
 
     least_head_m: float
     required_head_m: float
@@ -150,6 +152,8 @@ class Drawing(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Nodes:
+    """The nodes, with one item for each in every array. A demand is an outflow, in m3/s or for a gas in kg/s."""
+
     ids: tuple[str, ...]
     elevation_m: Floats
     demand: Floats
@@ -160,6 +164,7 @@ class Nodes:
 
     @property
     def is_fixed(self) -> Bools:
+        """Whether each node's head or pressure is given, and not solved for."""
         return ~np.isnan(self.fixed)
 
     def fixed_by_each(self) -> Ints:
@@ -167,7 +172,7 @@ class Nodes:
         return np.full(len(self.ids), FixedBy.HEAD.value) if self.fixed_by is None else self.fixed_by
 
     def tanks_out_of_range(self) -> list[int]:
-        """Return the tanks whose level is below their least or above their greatest, beyond round-off."""
+        """Return the tanks whose level is below their minimum or above their maximum, beyond round-off."""
         level_m = self.fixed - self.elevation_m
         return [
             node
@@ -178,6 +183,8 @@ class Nodes:
 
 @dataclass(frozen=True, eq=False)
 class Links:
+    """The links, with one item for each in every array. A link is a pipe, a device, or both in series."""
+
     ids: tuple[str, ...]
     starts: Ints
     ends: Ints
@@ -212,6 +219,7 @@ _LINK_DEFAULTS = {
 
 
 def links_with_defaults(ids: tuple[str, ...], **given: Any) -> Links:
+    """Return links with the given fields. The rest say that a link is open and has no pipe, device or loss."""
     defaults: dict[str, Any] = {
         name: np.full(len(ids), value) for name, value in _LINK_DEFAULTS.items() if name not in given
     }
@@ -243,7 +251,7 @@ class Network:
     controls: tuple[Control, ...] = ()  # those that are still to act, once the operation is applied
     method: str = "pressure-correction"
     incompressible: bool = False
-    tolerance: float | None = 1e-6  # of the paper's two measures; None for a test of heads and flows
+    tolerance: float | None = 1e-6  # of Greyvenstein and Laurie's two measures; None tests heads and flows
     max_iterations: int = 300
     starting_flow: Floats | None = None  # a HYTRAN deck's punched flows
     settings: tuple[Setting, ...] = ()  # a transient's, if a network file holds them itself
@@ -253,8 +261,10 @@ class Network:
     drawing: Callable[[], Drawing] | None = None  # read only when it is wanted
 
     def drawn(self) -> Drawing:
+        """Return the drawing, which has no positions if the file gives none."""
         return self.drawing() if self.drawing else Drawing(np.full((len(self.nodes.ids), 2), np.nan), {}, {})
 
     @property
     def is_gas(self) -> bool:
+        """Whether the fluid is a gas."""
         return self.fluid.gas_constant_j_kg_k is not None

@@ -22,7 +22,7 @@ class Selection(NamedTuple):
     element: str | None
 
     def table_in(self, result: Result) -> str:
-        """Which of "nodes" and "links" has it. Raises ValueError if neither does."""
+        """Return "nodes" or "links", whichever has the quantity. Raises ValueError if neither does."""
         for table in ("nodes", "links"):
             if isinstance(getattr(result, table).get(self.quantity), np.ndarray):
                 return table
@@ -30,7 +30,7 @@ class Selection(NamedTuple):
         raise ValueError(f"there is no quantity {quoted(self.quantity)}; {suggestion(self.quantity, known)}")
 
     def history_in(self, result: Result) -> Floats:
-        """Indexed [time][element]."""
+        """Return the values in the result's units, indexed [time][element]."""
         name = self.table_in(result)
         table = getattr(result, name)
         history: Floats = table[self.quantity]
@@ -49,7 +49,7 @@ class Figure(NamedTuple):
     absolute: bool
 
     def value_in(self, result: Result) -> float:
-        """NaN if it does not exist. A run that converged on a steady state is judged by that state alone."""
+        """Return the number, or NaN if there is none. A run that ends in a steady state is judged by that alone."""
         if self.selection.quantity in _OF_THE_RUN:
             return result.iterations if self.selection.quantity == "iterations" else float(result.time[-1])
         history = self.selection.history_in(result)
@@ -59,12 +59,14 @@ class Figure(NamedTuple):
 
 
 def parse_selection(text: str, option: str) -> Selection:
+    """Return what a text such as head[5] selects. Raises DeckError, naming `option`, if it cannot be read."""
     if not (match := _NAME.fullmatch(text)):
         raise DeckError.at(option, f"cannot read {quoted(text)}; write QUANTITY or QUANTITY[ID]")
     return Selection(match[1].lower(), match[2] and match[2].strip())
 
 
 def parse_figure(text: str, option: str) -> Figure:
+    """Return the number that a text such as max(abs(flow)) asks for. Raises DeckError, naming `option`."""
     rest, extreme, absolute = text, None, False
     if (call := _CALL.fullmatch(rest)) and call[1].lower() != "abs":
         rest, extreme = call[2], call[1].lower()

@@ -18,13 +18,13 @@ def faults_in(network: Network) -> Iterator[str]:
         yield "a gas's absolute pressures must be greater than zero"
     for node in nodes.tanks_out_of_range():
         tank, floor_m = nodes.tanks[node], nodes.elevation_m[node]
-        head, least, greatest = (
+        head, empty, full = (
             f"{head_m / length.size:g} {length.name}"
             for head_m in (nodes.fixed[node], floor_m + tank.min_level_m, floor_m + tank.max_level_m)
         )
-        limit = f"below {least}, where it is empty"
+        limit = f"below {empty}, where it is empty"
         if nodes.fixed[node] > floor_m + tank.max_level_m:
-            limit = f"above {greatest}, where it is full"
+            limit = f"above {full}, where it is full"
         yield f"node {nodes.ids[node]}: a head of {head} is outside the tank's levels: it is {limit}"
     unsigned = [Device.PUMP, Device.FCV, Device.TCV]
     if not network.conventions.allows_negative_settings:

@@ -43,9 +43,12 @@ class Setting(NamedTuple):
 
     @property
     def target(self) -> str:
-        return self.name + (f"[{self.element}]" if self.element is not None else "") + "*" * self.scales
+        """The text to the left of the equals sign, such as D[12] or demand*."""
+        target = self.name if self.element is None else f"{self.name}[{self.element}]"
+        return f"{target}*" if self.scales else target
 
     def problem(self, message: str) -> Problem:
+        """Return a fault in this setting, located where it was given."""
         return Problem(self.path, f"{self.target}: {message}", self.line)
 
 
@@ -66,10 +69,12 @@ class Option(NamedTuple):
 
 
 def is_target(text: str) -> bool:
+    """Return whether a text has the form NAME, NAME[ID] or either with a * after it."""
     return bool(_TARGET.fullmatch(text))
 
 
 def parse_setting(target: str, value: Any, path: str, line: int | None = None) -> Setting:
+    """Return the setting of a target such as D[12]. Raises DeckError if that has no valid form."""
     match = _TARGET.fullmatch(str(target))
     if not match:
         raise DeckError.at(path, f"{quoted(target)} is not the name of a setting; {_FORMS}", line)
@@ -77,6 +82,7 @@ def parse_setting(target: str, value: Any, path: str, line: int | None = None) -
 
 
 def parse_assignment(text: str, path: str) -> Setting:
+    """Return the setting of a text such as D[12]=10. Raises DeckError if that has no valid form."""
     match = _ASSIGNMENT.fullmatch(text)
     if not match:
         raise DeckError.at(path, f"{quoted(text)} has no value; {_FORMS}")
@@ -84,7 +90,7 @@ def parse_assignment(text: str, path: str) -> Setting:
 
 
 def as_settings(given: Settings, path: str = "settings") -> tuple[Setting, ...]:
-    """Settings from a mapping such as {"D[12]": 10}, or from strings such as "D[12]=10"."""
+    """Return the settings of a mapping such as {"D[12]": 10}, or of texts such as "D[12]=10"."""
     if isinstance(given, Mapping):
         return tuple(item for key, value in given.items() for item in _from_entry(key, value, path, None))
     items = [given] if isinstance(given, str) else given or ()
@@ -98,12 +104,13 @@ def run_file_of(deck_path: FilePath) -> Path:
 
 
 def read_run_file(path: FilePath) -> tuple[Setting, ...]:
+    """Return the settings in a run file. Raises DeckError if it cannot be read."""
     source = read_source(path)
     return settings_in(source, parse_toml(source))
 
 
 def settings_in(source: Source, entries: Mapping[str, Any]) -> tuple[Setting, ...]:
-    """Entries of a TOML file as settings, each with its line."""
+    """Return entries of a TOML file as settings, each with its line."""
     return tuple(
         setting._replace(entry_lines=lines_of_entries(source, key) if isinstance(value, list) else ())
         for key, value in entries.items()
@@ -112,11 +119,11 @@ def settings_in(source: Source, entries: Mapping[str, Any]) -> tuple[Setting, ..
 
 
 def _from_entry(key: str, value: Any, path: str, line: int | None, depth: int = 0) -> Iterable[Setting]:
-    """A table under a name sets its elements: D = {12 = 10} is D[12] = 10, and {5.2 = 1} is [5.2]."""
+    """Return an entry's settings. A table sets elements: D = {12 = 10} is D[12] = 10, and {5.2 = 1} is [5.2]."""
     setting = parse_setting(key, value, path, line)
     if not isinstance(value, Mapping) or depth > 1:
         return [setting]
-    prefix, star = f"{setting.element}." if setting.element else "", "*" * setting.scales
+    prefix, star = f"{setting.element}." if setting.element else "", "*" if setting.scales else ""
     return [
         item
         for element, inner in value.items()
@@ -127,7 +134,7 @@ def _from_entry(key: str, value: Any, path: str, line: int | None, depth: int = 
 def apply_settings(
     model: Model, settings: Sequence[Setting], options: Mapping[str, Option], others: Sequence[str] = ()
 ) -> Model:
-    """A copy of a frozen dataclass with the settings applied in order. Reports every bad one.
+    """Return a copy of a frozen dataclass with the settings applied in order. Raises DeckError for all bad ones.
 
     `others` are names that are applied elsewhere, and may be suggested for a misspelt one.
     """
@@ -196,7 +203,7 @@ def _new_elements(current: Any, setting: Setting, option: Option, ids: Sequence[
 
 
 def find_id(ids: Sequence[str], element: str, noun: str) -> int:
-    """The position of an id, which may be typed in another letter case if that leaves no doubt."""
+    """Return the position of an id, typed in any letter case that leaves no doubt. Raises ValueError."""
     if element in ids:
         return ids.index(element)
     matches = [index for index, name in enumerate(ids) if name.lower() == element.lower()]
@@ -207,6 +214,7 @@ def find_id(ids: Sequence[str], element: str, noun: str) -> int:
 
 
 def number(value: Any) -> float:
+    """Return a finite number, given one or its text. Like every converter, it raises ValueError if it cannot."""
     if type(value) is float and math.isfinite(value):
         return value
     try:
@@ -223,12 +231,14 @@ def number(value: Any) -> float:
 
 
 def positive(value: Any) -> float:
+    """Return a number that is greater than zero."""
     if (result := number(value)) <= 0:
         raise ValueError(f"must be greater than zero, not {result:g}")
     return result
 
 
 def not_negative(value: Any) -> float:
+    """Return a number that is zero or more."""
     if (result := number(value)) < 0:
         raise ValueError(f"must be zero or more, not {result:g}")
     return result
@@ -257,22 +267,26 @@ def whole_seconds(value: Any) -> int:
     return round(time_s)
 
 
-def between(least: float, most: float) -> Converter:
+def between(minimum: float, maximum: float) -> Converter:
+    """Return the converter of a number from `minimum` to `maximum`, both included."""
+
     def convert(value: Any) -> float:
-        if not least <= (result := number(value)) <= most:
-            raise ValueError(f"must be from {least:g} to {most:g}, not {result:g}")
+        if not minimum <= (result := number(value)) <= maximum:
+            raise ValueError(f"must be from {minimum:g} to {maximum:g}, not {result:g}")
         return result
 
     return convert
 
 
 def count(value: Any) -> int:
+    """Return a whole number of 1 or more."""
     if (result := number(value)) < 1 or result != int(result):
         raise ValueError(f"must be a whole number of 1 or more, not {result:g}")
     return int(result)
 
 
 def switch(value: Any) -> bool:
+    """Return true or false, given that, yes or no, on or off, or 1 or 0."""
     word = str(value).lower()
     if word not in ("true", "yes", "on", "1", "false", "no", "off", "0"):
         raise ValueError(f"must be true or false, not {quoted(value)}")
@@ -280,6 +294,8 @@ def switch(value: Any) -> bool:
 
 
 def one_of(*choices: str) -> Callable[[Any], str]:
+    """Return the converter of one of some words, in any letter case and with _ or - between its parts."""
+
     def convert(value: Any) -> str:
         word = str(value).lower().replace("_", "-")
         if word not in choices:

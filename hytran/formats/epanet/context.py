@@ -26,14 +26,17 @@ class Context:
 
     @property
     def flow_units(self) -> FlowUnits:
+        """The file's flow unit, which also makes it metric or US."""
         return FLOW_UNITS[self.options.get("UNITS", "GPM").replace("SI", "LPS")]
 
     @property
     def specific_gravity(self) -> float:
+        """The liquid's density relative to EPANET's water."""
         return self.numbers.get("SPECIFIC GRAVITY", 1.0)
 
     @cached_property
     def units(self) -> Units:
+        """The file's units of length, diameter, flow and pressure."""
         return self.flow_units.units(self.options.get("PRESSURE"), self.specific_gravity)
 
     def option_before(self, name: str, line: int, default: str) -> str:

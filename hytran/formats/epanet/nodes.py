@@ -17,7 +17,7 @@ from hytran.model.settings import number
 from hytran.support.arrays import Floats
 from hytran.support.errors import quoted
 
-_TANK_SIZES = ("the initial level", "the least level", "the greatest level", "the diameter")
+_TANK_SIZES = ("the initial level", "the minimum level", "the maximum level", "the diameter")
 
 
 class _Storage(NamedTuple):
@@ -60,20 +60,20 @@ def read_nodes(context: Context, pattern_index: dict[str, int]) -> tuple[Nodes, 
 
 
 def _storage(context: Context, section: Section, row: int, pattern_index: dict[str, int]) -> _Storage:
-    """As in EPANET, the number of words tells a reservoir from a tank, whichever section holds the line."""
+    """Return a reservoir or a tank. As in EPANET, the number of words tells which, whatever the section."""
     words, metres = section.rows[row], context.units.length.size
     under_tanks = section is context.file["TANKS"]
     elevation_m = section.number(row, 1, "the elevation" if under_tanks else "the head") * metres
     if len(words) <= 3:
         if under_tanks and "".join(words[2:]) not in pattern_index:
-            section.fault(row, 3, "the least level is missing")
+            section.fault(row, 3, "the minimum level is missing")
             return _Storage(elevation_m, 0.0, FixedBy.ELEVATION)
         return _Storage(elevation_m, 0.0, FixedBy.ELEVATION, pattern_named(section, row, 2, pattern_index))
     if not under_tanks and len(words) < 6:
         section.fault(row, 3, "a reservoir has only a head and a pattern, and a tank needs five numbers")
         return _Storage(elevation_m, 0.0, FixedBy.ELEVATION)
 
-    level, least, greatest, diameter = (
+    level, min_level, max_level, diameter = (
         section.number(row, at, name) * metres for at, name in enumerate(_TANK_SIZES, 2)
     )
     if diameter == 0:
@@ -83,8 +83,8 @@ def _storage(context: Context, section: Section, row: int, pattern_index: dict[s
         section.note(row, "this line has a tank's sizes, and is read as a tank, as in EPANET")
     if diameter < 0:
         section.fault(row, 5, "the diameter cannot be negative")
-    if level < least or level > greatest:
-        section.fault(row, 2, "the initial level must lie between the least and the greatest")
+    if level < min_level or level > max_level:
+        section.fault(row, 2, "the initial level must lie between the minimum and the maximum")
     volumes = None
     curve_name, overflow = [*words[7:9], "", ""][:2]
     if curve_name[:1] not in ("", "*") and len(points := context.curve(section, row, 7)) > 1:
@@ -96,7 +96,7 @@ def _storage(context: Context, section: Section, row: int, pattern_index: dict[s
     if overflow and not keyword(overflow, ("YES", "NO")):
         section.note(row, "the overflow is neither YES nor NO, and is taken as NO")
     overflows = bool(keyword(overflow, ("YES",)))
-    tank = Tank(diameter, least, greatest, overflows, volumes, _min_volume(section, row) * metres**3)
+    tank = Tank(diameter, min_level, max_level, overflows, volumes, _min_volume(section, row) * metres**3)
     return _Storage(elevation_m, level, FixedBy.LEVEL, tank=tank)
 
 
@@ -127,7 +127,7 @@ def _emitters(context: Context, index: IdIndex, node_count: int) -> Floats:
 
 
 def _demands(context: Context, index: IdIndex, pattern_index: dict[str, int]) -> Demands:
-    """A junction's categories in [DEMANDS] take the place of the demand on its own line."""
+    """Return the demand categories. Those in [DEMANDS] take the place of the demand on a junction's own line."""
     junctions, section = context.file["JUNCTIONS"], context.file["DEMANDS"]
     count = len(junctions)
     with_default = pattern_index | {"": pattern_index.get(context.options.get("PATTERN", "1"), NO_PATTERN)}
@@ -153,7 +153,7 @@ def _demands(context: Context, index: IdIndex, pattern_index: dict[str, int]) ->
 
 
 def _multiplier_in_demands(context: Context, row: int, value: float) -> float:
-    """EPANET 2.2 takes MULTIPLY here for the DEMAND MULTIPLIER option. The later of the two holds."""
+    """Return the multiplier in force after a MULTIPLY line, which EPANET 2.2 takes for the option of that name."""
     section = context.file["DEMANDS"]
     if value <= 0:
         section.fault(row, 1, "the multiplier must be greater than zero")

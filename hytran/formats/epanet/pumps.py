@@ -59,7 +59,7 @@ def _power_curve(context: Context, section: Section, row: int, index: int) -> Cu
 
 
 def _version_1_curve(context: Context, section: Section, row: int) -> Curve | None:
-    """The numbers are a power; a head and a flow; or a shutoff head and two such pairs."""
+    """Return the curve of a power; of a head and a flow; or of a shutoff head and two such pairs."""
     count = len(section.rows[row]) - 3
     if count == 1:
         return _power_curve(context, section, row, 3)
@@ -79,7 +79,7 @@ def _version_1_curve(context: Context, section: Section, row: int) -> Curve | No
 
 
 def _head_curve(context: Context, points: list[tuple[float, float]]) -> Curve | None:
-    """One point, or three from zero flow, give a power law. Others are joined by straight lines."""
+    """Return a power law for one point or for three from zero flow, else straight lines; None if it is no curve."""
     metres, flow_m3_s = context.units.length.size, context.units.flow.size
     points = [(flow * flow_m3_s, head * metres) for flow, head in points]
     if len(points) == 1:

@@ -16,22 +16,20 @@ from hytran.formats.epanet.sections import File
 from hytran.formats.epanet.status import apply_status
 from hytran.model.curves import ConstantPower
 from hytran.model.file_format import imported_on_use
-from hytran.model.network import EPANET_CONVENTIONS, Fluid, Links, Network, PressureDriven
+from hytran.model.network import EPANET_CONVENTIONS, Fluid, Links, Network, Nodes, PressureDriven
 from hytran.model.network_settings import with_links_in_si
 from hytran.model.operation import DeferredInputs, Operation
 from hytran.support.errors import Problem
 from hytran.support.limits import MAX_LINKS, check_links
 from hytran.support.text import Source
 
-_LEAST_PRESSURE_RANGE = 0.1
 _read_extended = imported_on_use("hytran.formats.epanet.extended", "read_extended")
 
 
 def read(source: Source) -> tuple[Network, tuple[str, ...]]:
+    """Return the network in a file, with notes on how it was read. Raises DeckError for its faults."""
     file = File(source)
-    if len(source.text) > 2 * MAX_LINKS and source.text.count("\n") > MAX_LINKS:
-        lines = re.finditer(r"(?m)^[ \t]*[^;\s]", "\n".join(map(file.text_of, ("PIPES", "PUMPS", "VALVES"))))
-        check_links(source.path, sum(1 for _ in lines))
+    _check_size(file)
     context = read_context(file)
     first_period = context.times.pattern_period(0)
     patterns = read_patterns(file["PATTERNS"], first_period)
@@ -44,15 +42,32 @@ def read(source: Source) -> tuple[Network, tuple[str, ...]]:
     pressure_driven = _pressure_driven(context)
     if not (links.ids and len(file["RESERVOIRS"]) + len(file["TANKS"])):
         missing = "a [RESERVOIRS] or [TANKS] section" if links.ids else "a [PIPES] section"
-        file.fault(
-            Problem(source.path, f"expected {missing} with at least one line", source.text.count("\n") or 1)
-        )
+        last_line = source.text.count("\n") or 1
+        file.fault(Problem(source.path, f"expected {missing} with at least one line", last_line))
     file.check()
 
-    flow_units = context.flow_units
+    network = with_links_in_si(_network(context, nodes, links, pressure_driven))
+    deferred = DeferredInputs(partial(_read_extended, source, network, patterns.ids, file.later_problems))
+    has_rules = len(file["RULES"]) > 0
+    operation = Operation(context.times, patterns, demands, heads, speeds, controls, deferred, has_rules)
+    file.close()
+    return replace(network, operation=operation), tuple(_notes(context, links, operation))
+
+
+def _check_size(file: File) -> None:
+    """Refuse a file with too many links before any of it is cut into words."""
+    path, text = file.source
+    if len(text) > 2 * MAX_LINKS and text.count("\n") > MAX_LINKS:
+        lines = re.finditer(r"(?m)^[ \t]*[^;\s]", "\n".join(map(file.text_of, ("PIPES", "PUMPS", "VALVES"))))
+        check_links(path, sum(1 for _ in lines))
+
+
+def _network(context: Context, nodes: Nodes, links: Links, pressure_driven: PressureDriven | None) -> Network:
+    """Return the network with the file's options, and with the constants that give EPANET's head losses."""
+    source, flow_units = context.file.source, context.flow_units
     density = constants.WATER_DENSITY_KG_M3 * context.specific_gravity
-    titles = [line.strip() for line in file.text_of("TITLE").split("\n")]
-    network = Network(
+    titles = map(str.strip, context.file.text_of("TITLE").split("\n"))
+    return Network(
         path=source.path,
         kind="epanet",
         conventions=EPANET_CONVENTIONS,
@@ -72,33 +87,27 @@ def read(source: Source) -> tuple[Network, tuple[str, ...]]:
         tolerance=None,
         drawing=partial(read_drawing, source, nodes.ids, links.ids),
     )
-    network = with_links_in_si(network)
-    deferred = DeferredInputs(partial(_read_extended, source, network, patterns.ids, file.later_problems))
-    has_rules = len(file["RULES"]) > 0
-    operation = Operation(context.times, patterns, demands, heads, speeds, controls, deferred, has_rules)
-    file.close()
-    return replace(network, operation=operation), tuple(_notes(context, links, operation))
 
 
 def _viscosity_m2_s(context: Context) -> float:
-    """The option is relative to water, unless it is so small that it must be absolute."""
+    """Return the kinematic viscosity. The option is relative to water, unless it is too small to be."""
     value = context.numbers.get("VISCOSITY", 1.0)
-    return value * (constants.WATER_VISCOSITY_M2_S if value > 1e-3 else context.units.length.size**2)
+    is_relative = value > constants.MIN_RELATIVE_VISCOSITY
+    return value * (constants.WATER_VISCOSITY_M2_S if is_relative else context.units.length.size**2)
 
 
 def _pressure_driven(context: Context) -> PressureDriven | None:
     if context.options.get("DEMAND MODEL") != "PDA":
         return None
-    least = context.numbers.get("MINIMUM PRESSURE", 0.0)
-    required = context.numbers.get("REQUIRED PRESSURE", _LEAST_PRESSURE_RANGE)
-    if required == _LEAST_PRESSURE_RANGE:
-        required += least
-    if required <= least:
-        context.file.fault(
-            Problem(context.file.source.path, "[OPTIONS]: the REQUIRED PRESSURE must be above the MINIMUM")
-        )
+    minimum = context.numbers.get("MINIMUM PRESSURE", 0.0)
+    required = context.numbers.get("REQUIRED PRESSURE", constants.MIN_PRESSURE_RANGE)
+    if required == constants.MIN_PRESSURE_RANGE:
+        required += minimum
+    if required <= minimum:
+        message = "[OPTIONS]: the REQUIRED PRESSURE must be above the MINIMUM"
+        context.file.fault(Problem(context.file.source.path, message))
     size = context.units.pressure.size
-    return PressureDriven(least * size, required * size, context.numbers.get("PRESSURE EXPONENT", 0.5))
+    return PressureDriven(minimum * size, required * size, context.numbers.get("PRESSURE EXPONENT", 0.5))
 
 
 def _notes(context: Context, links: Links, operation: Operation) -> Iterator[str]:

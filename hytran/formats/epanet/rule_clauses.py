@@ -181,7 +181,7 @@ def _last_number(words: Sequence[str]) -> float:
 
 
 def _whole_seconds(words: Sequence[str]) -> int:
-    """EPANET drops the fraction of a second, even one due to round-off. That can decide when a rule acts."""
+    """Return a premise's time. EPANET drops any fraction of a second, even round-off, which can decide a rule."""
     hours = parse_hours(words[3], "".join(words[4:]))
     if hours is None or hours < 0:
         raise ClauseError(3, f"cannot read the time {quoted(' '.join(words[3:]))}")

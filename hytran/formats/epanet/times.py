@@ -61,7 +61,7 @@ def read_times(section: Section) -> Times:
 
 
 def _time_on_line(section: Section, row: int, field: str) -> int | None:
-    """EPANET takes the time from the end of the line, however many words its name has."""
+    """Return the seconds at the end of a line, however many words its name has, or None if it is skipped."""
     words, name_length = section.rows[row], len(TIME_NAMES[field].split())
     time_s = _time_s(words[-1], "")
     if time_s is None and len(words) > 1:

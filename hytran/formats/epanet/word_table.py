@@ -221,7 +221,7 @@ class WordTable:
 
 
 def _is_space(code: int) -> bool:
-    """These are the ASCII characters at which `str.split` cuts."""
+    """Return whether a byte is one of those at which `str.split` cuts."""
     return code <= ord(" ") and (code >= 0x1C or ord("\t") <= code <= ord("\r"))
 
 

@@ -12,8 +12,7 @@ from hytran.numerics.graph import reached_from
 from hytran.support.arrays import Bools, Ints
 from hytran.support.errors import format_ids, join_with_and, quoted
 
-_TANK_KEYS = ("least_level", "greatest_level", "overflows", "min_volume")
-_NOT_FOR_GAS_NODES = ("head", "emitter", "tank_diameter", "tank_volumes", *keys.NODE_OVER_TIME)
+_NOT_FOR_GAS_NODES = ("head", "emitter", *keys.TANK_SHAPES, *keys.NODE_OVER_TIME)
 _NOT_FOR_GAS_LINKS = (
     *("hazen_williams_c", "manning_n", "leak_area_m2", "leak_expansion_m2_m", "power_kw"),
     *keys.LINK_OVER_TIME,
@@ -81,7 +80,7 @@ def _check_unique(entries: Entries, distinct_ids: Collection[str]) -> None:
 
 
 def _check_nodes(nodes: Entries) -> None:
-    fixed, is_tank = nodes.has("head", "pressure"), nodes.has("tank_diameter", "tank_volumes")
+    fixed, is_tank = nodes.has("head", "pressure"), nodes.has(*keys.TANK_SHAPES)
     has_outflow = (nodes.numbers("demand") != 0) | (nodes.numbers("emitter") != 0) | nodes.has("demands")
     for wrong, key, message in (
         (~nodes.has("id"), "", "it has no id"),
@@ -97,7 +96,7 @@ def _check_nodes(nodes: Entries) -> None:
         ),
         (is_tank & ~fixed, "", "a tank needs its starting head or pressure"),
         (
-            ~is_tank & nodes.has(*_TANK_KEYS),
+            ~is_tank & nodes.has(*keys.TANK_DETAILS),
             "",
             "it has a tank's levels, but no tank_diameter or tank_volumes",
         ),
@@ -109,6 +108,10 @@ def _check_nodes(nodes: Entries) -> None:
         ),
     ):
         nodes.refuse(wrong, key, message)
+    for key, old_key in keys.VERSION_1_NAMES.items():
+        nodes.refuse(
+            nodes.has(key) & nodes.has(old_key), key, f"{old_key} is another name for {key}; give one"
+        )
     for key in keys.TANK_QUALITY:
         nodes.refuse(nodes.has(key) & ~is_tank, key, f"{key} is for a tank")
     for at, points in nodes.values("tank_volumes").items():

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from hytran.formats.epanet.rule_clauses import ClauseError, ClauseReader
 from hytran.formats.toml import keys
 from hytran.formats.toml.entries import Checker, Entry
-from hytran.model.controls import DAY_S, NO_NODE, SimpleControl, SimpleControls, Trigger
+from hytran.model.controls import DAY_S, NO_NODE, SimpleControls, Trigger
 from hytran.model.network import Device, Network
 from hytran.model.network_settings import setting_unit
 from hytran.model.rules import Action, Premise, Rule, Rules
@@ -36,7 +36,7 @@ def read_controls(
         if not faults:
             link = clauses.link_index[entry["link"]]
             action, condition = _action(network, link, entry), _condition(network, entry, clauses)
-            controls.append(SimpleControl(link, *action, *condition, entry.get("enabled", True), line))
+            controls.append((link, *action, *condition, entry.get("enabled", True), line))
     return SimpleControls.of(controls)
 
 

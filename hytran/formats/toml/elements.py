@@ -10,7 +10,7 @@ from hytran.model.curves import ConstantPower, Cubic, Curve, PiecewiseLinear, Po
 from hytran.model.network import Device, Drawing, FixedBy, FrictionLaw, Links, Network, Nodes, Tank, Units
 from hytran.support.arrays import Ints
 
-_TANK_KEYS = ("tank_diameter", "tank_volumes", "least_level", "greatest_level", "overflows", "min_volume")
+_TANK_KEYS = (*keys.TANK_SHAPES, *keys.TANK_DETAILS)
 
 
 def read_nodes(entries: Entries, units: Units, is_gas: bool, emitter_exponent: float) -> Nodes:
@@ -34,8 +34,8 @@ def read_nodes(entries: Entries, units: Units, is_gas: bool, emitter_exponent: f
 def _tank(entry: Entry, metres: float) -> Tank:
     return Tank(
         entry.get("tank_diameter", 0.0) * metres,
-        entry.get("least_level", 0.0) * metres,
-        entry.get("greatest_level", np.inf) * metres,
+        entry.get("min_level", entry.get("least_level", 0.0)) * metres,
+        entry.get("max_level", entry.get("greatest_level", np.inf)) * metres,
         entry.get("overflows", False),
         piecewise_linear(entry["tank_volumes"], metres, metres**3) if "tank_volumes" in entry else None,
         entry.get("min_volume", 0.0) * metres**3,
@@ -90,7 +90,7 @@ def read_curves(entries: Entries, network: Network) -> Mapping[int, Curve]:
 
 
 def _curve(network: Network, link: Entry, device: Device) -> Curve:
-    """A fan's curve is its pressure rise against m3/s."""
+    """Return a link's curve in SI. A fan's is its pressure rise against m3/s."""
     units = network.units
     flow, head = (1.0, units.pressure.size) if network.is_gas else (units.flow.size, units.length.size)
     if "curve" in link:

@@ -47,6 +47,10 @@ FRICTION_KEYS = {
     "manning_n": FrictionLaw.MANNING,
     "resistance": FrictionLaw.POWER,
 }
+# Keys that version 2 names as EPANET does. Either name is read in any file.
+VERSION_1_NAMES = {"min_level": "least_level", "max_level": "greatest_level"}
+TANK_SHAPES = ("tank_diameter", "tank_volumes")
+TANK_DETAILS = (*VERSION_1_NAMES, *VERSION_1_NAMES.values(), "overflows", "min_volume")
 CURVE_KEYS = ("curve", "polynomial", "power_law", "power_kw")
 SOURCE_TYPES = {source_type.name.lower().replace("_", "-"): source_type for source_type in SourceType}
 MIXING_MODELS = {model.name.lower().replace("_", "-"): model for model in MixingModel}
@@ -73,10 +77,10 @@ def _tables(value: Any) -> TableList | list[dict[str, Any]]:
     return value
 
 
-def _numbers(least: int, most: int) -> Converter:
+def _numbers(min_count: int, max_count: int) -> Converter:
     def convert(value: Any) -> list[float]:
-        if not isinstance(value, list) or not least <= len(value) <= most:
-            how_many = f"{least} to {most}" if most > least else least
+        if not isinstance(value, list) or not min_count <= len(value) <= max_count:
+            how_many = f"{min_count} to {max_count}" if max_count > min_count else min_count
             raise ValueError(f"must be a list of {how_many} numbers")
         return [number(item) for item in value]
 
@@ -264,8 +268,7 @@ NODE: dict[str, Converter] = {
     "emitter": not_negative,
     "tank_diameter": positive,
     "tank_volumes": _curve,
-    "least_level": number,
-    "greatest_level": number,
+    **dict.fromkeys([*VERSION_1_NAMES, *VERSION_1_NAMES.values()], number),
     "overflows": switch,
     "min_volume": not_negative,
     "pattern": as_id,

@@ -1,8 +1,6 @@
 """Writing Python data as the text of a network file, so that one reader checks both."""
 
-import json
 import os
-import re
 import sys
 from collections.abc import Iterator, Mapping
 from numbers import Integral, Real
@@ -10,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-_BARE_KEY = re.compile(r"[A-Za-z0-9_-]+")
+from hytran.formats.toml.text import toml_key, toml_value
+
 _DEEPEST = 8
 
 
@@ -24,21 +23,12 @@ def lines_of_mapping(mapping: Mapping[Any, Any]) -> Iterator[tuple[str, str]]:
             continue
         place = str(key)
         if isinstance(value, list | tuple) and value and all(isinstance(item, Mapping) for item in value):
-            yield place, f"{_key(key)} = ["
+            yield place, f"{toml_key(str(key))} = ["
             for index, item in enumerate(value):
                 yield f"{place}[{index}]", f"  {_value(item, f'{place}[{index}]')},"
             yield place, "]"
         else:
-            yield place, f"{_key(key)} = {_value(value, place)}"
-
-
-def _key(key: Any) -> str:
-    return str(key) if _BARE_KEY.fullmatch(str(key)) else _string(str(key))
-
-
-def _string(text: str) -> str:
-    # JSON's escapes are TOML's too, but JSON leaves DEL as it is.
-    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
+            yield place, f"{toml_key(str(key))} = {_value(value, place)}"
 
 
 def _value(value: Any, place: str, depth: int = 0) -> str:
@@ -47,7 +37,7 @@ def _value(value: Any, place: str, depth: int = 0) -> str:
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, str | os.PathLike):
-        return _string(os.fsdecode(value))
+        return toml_value(os.fsdecode(value))
     if isinstance(value, bool):
         return "true" if value else "false"
     if isinstance(value, Integral):
@@ -58,7 +48,7 @@ def _value(value: Any, place: str, depth: int = 0) -> str:
         return repr(float(value))
     if isinstance(value, Mapping):
         pairs = (
-            f"{_key(key)} = {_value(item, f'{place}.{key}', depth + 1)}"
+            f"{toml_key(str(key))} = {_value(item, f'{place}.{key}', depth + 1)}"
             for key, item in value.items()
             if item is not None
         )

@@ -24,19 +24,7 @@ def add_operation(
     """Add an operation's keys to the top-level table and to the entry of each node and link."""
     inputs, patterns, demands = operation.extended(), operation.patterns, operation.demands
     pattern_ids = [name or None for name in patterns.ids]
-    for node, categories in demands.by_node(inputs.category_names).items():
-        tables = [
-            {
-                "demand": base / network.units.flow.size,
-                "pattern": pattern_ids[pattern],
-                "category": name or None,
-            }
-            for base, pattern, name in categories
-        ]
-        if len(tables) == 1 and not tables[0]["category"]:
-            nodes[node]["pattern"] = tables[0]["pattern"]
-        else:
-            nodes[node].update(demand=None, demands=tables)
+    _add_demands(network, operation, pattern_ids, nodes)
     for entries, patterned in ((nodes, operation.heads), (links, operation.speeds)):
         for element, pattern in patterned.by_element().items():
             entries[element]["pattern"] = pattern_ids[pattern]
@@ -62,6 +50,21 @@ def add_operation(
             efficiency_curve=curve and pairs_in_units(curve, network.units.flow.size, 0.01),
         )
     add_quality(network, inputs.quality.read(), pattern_ids, top, nodes, links)
+
+
+def _add_demands(
+    network: Network, operation: Operation, pattern_ids: Sequence[str | None], nodes: Sequence[Entry]
+) -> None:
+    flow_m3_s = network.units.flow.size
+    for node, categories in operation.demands.by_node(operation.extended().category_names).items():
+        tables = [
+            {"demand": base_m3_s / flow_m3_s, "pattern": pattern_ids[pattern], "category": name or None}
+            for base_m3_s, pattern, name in categories
+        ]
+        if len(tables) == 1 and not tables[0]["category"]:
+            nodes[node]["pattern"] = tables[0]["pattern"]
+        else:
+            nodes[node].update(demand=None, demands=tables)
 
 
 def _times(times: Times) -> Entry:

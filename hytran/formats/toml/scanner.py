@@ -87,7 +87,7 @@ class ListScanner:
         return column
 
     def _column_after(self, previous: Column) -> Column:
-        """Tables tend to have their keys in one order, so the key that came next last time is tried first."""
+        """Read a key and return its column. Tables tend to repeat one order, so the likeliest key is tried first."""
         column = previous._next
         if column is None or not self._take_word(column.spelling):
             key = self._key()
@@ -191,7 +191,7 @@ class ListScanner:
         self._skip_lines()
 
     def _peek(self) -> int:
-        """All reading of single characters goes through here, so that none can fall outside the text."""
+        """Return the next byte, or _END. All reading of single bytes is done here, so none falls outside the text."""
         return self._codes[self._at] if 0 <= self._at < len(self._codes) else _END
 
     def _take(self, mark: int) -> bool:

@@ -1,4 +1,4 @@
-"""The keys of a network file's nodes and links that only the water-hammer analysis reads."""
+"""The keys of a network file's nodes and links that only the water-hammer analysis uses."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -22,6 +22,17 @@ def water_hammer_settings(
 ) -> tuple[Setting, ...]:
     """Return these keys of checked entries as the settings that mean the same, such as `wave_speed[ID]`."""
     return (*_settings(path, nodes, NODE_KEYS), *_settings(path, links, PIPE_KEYS))
+
+
+def add_water_hammer_keys(
+    settings: Sequence[Setting], nodes: Sequence[dict[str, Any]], links: Sequence[dict[str, Any]]
+) -> None:
+    """Put the settings that `water_hammer_settings` gave back into the entries of a file in the same units."""
+    for entries, keys in ((nodes, NODE_KEYS), (links, PIPE_KEYS)):
+        by_id = {entry["id"]: entry for entry in entries} if settings else {}
+        for setting in settings:
+            if setting.name in keys:
+                by_id[setting.element][setting.name] = setting.value
 
 
 def _settings(path: str, entries: Sequence[Mapping[str, Any]], keys: Mapping[str, Any]) -> Iterator[Setting]:

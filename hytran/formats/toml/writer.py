@@ -6,9 +6,10 @@ from dataclasses import replace
 
 from hytran.formats.toml.elements import pairs_in_units
 from hytran.formats.toml.entries import Entry
-from hytran.formats.toml.keys import FORMAT_VERSION, FRICTION_KEYS
+from hytran.formats.toml.keys import FORMAT_VERSION, FRICTION_KEYS, VERSION_1_NAMES
 from hytran.formats.toml.operation_writer import add_operation
 from hytran.formats.toml.text import document_text
+from hytran.formats.toml.water_hammer import add_water_hammer_keys
 from hytran.model.conversion import ExportedFile, SolvedNetwork
 from hytran.model.curves import ConstantPower, Cubic, Curve, PiecewiseLinear
 from hytran.model.network import Conventions, Device, Drawing, FrictionLaw, Network
@@ -28,9 +29,15 @@ def write(solved: SolvedNetwork) -> ExportedFile:
     top = _top(network) | {"nodes": nodes, "pipes": [], "pumps": [], "valves": []}
     for device, entry in zip(network.links.device.tolist(), links, strict=True):
         top[_LINK_GROUPS.get(device, "valves")].append(entry)
+    add_water_hammer_keys(network.water_hammer_settings, nodes, links)
     if network.operation:
         add_operation(network, network.operation, top, nodes, links)
     return ExportedFile(document_text(top, _HEADED), [], network.nodes.ids, network.links.ids)
+
+
+def _version(network: Network) -> int:
+    """Return the earliest version of the format that can hold the network."""
+    return FORMAT_VERSION if network.operation or network.water_hammer_settings else 1
 
 
 def _with_true_pressures(network: Network) -> Network:
@@ -52,7 +59,7 @@ def _top(network: Network) -> Entry:
     laws, units, driven = set(network.links.law.tolist()), network.units, network.pressure_driven
     emitting, scale = network.nodes.emitter.any(), network.minor_loss_scale
     return {
-        "version": FORMAT_VERSION if network.operation else 1,
+        "version": _version(network),
         "title": network.title,
         "method": network.method,
         "tolerance": network.tolerance,
@@ -95,10 +102,8 @@ def _nodes(network: Network, drawing: Drawing) -> Iterator[Entry]:
         if tank := nodes.tanks.get(node):
             entry["tank_diameter"] = tank.diameter_m / length.size or None
             entry["tank_volumes"] = tank.volumes and pairs_in_units(tank.volumes, length.size, length.size**3)
-            entry["least_level"], entry["greatest_level"] = (
-                tank.min_level_m / length.size,
-                tank.max_level_m / length.size,
-            )
+            for key, level_m in (("min_level", tank.min_level_m), ("max_level", tank.max_level_m)):
+                entry[key if _version(network) > 1 else VERSION_1_NAMES[key]] = level_m / length.size
             entry["overflows"] = tank.overflows or None
         yield entry | dict(zip("xy", drawing.positions[node], strict=True))
 
