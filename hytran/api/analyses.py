@@ -120,12 +120,17 @@ def choose_analysis(settings: Sequence[Setting], has_own_program: bool, gas_flow
         analysis, accepted = ANALYSES["gas"], GAS_STEADY_SETTINGS
     used = [setting for setting in others if setting.name.lower() in accepted]
     unused = [setting for setting in others if setting.name.lower() not in accepted]
-    if not unused:
-        return Choice(analysis, used)
-    if not any(setting.name.lower() == "analysis" for setting in settings):
+    if unused and not any(setting.name.lower() == "analysis" for setting in settings):
         raise DeckError(setting.problem(_needs_an_analysis(setting)) for setting in unused)
-    unused_names = format_ids("setting", list(dict.fromkeys(setting.name for setting in unused)))
-    return Choice(analysis, used, (f"{unused_names}: not used by the {name} analysis",))
+    return Choice(analysis, used, unused_setting_notes(unused, name))
+
+
+def unused_setting_notes(unused: Sequence[Setting], analysis_name: str) -> tuple[str, ...]:
+    """Return a note that names the settings which an analysis does not use, if there are any."""
+    if not unused:
+        return ()
+    names = format_ids("setting", list(dict.fromkeys(setting.name for setting in unused)))
+    return (f"{names}: not used by the {analysis_name} analysis",)
 
 
 def _analysis_name(setting: Setting) -> str:

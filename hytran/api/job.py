@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hytran.api.analyses import Analysis, choose_analysis
+from hytran.api.analyses import Analysis, choose_analysis, unused_setting_notes
 from hytran.model.analysis_settings import ANALYSIS_SETTINGS
 from hytran.model.file_format import FileFormat, LegacyProgram
 from hytran.model.result import Listing, Result, verdict_of
@@ -17,6 +17,10 @@ from hytran.support.errors import DeckError
 
 if TYPE_CHECKING:
     from hytran.model.network import Network
+
+_NEEDS_GENERAL_SOLVER = (
+    "no such setting for the deck's own program; add analysis=steady to use a general method"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +87,7 @@ class Job:
         return self.file_format.program
 
     def _legacy_listing(self, result: Result | None, corrected: bool) -> Listing:
-        """A legacy listing keeps the original's defects, so it is a run of its own and needs no result."""
+        """Yield the listing of a new run. It keeps the original's defects, so no result can give it."""
         with computing(self.deck.path):
             verdict = yield from self._program.listing(self.deck, corrected)
         return verdict._replace(notes=self.notes + verdict.notes)
@@ -93,23 +97,42 @@ def job_for(
     file_format: FileFormat[Any], deck: Any, settings: Sequence[Setting], notes: tuple[str, ...]
 ) -> Job:
     """Return the job for a deck as read. Raises DeckError for a bad setting."""
-    of_analysis = ANALYSIS_SETTINGS if file_format.to_network else ("analysis",)
+    program = file_format.program
+    of_analysis, own = _split(settings, ANALYSIS_SETTINGS if file_format.to_network else ("analysis",))
+    # A liquid card deck has no method of its own, so that is for the network that is made from it.
+    of_network, own = _split(own, ("method",) if program and file_format.to_network else ())
     with computing(deck.path):
-        deck = file_format.configure(deck, [s for s in settings if s.name.lower() not in of_analysis])
-        analysis, used, choice_notes = choose_analysis(
-            [s for s in settings if s.name.lower() in of_analysis],
-            file_format.program is not None,
-            _gas_flow(deck),
-        )
+        deck = file_format.configure(deck, own)
+        analysis, used, choice_notes = choose_analysis(of_analysis, program is not None, _gas_flow(deck))
         if analysis is None:
+            if of_network:
+                raise DeckError(setting.problem(_NEEDS_GENERAL_SOLVER) for setting in of_network)
             return Job(file_format, deck, notes)
+        if file_format.to_network is None:
+            message = f"this kind of deck runs only its own program, and cannot have analysis={analysis.name}"
+            raise DeckError.at(deck.path, message)
         network, network_notes = _network_of(
             file_format, deck, analysis.purpose, analysis.takes_liquid, analysis.takes_gas
         )
+        if of_network:
+            from hytran.model.network_settings import configure
+
+            network = configure(network, of_network)
         plan = analysis.plan_for(network, used)
+    if program:
+        choice_notes += unused_setting_notes(_split(own, program.own_settings)[0], analysis.name)
     if analysis.name == "extended" and network.operation:
         notes = tuple(note for note in notes if note not in network.operation.time_zero_notes())
     return Job(file_format, deck, notes + choice_notes, analysis, plan, network_notes)
+
+
+def _split(settings: Sequence[Setting], names: Sequence[str]) -> tuple[list[Setting], list[Setting]]:
+    """Return the settings that have one of these lower-case names, and the others."""
+    named: list[Setting] = []
+    others: list[Setting] = []
+    for setting in settings:
+        (named if setting.name.lower() in names else others).append(setting)
+    return named, others
 
 
 def _gas_flow(deck: Any) -> str:
@@ -129,7 +152,7 @@ def _network_of(
 
 
 def _report(analysis: Analysis, result: Result, corrected: bool) -> Listing:
-    """A modern report has no original, so `corrected` changes nothing."""
+    """Yield a modern analysis's report. It has no original, so `corrected` changes nothing."""
     with np.errstate(all="ignore"):
         yield from analysis.report(result)
     return verdict_of(result)

@@ -26,6 +26,8 @@ class LegacyProgram(NamedTuple, Generic[Deck]):
     carriage_control: bool = False
     solve_final: Callable[[Deck], Result] | None = None
     """A quicker `solve` that keeps the last time only, for a program whose runs end in a steady state."""
+    own_settings: tuple[str, ...] = ()
+    """The lower-case names of the settings that steer only this program, and no modern analysis."""
 
 
 class FileFormat(NamedTuple, Generic[Deck]):

@@ -11,7 +11,7 @@ from hytran.api.case import Case
 from hytran.batch.sweep.columns import Column
 from hytran.batch.sweep.table import CaseTable, Rows, SweepCase, rows_of
 from hytran.batch.sweep.units import unit_of
-from hytran.model.settings import ANY_VALUE, Setting, count, number, parse_assignment, parse_setting
+from hytran.model.settings import ANY_VALUE, Setting, count, number, parse_assignment, parse_setting, seconds
 from hytran.support.errors import DeckError, quoted
 
 Vary = Mapping[str, Any] | Iterable[str]
@@ -109,8 +109,9 @@ def _axis_of(setting: Setting, case: Case | None) -> Axis:
 def _item_values(item: str, column: Column) -> list[Any] | _Range:
     if not item:
         raise ValueError("a value is missing")
-    if ":" not in item:
+    if ":" not in item or item[0].isalpha():  # such as trace:NODE
         return [column.value_of(item)]
     if len(parts := item.split(":")) != 3:
         raise ValueError(f"cannot read the range {quoted(item)}")
-    return _Range(number(parts[0]), number(parts[1]), min(count(parts[2]), sys.maxsize))
+    value_of = seconds if column.unit == "s" else number
+    return _Range(value_of(parts[0]), value_of(parts[1]), min(count(parts[2]), sys.maxsize))

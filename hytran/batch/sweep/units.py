@@ -9,8 +9,20 @@ from hytran.model.settings import Setting, find_id
 RATIO = "ratio"  # 90% of it means 0.9, and not nine tenths of the deck's value
 PERCENT = "%"
 
-_RATIOS = ("speed", "demand_factor", "cd")
-_TIMES = ("duration", "print_interval", "event_time", "ramp", "dt", "tmax")
+_RATIOS = ("speed", "demand_factor", "cd", "opening", "discharge_coefficient", "exit_recovery")
+_TIMES = ("duration", "print_interval", "event_time", "ramp", "dt", "tmax", "time_step", "stroke_time")
+# These have one unit in every deck, which their names end with.
+_IN_THE_NAME = {
+    "inertia_kg_m2": "kg m2",
+    **dict.fromkeys(("wall_modulus_pa", "bulk_modulus_pa"), "Pa"),
+    **dict.fromkeys(("temperature_k", "ambient_temperature_k"), "K"),
+    "volume_m3": "m3",
+    "volume_rate_m3_s": "m3/s",
+    "wall_area_m2": "m2",
+    "wall_heat_capacity_j_k": "J/K",
+    "wall_outer_w_k": "W/K",
+    "wall_inner_w_m2_k": "W/(m2 K)",
+}
 _OF_COMP = {
     **dict.fromkeys(("length", "diameter", "roughness"), "ft"),
     "area": "ft2",
@@ -39,10 +51,19 @@ def unit_of(case: Case, setting: Setting) -> str:
         units = _of_loop(case._deck.units)
     else:
         units = _of_network(case._deck, setting)
+    pressures = (
+        "vapour_pressure",
+        "target_pressure",
+        "set_pressure",
+        "full_open_pressure",
+        "reseat_pressure",
+    )
     units |= {
+        **dict.fromkeys(pressures, units["pressure"]),
+        **dict.fromkeys(("wall_thickness", "wall_inlet_diameter"), units["diameter"]),
+        "wall_height": units["length"],
         "wave_speed": f"{units['length']}/s",
-        "vapour_pressure": units["pressure"],
-        "inertia_kg_m2": "kg m2",
+        **_IN_THE_NAME,
     }
     return units.get(name, "")
 

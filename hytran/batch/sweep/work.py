@@ -19,6 +19,8 @@ from hytran.support.errors import DeckError, MissingSettingsError, printable
 INVALID = "invalid"
 MAX_NOTES = 10  # different ones, for a whole sweep
 
+_CHOOSE_QUANTITIES = ("analysis", "quality")  # the settings that decide which quantities a result has
+
 
 class Row(NamedTuple):
     """`cells` is the case's line of CSV after its number. `misuse` is a fault that every case may share."""
@@ -95,7 +97,8 @@ class Work(threading.local):
             return row._replace(misuse=error if is_shared else None)
         except ReportError as error:
             row = self._failed(variant, INVALID, str(error))
-            return row._replace(misuse=DeckError.at("--report", str(error)))
+            is_shared = not any(target.name.lower() in _CHOOSE_QUANTITIES for target in self.targets)
+            return row._replace(misuse=DeckError.at("--report", str(error)) if is_shared else None)
         except MemoryError:
             return self._failed(variant, "failed", "there is not enough memory for this case")
         if not verdict.ok:

@@ -40,6 +40,11 @@ FORMAT = FileFormat(
     to_network=imported_on_use("hytran.legacy.hytran71.network", "to_network"),
     write=imported_on_use("hytran.legacy.hytran71.writer", "write"),
     program=LegacyProgram(
-        solve, listing, _layout, carriage_control=True, solve_final=partial(solve, final_only=True)
+        solve,
+        listing,
+        _layout,
+        carriage_control=True,
+        solve_final=partial(solve, final_only=True),
+        own_settings=("count", "error", "deltat", "dtpr", "flag1", "stability_check"),
     ),
 )

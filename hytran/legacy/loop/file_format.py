@@ -60,5 +60,5 @@ FORMAT = FileFormat(
     _explain,
     to_network=imported_on_use("hytran.legacy.loop.network", "to_network"),
     write=imported_on_use("hytran.legacy.loop.writer", "write"),
-    program=LegacyProgram(solve, listing, _layout),
+    program=LegacyProgram(solve, listing, _layout, own_settings=("echo",)),
 )
