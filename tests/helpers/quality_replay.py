@@ -37,9 +37,9 @@ def replay(path, run, quality=None):
         positions(run.link_ids, network.links.ids),
     )
     their_nodes, their_links = np.argsort(our_nodes), np.argsort(our_links)
-    # EPANET computes with the flows that its rounded factors give.
+    # EPANET's rounded factors, for the unit of flow and for pi/4, both change its times of travel.
     rounding = next(units.rounding for units in FLOW_UNITS.values() if units.name == network.units.flow.name)
-    flow_unit, reports = network.units.flow.size * rounding, []
+    flow_unit, reports = network.units.flow.size * rounding * np.pi / 4 / 0.785398, []
 
     def report_if_due(time_s):
         if len(reports) < len(run.time_s) and time_s >= run.time_s[len(reports)]:

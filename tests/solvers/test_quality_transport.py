@@ -203,12 +203,12 @@ def test_flows_of_the_wrong_length_are_refused():
 
 @pytest.mark.parametrize("seed", range(20))
 def test_epanets_flows_give_epanets_quality(seed, write):
-    """EPANET keeps its flows in single precision, and rounds pi/4."""
+    """EPANET keeps its flows in single precision."""
     path = write(random_town(seed), "town.inp")
     run = epanet_run(path)
     ours = replay(path, run)
-    assert quality_error(ours.quality, run.quality, 100) < 2e-5
-    assert quality_error(ours.link_quality, run.link_quality, 100) < 2e-5
+    assert quality_error(ours.quality, run.quality, 100) < 5e-6
+    assert quality_error(ours.link_quality, run.link_quality, 100) < 5e-6
     assert ours.mass_balance.ratio == pytest.approx(1, abs=5e-6)
 
 
