@@ -105,6 +105,7 @@ def test_reversed_flow_returns_the_newest_water_first():
         ("GLOBAL BULK -4", 2 * math.exp(-0.5)),
         ("ORDER BULK 0\nGLOBAL BULK -4", 1.5),
         ("ORDER BULK 0\nGLOBAL BULK -40", 0),
+        ("ORDER BULK 0.5\nGLOBAL BULK -4", (2**0.5 - 0.25) ** 2),
         ("ORDER BULK 2\nGLOBAL BULK -4", 1),
         ("ORDER BULK 1.5\nGLOBAL BULK -4", (2**-0.5 + 0.25) ** -2),
         ("GLOBAL BULK 4\nLIMITING POTENTIAL 5", 5 - 3 * math.exp(-0.5)),
@@ -190,10 +191,12 @@ def test_a_trickle_does_not_take_ever_more_segments():
     assert driven.transport.segment_count() < 3000
 
 
-@pytest.mark.compiled
-def test_a_long_fast_decay_keeps_its_precision():
-    driven = Driven(f"{MAIN}[QUALITY]\nR 2\n[REACTIONS]\nGLOBAL BULK -144\n", step="0:01")
-    assert driven.run(300)["A"] == pytest.approx(2 * 0.9**60, rel=1e-8)
+@pytest.mark.parametrize("change", [-0.1, 0.02])
+def test_a_long_fast_reaction_keeps_its_precision(change):
+    driven = Driven(f"{MAIN}[QUALITY]\nR 2\n[REACTIONS]\nGLOBAL BULK {1440 * change}\n", step="0:01")
+    assert driven.run(60)["A"] == pytest.approx(2 * (1 + change) ** 60, rel=1e-8)
+    mean = np.mean(2 * (1 + change) ** np.arange(60))
+    assert driven.transport.link_quality()[0] == pytest.approx(mean, rel=1e-8)
 
 
 def test_flows_of_the_wrong_length_are_refused():

@@ -1,7 +1,7 @@
 cimport cython
 
 cdef Py_ssize_t _END, _MAX_FINE_SEGMENTS
-cdef double _MIN_SCALE
+cdef double _MIN_SCALE, _MAX_SCALE
 
 
 @cython.final

@@ -9,6 +9,8 @@ _END = -1
 # a stagnant pipe cannot take ever more memory.
 _MAX_FINE_SEGMENTS = 1000
 _MIN_SCALE = 1e-30
+# Growth multiplies the round-off in a queue's running mass, which does not leave with the water.
+_MAX_SCALE = 100.0
 
 
 class SegmentQueues:
@@ -154,12 +156,13 @@ class SegmentQueues:
         self._scale[queue] *= factor
         self._offset[queue] *= factor
         self.mass[queue] *= factor
-        if not _MIN_SCALE < self._scale[queue] < 1.0 / _MIN_SCALE:
+        if not _MIN_SCALE < self._scale[queue] < _MAX_SCALE:
             segment = self.front[queue]
             while segment != _END:
                 self._stored[segment] = self.concentration(queue, segment)
                 segment = self.behind[segment]
             self._scale[queue], self._offset[queue] = 1.0, 0.0
+            self.recount(queue)
 
     def recount(self, queue: int) -> None:
         """Sum a queue's volume and mass afresh from its segments."""
