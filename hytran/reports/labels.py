@@ -17,9 +17,9 @@ class Labels(Labeller):
         self._history_of = ""
 
     def see(self, line: str) -> None:
-        if line.startswith(("Flows (", "Pressures (")):
+        if line.startswith(("Flows (", "Pressures (", "Temperatures (")):
             self._history_of = line.partition("s (")[0].lower()
-        if line.startswith(("node  ", "link  ", "iteration  ", "time (s)  ")):
+        if line.startswith(("node  ", "link  ", "vessel  ", "iteration  ", "time (s)  ")):
             self._headings = [re.sub(r" \(.*", "", heading) for heading in _GAP.split(line)]
 
     def label(self, line: str, numbers: Sequence[str], index: int) -> Label:
