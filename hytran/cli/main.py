@@ -11,6 +11,7 @@ import click
 
 from hytran import __version__
 from hytran.cli.console import BAD_INPUT, CLOSED_PIPE, INTERRUPTED, TERMINATED, tell
+from hytran.cli.interrupts import stopping_on_signals
 from hytran.support import kernels
 from hytran.support.errors import DeckError, suggestion
 
@@ -66,8 +67,8 @@ def main() -> None:
             stream.reconfigure(encoding=encoding, errors="replace")  # type: ignore[union-attr]
     # Importing and reading make many objects and few cycles, so the collector's usual pace is wasted.
     gc.set_threshold(_OBJECTS_PER_COLLECTION)
-    signal.signal(signal.SIGTERM, _terminate)
-    status = run_command(sys.argv[1:])
+    with stopping_on_signals():
+        status = run_command(sys.argv[1:])
     _advise_compiling()
     gc.freeze()
     sys.exit(status)
@@ -110,11 +111,6 @@ def _advise_compiling() -> None:
     if cpu_s > _LONG_RUN_CPU_S and (advice := kernels.advice_on_speed()):
         with suppress(OSError):
             tell(f"note: {advice}")
-
-
-def _terminate(number: int, _: object) -> None:
-    """A polite kill tidies up as Ctrl-C does."""
-    raise KeyboardInterrupt(number)
 
 
 def _abandon_stdout() -> None:
