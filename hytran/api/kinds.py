@@ -129,7 +129,10 @@ def _unknown_kind(source: Source) -> DeckError:
         return DeckError.at(source.path, "this is a binary file, not a deck")
     kinds = join_with_and([kind.description for kind in KINDS])
     return DeckError.at(
-        source.path, f"this is none of the known kinds: {kinds}. Give --kind to see what fails for one", 1
+        source.path,
+        f"this is none of the known kinds: {kinds}. Give --kind to see what fails for one. "
+        "For an old printout, use hytran verify",
+        1,
     )
 
 
