@@ -42,7 +42,7 @@ def verify(
     from hytran.api.loading import settings_beside
     from hytran.batch.verify.interface import verify_source
     from hytran.model.settings import as_settings
-    from hytran.support.files import atomic_write, refuse_inputs
+    from hytran.support.files import atomic_write
 
     if printout == deck == "-":
         raise click.UsageError("only one of PRINTOUT and DECK can be standard input")
@@ -59,19 +59,17 @@ def verify(
     inputs = [
         *inputs_of(printout),
         *inputs_of(owner),
-        *(file["path"] for file in verification.to_dict()["files"]),
+        *(file.path for file in verification._files),
     ]
-    if html:
-        refuse_inputs(html, inputs)
     with output_stream(output, inputs) as stream:
+        if html:
+            with atomic_write(html, inputs) as page:
+                page.write(verification.html())
         if form == "json":
             stream.write(json.dumps(verification.to_dict(), indent=1) + "\n")
         else:
             verdict, _, rest = verification.report(show_all).partition("\n")
             click.secho(verdict, stream, fg="green" if verification.ok else "red", bold=True)
             stream.write(rest)
-    if html:
-        with atomic_write(html) as page:
-            page.write(verification.html())
     if not verification.ok:
         finish(DIFFERENT)

@@ -1,13 +1,16 @@
 """Finding the page to which each passage of a printout belongs, and judging its figures there."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from statistics import median
 
 from hytran.batch.diff.numbers import value_of
 from hytran.batch.verify.figures import TIME, Figure, Key, Page, Passage, Quantity, Status, agrees
 from hytran.batch.verify.scanned import Reading
 
 _PAGES_SEARCHED = 200
+_TIMES_THE_MEDIAN = 20
 
 Entries = list[tuple[Key, Reading]]
 
@@ -101,14 +104,15 @@ def _relabelled(passage: Passage, quantity: Quantity) -> Entries:
 def _with_misreadings_marked(figures: list[Figure]) -> Iterator[Figure]:
     """Yield the figures, marking each difference that one misread character would explain.
 
-    Our last digits are not the old machine's, so the changed figure need only come as close to ours as the
-    others of its quantity do. If the figure was in doubt already, it is unreadable and not a difference.
+    Our last digits are not the old machine's, so the changed figure need only come about as close to ours as
+    most others of its quantity do. If the figure was in doubt already, it is unreadable and not a difference.
     """
-    used: dict[Quantity, float] = {TIME.quantity: 1.0}
-    for figure in figures:
+    shares: dict[Quantity, list[float]] = defaultdict(list)
+    for figure in figures if any(figure.status == "differ" for figure in figures) else ():
         if figure.status == "agree" and figure.expected and figure.expected.allowed:
-            share = min(2 * (figure.deviation or 0.0) / figure.expected.allowed, 1.0)
-            used[figure.key.quantity] = max(used.get(figure.key.quantity, 0.0), share)
+            shares[figure.key.quantity].append((figure.deviation or 0.0) / figure.expected.allowed)
+    used = {quantity: min(_TIMES_THE_MEDIAN * median(own), 1.0) for quantity, own in shares.items()}
+    used[TIME.quantity] = 1.0
     for figure in figures:
         if figure.status == "differ" and figure.reading and figure.expected:
             reading, (value, allowed) = figure.reading, figure.expected

@@ -49,14 +49,22 @@ def summary_lines(verification: Verification) -> list[str]:
         lines.append(
             f"mended: {format_counts(character=mended)}, such as O for 0, where a digit or point must stand"
         )
-    if results := [figure for figure in differing(figures) if figure.key.quantity.role != "input"]:
-        first = min(results, key=lambda figure: figure.line or 0)
-        lines.append(f"first difference in the results: line {first.line}, {place_of(first)}")
-        if near := sum(figure.one_character for figure in results):
-            lines.append(
-                f"{near} of the {len(results)} are {_ONE_CHARACTER}, so the scan may be at fault: check the paper"
-            )
-    return list(map(printable, lines))
+    return list(map(printable, [*lines, *_first_differences(differing(figures))]))
+
+
+def _first_differences(different: Sequence[Figure]) -> Iterator[str]:
+    """Yield where the echo and the results first differ, and whether the scan is the likely cause."""
+    for part, is_input in (("from the deck", True), ("in the results", False)):
+        if first := next(
+            (item for item in different if (item.key.quantity.role == "input") == is_input), None
+        ):
+            yield f"first difference {part}: line {first.line}, {place_of(first)}"
+    # Among the many differences of another deck, a few are one character from ours by chance.
+    near = sum(figure.one_character for figure in different)
+    is_same_deck = all(figure.one_character for figure in different if figure.key.quantity.role == "input")
+    if is_same_deck and 2 * near > len(different):
+        share = "it is" if len(different) == 1 else f"{near} of the {len(different)} are"
+        yield f"{share} {_ONE_CHARACTER}, so the scan may be at fault: check the paper"
 
 
 def sections(verification: Verification, every_difference: bool) -> Iterator[tuple[str, list[str]]]:

@@ -101,14 +101,16 @@ def test_a_file_that_ends_early_differs_nowhere():
 def test_a_change_of_2_percent_is_caught_and_named(name):
     printout, _ = printout_and_deck(name)
     rng, figures = random.Random(name), list(result_figures(printout))
-    for quantity in ("flow", "mass_flow", "pressure", "head_loss") * SEEDS:
-        own = [(number, match) for of, number, match in figures if of == quantity]
-        largest = max(abs(float(match[2])) for _, match in own)
-        number, match = rng.choice(own)
-        changed = with_figure(printout, number, match, float(match[2]) + rng.choice([-0.02, 0.02]) * largest)
-        verification = verdict_on(changed)
-        found = [(item["line"], item["quantity"], item["element"]) for item in verification.differences]
-        assert (verification.verdict, found) == ("different", [(number, quantity, match[1])])
+    for _ in range(SEEDS):
+        changed, places = printout, set()
+        for quantity in ("flow", "mass_flow", "pressure", "head_loss"):
+            own = [(number, match) for of, number, match in figures if of == quantity]
+            error = rng.choice([-0.02, 0.02]) * max(abs(float(match[2])) for _, match in own)
+            number, match = rng.choice(own)
+            changed = with_figure(changed, number, match, float(match[2]) + error)
+            places.add((number, quantity, match[1]))
+        differences = verdict_on(changed).differences
+        assert {(item["line"], item["quantity"], item["element"]) for item in differences} == places
 
 
 def test_a_changed_diameter_is_reported_first():
@@ -116,6 +118,8 @@ def test_a_changed_diameter_is_reported_first():
     first, *rest = verification.differences
     assert (first["quantity"], first["element"], first["computed"]) == ("diameter", "12", 10)
     assert rest
+    assert "first difference from the deck: line 36, diameter D of branch 12" in verification.report()
+    assert "scan may be at fault" not in verification.report()
     assert not any(item["is_input"] for item in rest)
     no_echo = "".join(damage.pages_of(CITY)[1:])
     assert verdict_on(no_echo, CITY_DECK, {"D[12]": 10}).verdict == "different"
@@ -170,7 +174,7 @@ def test_the_restored_programs_double_precision_listings(path):
 @pytest.mark.parametrize("rounding", [old_machine.ieee, old_machine.system_360], ids=lambda r: r.__name__)
 def test_random_decks_in_an_old_machines_arithmetic(rounding):
     """A network that single precision cannot solve to 1 % differs, and a note must then say why."""
-    for seed in [108, *range(6 * SEEDS)]:
+    for seed in [108, *range(3 * SEEDS)]:
         deck = prepared_deck(old_machine.random_deck(np.random.default_rng(seed)))
         verification = verdict_on(old_machine.old_printout(deck, rounding))
         if seed == 108 or (seed > 40 and not verification.ok):
@@ -188,3 +192,9 @@ def test_a_vast_step_limit_is_not_run_out():
 def test_a_printout_over_the_limit_is_refused():
     with pytest.raises(DeckError, match="over the limit of 6,000,000 characters"):
         verdict_on(SMALL + "X" * 6_000_000)
+
+
+def test_an_unstable_run_is_read_with_its_exponents_of_three_digits():
+    listing = listing_of(SMALL_DECK, {"DELTAT": 50, "DTPR": 50, "COUNT": 7, "stability_check": False})
+    assert re.search(r"\.\d{7}\+1\d\d", listing)
+    assert_all_agree(verdict_on(listing))

@@ -90,3 +90,10 @@ def test_the_deck_is_needed():
     verification = verdict_on(listing_and_deck("prv-open")[0])
     assert verification.verdict == "illegible"
     assert "give the deck" in verification.report()
+
+
+def test_a_heading_with_stray_marks_is_not_taken_for_a_message():
+    listing, deck = listing_and_deck("prv-open")
+    assert (
+        verdict_on(listing.replace("STATUS", "STATU 5 88"), deck).figures == verdict_on(listing, deck).figures
+    )

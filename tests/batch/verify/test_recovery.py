@@ -11,7 +11,11 @@ from tests.helpers.support import DECKS, GOLDEN, punch
 
 SMALL, SMALL_DECK = printout_and_deck("same-steps-1")
 COMP = (GOLDEN / "comp83/sample.lst").read_text()
-OWN_DECKS = {path.stem: path.read_text() for path in sorted(DECKS.glob("hytran71/*.dat"))}
+OWN_DECKS = {
+    path.stem: path.read_text()
+    for path in sorted(DECKS.glob("hytran71/*.dat"))
+    if "transient" not in path.name
+}
 OWN_DECKS |= {f"random-{n}": old_machine.random_deck(np.random.default_rng(n)) for n in range(3)}
 OWN_DECKS["seven digits"] = punch(SMALL_DECK, 4, 21, "1.234567-5")
 

@@ -11,10 +11,12 @@ ENTRIES_PER_LINE = 6
 
 _DIGITS = 7
 # These are matched against the line with its letters made digits, among which is D for 0. A positive
-# exponent may have a blank for its sign, and IBM's Fortran prints an exact zero as 0.0.
+# exponent may have a blank for its sign, and IBM's Fortran prints an exact zero as 0.0. An exponent of
+# three digits takes the place of the E.
 _REAL = re.compile(
     r"(?P<sign>[-~] ?)?(?P<whole>\d?) ?(?P<point>[.,]) ?(?P<fraction>\d{4,9}) ?"
-    r"(?:[EeF€£] ?(?P<exponent_sign>[-+]?) ?(?P<exponent>\d\d)|(?<=\d{7})0(?P<double>[-+]\d\d)(?!\d))"
+    r"(?:[EeF€£] ?(?P<exponent_sign>[-+]?) ?(?P<exponent>\d\d)|(?<=\d{7})0(?P<double>[-+]\d\d)(?!\d)"
+    r"|(?<=\.\d{7})(?P<wide>[-+][12]\d\d)(?!\d))"
     r"|(?<!\S)(?P<zero>-?(?:0?\.0|0\.))(?!\S)",
     re.ASCII,
 )
@@ -156,7 +158,7 @@ def _reading(line: Line, match: re.Match[str]) -> Reading:
     if match["zero"]:
         mended, doubt = mended_letters(text)
         return Reading(token, 0.0, "0.0000000E+00", mended, doubt)
-    exponent = match["double"] or (match["exponent_sign"] or "+") + match["exponent"]
+    exponent = match["double"] or match["wide"] or (match["exponent_sign"] or "+") + match["exponent"]
     number = f"{'-' if match['sign'] else ''}{match['whole'] or '0'}.{match['fraction']}E{exponent}"
     mended, doubt = mended_letters(text.replace("D", "", 1) if match["double"] else text)
     # A minus sign that was misread clings to the figure, where a blank should stand.

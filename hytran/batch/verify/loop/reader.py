@@ -25,6 +25,7 @@ _MESSAGES = (
 # A negative figure may fill its field, and touch the one before.
 _WORD = r"\S*?\.\d+(?=-\d*\.\d)|\S+"
 _LEAST_MESSAGES = 2
+_MOST_HEADINGS_IN_MESSAGE = 4
 _MOST_ECHOED_NUMBERS = 8
 
 
@@ -58,7 +59,7 @@ def read(lines: Sequence[Line]) -> list[Printout]:
     texts: list[Line] = []
     for line in lines:
         row = _row_of(line)
-        message = match_line(line, _MESSAGES) if _may_be_message(line, row) else None
+        message = _message_in(line) if _may_be_message(line, row) else None
         if message:
             if message.name == "size" and runs[-1].has_results():
                 runs.append(Printout())
@@ -74,6 +75,13 @@ def read(lines: Sequence[Line]) -> list[Printout]:
         _table_for(runs[-1], heading, row, after_text=bool(texts) or line.after_form_feed).rows.append(row)
         texts = []
     return [run for run in runs if run.has_results() or len(run.messages) >= _LEAST_MESSAGES]
+
+
+def _message_in(line: Line) -> Match | None:
+    """Return the message that a line is, or None. A table's heading shares words with several."""
+    message = match_line(line, _MESSAGES)
+    heading = heading_in([line]) if message else None
+    return None if heading and len(set(heading.names) - {""}) > _MOST_HEADINGS_IN_MESSAGE else message
 
 
 def _may_be_message(line: Line, row: Row | None) -> bool:
