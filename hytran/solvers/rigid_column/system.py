@@ -16,6 +16,8 @@ from hytran.solvers.transient.link_operation import LinkOperation
 from hytran.solvers.transient.schedule import Schedule
 from hytran.solvers.transient.tanks import TankLevels
 
+_MIN_EMITTER_COEFFICIENT = 1e-15  # the law is also evaluated while its outlet is closed
+
 
 class RigidColumnSystem:
     """A hydraulic system with inertia and tanks, which follows a schedule, and its `solver`."""
@@ -47,8 +49,7 @@ class RigidColumnSystem:
         for node, outlet in self._emitter_of.items():
             coefficient = self._network.nodes.emitter[node] + self._tracks["burst"][node].at(time_s)
             system.closed[system.link_count + outlet] = coefficient == 0
-            if coefficient > 0:
-                system.losses.outlet_coefficient[outlet] = coefficient
+            system.losses.outlet_coefficient[outlet] = max(coefficient, _MIN_EMITTER_COEFFICIENT)
         self.links.set_time(time_s)
 
 
@@ -57,7 +58,5 @@ def _with_outlets_for_events(network: Network, schedule: Schedule) -> Network:
     demand, emitter = network.nodes.demand.copy(), network.nodes.emitter.copy()
     if network.pressure_driven:
         demand[list(schedule.tracks["demand"])] = 1.0
-    for event in schedule.events:
-        if event.action == "burst":
-            emitter[event.element] = max(emitter[event.element], event.value) or 1.0
+    emitter[list(schedule.tracks["burst"])] = 1.0
     return replace(network, nodes=replace(network.nodes, demand=demand, emitter=emitter))

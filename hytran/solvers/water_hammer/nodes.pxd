@@ -5,7 +5,7 @@ from hytran.solvers.water_hammer cimport cavity
 from hytran.solvers.water_hammer.cavity_record cimport CavityRecord
 from hytran.solvers.water_hammer.node_devices cimport NodeDevice
 
-cdef double _CAVITY_MARGIN_M, _INFINITY, _HEAD_TOLERANCE_M
+cdef double _ATMOSPHERE_M, _CAVITY_MARGIN_M, _INFINITY, _HEAD_TOLERANCE_M
 cdef Py_ssize_t _MAX_ITERATIONS
 
 

@@ -6,7 +6,7 @@ from hytran.model.outlets import fixed_demands
 from hytran.numerics.graph import sum_at
 from hytran.solvers.transient.extremes import Extremes
 from hytran.solvers.water_hammer import cavity
-from hytran.solvers.water_hammer.cavity import CAVITY_MARGIN_M, GAS_CONTENT_M
+from hytran.solvers.water_hammer.cavity import ATMOSPHERE_M, CAVITY_MARGIN_M, GAS_CONTENT_M
 from hytran.solvers.water_hammer.cavity_record import CavityRecord
 from hytran.solvers.water_hammer.grid import Grid
 from hytran.solvers.water_hammer.layout import Layout
@@ -15,7 +15,7 @@ from hytran.solvers.water_hammer.plan import WaterHammerPlan
 from hytran.support.arrays import Bools, Floats
 from hytran.support.views import BoolView, FloatView, IntView
 
-_CAVITY_MARGIN_M = CAVITY_MARGIN_M
+_ATMOSPHERE_M, _CAVITY_MARGIN_M = ATMOSPHERE_M, CAVITY_MARGIN_M
 _INFINITY = float("inf")
 _HEAD_TOLERANCE_M = 1e-10
 _MAX_ITERATIONS = 200
@@ -48,7 +48,9 @@ class Nodes:
         content_m4 = np.where(may_part, GAS_CONTENT_M * _liquid_volumes_m3(layout, grid), 0.0)
         self._vapour_head_m: FloatView = layout.elevation_m + plan.transient.vapour_head_m
         self._gas_content: FloatView = content_m4
-        self._gas_m3: FloatView = np.where(may_part, content_m4 / above_vapour_m, 0.0)
+        self._gas_m3: FloatView = np.zeros(count)
+        for node in np.flatnonzero(may_part).tolist():
+            self._gas_m3[node] = cavity.gas_growth_m3(above_vapour_m[node], content_m4[node])
         self._other_gas_m3: FloatView = np.array(self._gas_m3)
         self.cavity_m3: FloatView = np.zeros(count)
         self.cavities = CavityRecord(count)
@@ -84,7 +86,8 @@ class Nodes:
             self.head_m[node] = self._head_with_gas(node, inflow / admittance, admittance)
         if extra_admittance > 0 and self._gas_content[node] > 0:
             above_m = self.head_m[node] - self._vapour_head_m[node]
-            slope += self._gas_content[node] / (above_m * above_m * self._cavity_step_s)
+            if above_m < _ATMOSPHERE_M:
+                slope += self._gas_content[node] / (above_m * above_m * self._cavity_step_s)
         return self.admittance_m2_s[node] + slope
 
     def finish_step(self, time_s: float) -> None:
@@ -93,7 +96,8 @@ class Nodes:
             node = self._free[index]
             if self._gas_content[node] > 0:
                 above_m = self.head_m[node] - self._vapour_head_m[node]
-                self._gas_m3[node], self.cavity_m3[node] = self._gas_content[node] / above_m, 0.0
+                self._gas_m3[node] = cavity.gas_growth_m3(above_m, self._gas_content[node])
+                self.cavity_m3[node] = 0.0
                 if above_m < _CAVITY_MARGIN_M:
                     self.cavity_m3[node] = self._gas_m3[node]
                     self.cavities.update(node, time_s, self._gas_m3[node])

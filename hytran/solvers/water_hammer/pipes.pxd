@@ -6,7 +6,7 @@ from hytran.solvers.water_hammer cimport cavity
 from hytran.solvers.water_hammer.cavity_record cimport CavityRecord
 from hytran.solvers.water_hammer.unsteady_friction cimport UnsteadyFriction
 
-cdef double _TANGENT_FLOW_SHARE, _CAVITY_MARGIN_M, _INFINITY
+cdef double _TANGENT_FLOW_SHARE, _ATMOSPHERE_M, _CAVITY_MARGIN_M, _INFINITY
 
 
 @cython.final
@@ -28,14 +28,19 @@ cdef class ElasticPipes:
     cdef void _fill_with_gas(self) noexcept
     cdef void advance_interiors(self, double time_s, double[::1] admittance_m2_s, double[::1] inflow_m3_s) noexcept
     @cython.locals(
-        elevation_m=double, highest_m=double, lowest_m=double, head_m=double, inflow=double, outflow=double
+        elevation_m=double, highest_m=double, lowest_m=double, head_m=double, inflow=double, outflow=double,
+        has_gas=bint,
     )
     cdef void _advance_interior(self, Py_ssize_t pipe, double time_s) noexcept
+    cdef double _expand_gas(
+        self, Py_ssize_t pipe, Py_ssize_t point, double time_s, double pressure_m, double upstream, double downstream
+    ) noexcept
     cdef void set_ends(self, double time_s, double[::1] node_head_m) noexcept
-    cdef inline void _send(self, Py_ssize_t pipe, Py_ssize_t point, double head_m, double inflow, double outflow) noexcept
+    cdef inline void _send(
+        self, Py_ssize_t pipe, Py_ssize_t point, double impedance, double head_m, double inflow, double outflow
+    ) noexcept
     @cython.locals(losses=HeadLossModel, per_flow=double, gradient=double)
     cdef void _take_tangent(self, Py_ssize_t pipe, Py_ssize_t point, double flow) noexcept
-    cdef inline void _add_unsteady_friction(self, Py_ssize_t pipe) noexcept
     cdef inline void _record_end_pressures(self, Py_ssize_t pipe, double time_s, double start_m, double end_m) noexcept
     cdef inline Py_ssize_t _last_point(self, Py_ssize_t pipe) noexcept
     cdef inline double _rise_per_reach_m(self, Py_ssize_t pipe) noexcept

@@ -10,7 +10,7 @@ import numpy as np
 from hytran.physics.pipe import reynolds_number
 from hytran.solvers.transient.extremes import Extremes
 from hytran.solvers.water_hammer import cavity
-from hytran.solvers.water_hammer.cavity import CAVITY_MARGIN_M
+from hytran.solvers.water_hammer.cavity import ATMOSPHERE_M, CAVITY_MARGIN_M
 from hytran.solvers.water_hammer.cavity_record import CavityRecord
 from hytran.solvers.water_hammer.grid import Grid
 from hytran.solvers.water_hammer.layout import Layout
@@ -22,7 +22,7 @@ from hytran.support.views import FloatView, IntView
 # was last evaluated. That is exact for a square law, and within 0.01 % for Hazen and Williams's.
 _TANGENT_FLOW_SHARE = 0.03
 _TANGENT_VELOCITY_M_S = 1e-3
-_CAVITY_MARGIN_M = CAVITY_MARGIN_M
+_ATMOSPHERE_M, _CAVITY_MARGIN_M = ATMOSPHERE_M, CAVITY_MARGIN_M
 _INFINITY = float("inf")
 
 
@@ -73,7 +73,7 @@ class ElasticPipes:
         for pipe in range(len(self._links)):
             flow, first, last = self.start_flow_m3_s[pipe], self._first_point[pipe], self._last_point(pipe)
             for point in range(first, last + 1):
-                self._send(pipe, point, self.highest_head_m[point], flow, flow)
+                self._send(pipe, point, self._impedance[pipe], self.highest_head_m[point], flow, flow)
             self._record_end_pressures(pipe, 0.0, self.highest_head_m[first], self.highest_head_m[last])
 
     def _fill_with_gas(self) -> None:
@@ -82,7 +82,7 @@ class ElasticPipes:
             for point in range(self._first_point[pipe], self._last_point(pipe)):
                 if self._gas_content[pipe] > 0:
                     above_vapour_m = self.highest_head_m[point] - elevation_m - self._vapour_head_m
-                    self._gas_m3[point] = self._gas_content[pipe] / above_vapour_m
+                    self._gas_m3[point] = cavity.gas_growth_m3(above_vapour_m, self._gas_content[pipe])
                 elevation_m += rise_m
 
     def advance_interiors(self, time_s: float, admittance_m2_s: FloatView, inflow_m3_s: FloatView) -> None:
@@ -112,35 +112,39 @@ class ElasticPipes:
                 self._advance_interior(pipe, time_s)
 
     def _advance_interior(self, pipe: int, time_s: float) -> None:
-        first, gas_content = self._first_point[pipe], self._gas_content[pipe]
+        first, impedance = self._first_point[pipe], self._impedance[pipe]
         elevation_m, rise_m = self._node_elevation_m[self._starts[pipe]], self._rise_per_reach_m(pipe)
-        cavity_step_s = 2 * self._time_step_s
-        per_cavity_step = 1 / cavity_step_s
+        has_gas, gas_acts_below_m = self._gas_content[pipe] > 0, self._vapour_head_m + _ATMOSPHERE_M
         highest_m, lowest_m = -_INFINITY, _INFINITY
         next_forward_m, next_resistance = self._forward_m[first], self._resistance[first]
         for point in range(first + 1, self._last_point(pipe)):
             # Points are overwritten in order, so the last step's values upstream are carried along.
             forward_m, upstream = next_forward_m, next_resistance
             next_forward_m, next_resistance = self._forward_m[point], self._resistance[point]
-            downstream = self._resistance[point + 1]
-            per_resistance = 1 / (upstream + downstream)
-            inflow = outflow = (forward_m - self._backward_m[point + 1]) * per_resistance
+            backward_m, downstream = self._backward_m[point + 1], self._resistance[point + 1]
+            inflow = outflow = (forward_m - backward_m) / (upstream + downstream)
             head_m = forward_m - upstream * inflow
             elevation_m += rise_m
-            if gas_content > 0:
-                without_gas_m = head_m - elevation_m - self._vapour_head_m
-                stiffness = upstream * downstream * per_resistance * per_cavity_step
-                above_m = cavity.head_above_vapour(without_gas_m, self._gas_m3[point], gas_content, stiffness)
-                head_m += above_m - without_gas_m
-                parting = (above_m - without_gas_m) / (upstream * downstream)
-                inflow, outflow = inflow - parting * downstream, outflow + parting * upstream
-                self._gas_m3[point] += cavity_step_s * (outflow - inflow)
-                if above_m < _CAVITY_MARGIN_M:
-                    self.cavities.update(self._links[pipe], time_s, self._gas_m3[point])
-            self._send(pipe, point, head_m, inflow, outflow)
+            if has_gas and (head_m - elevation_m < gas_acts_below_m or self._gas_m3[point] > 0):
+                pressure_m = head_m - elevation_m
+                head_m = elevation_m + self._expand_gas(pipe, point, time_s, pressure_m, upstream, downstream)
+                inflow, outflow = (forward_m - head_m) / upstream, (head_m - backward_m) / downstream
+            self._send(pipe, point, impedance, head_m, inflow, outflow)
             highest_m, lowest_m = max(highest_m, head_m - elevation_m), min(lowest_m, head_m - elevation_m)
         self.pressure_extremes.update(self._links[pipe], time_s, highest_m)
         self.pressure_extremes.update(self._links[pipe], time_s, lowest_m)
+
+    def _expand_gas(
+        self, pipe: int, point: int, time_s: float, pressure_m: float, upstream: float, downstream: float
+    ) -> float:
+        """Let a point's gas grow or shrink, and return what that makes of its pressure head."""
+        stiffness = upstream * downstream / ((upstream + downstream) * 2 * self._time_step_s)
+        content_m4, without_gas_m = self._gas_content[pipe], pressure_m - self._vapour_head_m
+        above_m = cavity.head_above_vapour(without_gas_m, self._gas_m3[point], content_m4, stiffness)
+        self._gas_m3[point] = cavity.gas_growth_m3(above_m, content_m4)
+        if above_m < _CAVITY_MARGIN_M:
+            self.cavities.update(self._links[pipe], time_s, self._gas_m3[point])
+        return self._vapour_head_m + above_m
 
     def set_ends(self, time_s: float, node_head_m: FloatView) -> None:
         """Finish the step, with the heads that the nodes have reached."""
@@ -149,15 +153,18 @@ class ElasticPipes:
             start_flow = (start_m - self._at_start_m[pipe]) / self._at_start_resistance[pipe]
             end_flow = (self._at_end_m[pipe] - end_m) / self._at_end_resistance[pipe]
             self.start_flow_m3_s[pipe], self.end_flow_m3_s[pipe] = start_flow, end_flow
-            self._send(pipe, self._first_point[pipe], start_m, start_flow, start_flow)
-            self._send(pipe, self._last_point(pipe), end_m, end_flow, end_flow)
+            self._send(pipe, self._first_point[pipe], self._impedance[pipe], start_m, start_flow, start_flow)
+            self._send(pipe, self._last_point(pipe), self._impedance[pipe], end_m, end_flow, end_flow)
             self._record_end_pressures(pipe, time_s, start_m, end_m)
-            self._add_unsteady_friction(pipe)
+        if self._unsteady is not None:
+            self._unsteady.add_losses(self._forward_m, self._backward_m)
 
-    def _send(self, pipe: int, point: int, head_m: float, inflow: float, outflow: float) -> None:
+    def _send(
+        self, pipe: int, point: int, impedance: float, head_m: float, inflow: float, outflow: float
+    ) -> None:
         """Store what a point sends to its neighbours in the next step, and keep its extremes."""
-        self._forward_m[point] = head_m + self._impedance[pipe] * outflow
-        self._backward_m[point] = head_m - self._impedance[pipe] * inflow
+        self._forward_m[point] = head_m + impedance * outflow
+        self._backward_m[point] = head_m - impedance * inflow
         flow, tangent_flow = 0.5 * (inflow + outflow), self._tangent_flow[point]
         if not abs(flow - tangent_flow) <= _TANGENT_FLOW_SHARE * abs(flow) + self._tangent_flow_range[pipe]:
             self._take_tangent(pipe, point, flow)
@@ -173,16 +180,6 @@ class ElasticPipes:
         self._tangent_flow[point] = flow
         self._tangent_slope[point] = share * ((gradient - per_flow) / size + losses.minor_resistance[link])
         self._tangent_resistance[point] = self._impedance[pipe] + share * (2 * per_flow - gradient)
-
-    def _add_unsteady_friction(self, pipe: int) -> None:
-        if self._unsteady is None:
-            return
-        per_impedance = 0.5 / self._impedance[pipe]
-        for point in range(self._first_point[pipe], self._first_point[pipe + 1]):
-            flow = (self._forward_m[point] - self._backward_m[point]) * per_impedance
-            loss_m = self._unsteady.next_loss_m(pipe, point, flow)
-            self._forward_m[point] -= loss_m
-            self._backward_m[point] += loss_m
 
     def _record_end_pressures(self, pipe: int, time_s: float, start_m: float, end_m: float) -> None:
         link = self._links[pipe]
@@ -205,5 +202,6 @@ def _unsteady_friction(plan: WaterHammerPlan, layout: Layout, grid: Grid) -> Uns
         reynolds_number(np.abs(flow) * fluid.density_kg_m3, diameter_m, fluid.viscosity_pa_s),
         diffusion_per_s * plan.time_step_s,
         4 * diffusion_per_s * grid.reach_length_m / (network.gravity_m_s2 * grid.area_m2),
-        np.repeat(flow, grid.reaches + 1),
+        grid,
+        flow,
     )

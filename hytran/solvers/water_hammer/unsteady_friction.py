@@ -9,11 +9,13 @@ import math
 
 import numpy as np
 
+from hytran.solvers.water_hammer.grid import Grid
 from hytran.support.arrays import Floats
-from hytran.support.views import FloatView
+from hytran.support.views import FloatView, IntView
 
-TERMS = 12
-
+_TERMS = 12
+# Keeps a fading history clear of subnormal numbers, which are slow.
+_NEGLIGIBLE_FLOW_M3_S = 1e-100
 _LAMINAR_REYNOLDS = 2000.0
 _BESSEL_J2_ZEROS = (5.135622301840683, 8.417244140399864, 11.61984117214906)
 _NEXT_ZEROS_START = 13.21  # half way from the third zero to the fourth; later ones are nearly pi apart
@@ -32,12 +34,12 @@ def weighting_terms(reynolds: float, step: float) -> tuple[Floats, Floats]:
     1.7
     """
     if reynolds < _LAMINAR_REYNOLDS:
-        weights, offsets = _logarithmic_quadrature(1.0, step, TERMS - len(_BESSEL_J2_ZEROS))
+        weights, offsets = _logarithmic_quadrature(1.0, step, _TERMS - len(_BESSEL_J2_ZEROS))
         roots = np.concatenate([_BESSEL_J2_ZEROS, _NEXT_ZEROS_START + offsets])
         return np.concatenate([np.ones(len(_BESSEL_J2_ZEROS)), weights]), roots**2
     reynolds = min(reynolds, 1e8)
     decay = math.pow(reynolds, math.log10(15.29 / math.pow(reynolds, 0.0567))) / 12.86
-    weights, roots = _logarithmic_quadrature(0.2 * math.sqrt(decay), step, TERMS)
+    weights, roots = _logarithmic_quadrature(0.2 * math.sqrt(decay), step, _TERMS)
     return weights, roots**2 + decay
 
 
@@ -57,26 +59,33 @@ class UnsteadyFriction:
     For each pipe, `steps` is the time step as tau, and `scales` is 16 nu dx / (g D^2 A), in s/m2.
     """
 
-    def __init__(self, reynolds: Floats, steps: Floats, scales: Floats, flows_m3_s: Floats) -> None:
+    def __init__(
+        self, reynolds: Floats, steps: Floats, scales: Floats, grid: Grid, flows_m3_s: Floats
+    ) -> None:
         terms = [weighting_terms(*pair) for pair in zip(reynolds.tolist(), steps.tolist(), strict=True)]
-        weights, rates = np.array(terms).reshape(len(steps), 2, TERMS).transpose(1, 0, 2)
+        weights, rates = np.array(terms).reshape(len(steps), 2, _TERMS).transpose(1, 0, 2)
         fading = rates * steps[:, None]
         self._decay: FloatView = np.exp(-fading).ravel()
         self._gain: FloatView = (scales[:, None] * weights * -np.expm1(-fading) / fading).ravel()
-        self._history_m: FloatView = np.zeros(len(flows_m3_s) * TERMS)
-        self._last_flow: FloatView = flows_m3_s.copy()
-        self._terms = TERMS
+        self._first_point: IntView = grid.first_point
+        self._impedance: FloatView = grid.impedance_s_m2
+        self._history_m: FloatView = np.zeros(grid.point_count * _TERMS)
+        self._last_flow: FloatView = np.repeat(flows_m3_s, grid.reaches + 1)
 
-    def next_loss_m(self, pipe: int, point: int, flow_m3_s: float) -> float:
-        """Add a step that ends with this flow to a point's history, and return the loss (m) over one reach."""
-        change = flow_m3_s - self._last_flow[point]
-        self._last_flow[point] = flow_m3_s
-        of_pipe, of_point = pipe * self._terms, point * self._terms
-        loss_m = 0.0
-        for term in range(self._terms):
-            remembered_m = self._history_m[of_point + term] * self._decay[of_pipe + term]
-            part_m = remembered_m + self._gain[of_pipe + term] * change
-            # Dropping what has faded to nothing avoids subnormal numbers, which are slow.
-            self._history_m[of_point + term] = part_m if abs(part_m) > 1e-100 else 0.0
-            loss_m += part_m
-        return loss_m
+    def add_losses(self, forward_m: FloatView, backward_m: FloatView) -> None:
+        """Add this step to the history, and take a reach's loss from the H + BQ and H - BQ that each point sends."""
+        decay, gain, history_m, last_flow = self._decay, self._gain, self._history_m, self._last_flow
+        for pipe in range(len(self._impedance)):
+            of_pipe, per_impedance = pipe * _TERMS, 0.5 / self._impedance[pipe]
+            for point in range(self._first_point[pipe], self._first_point[pipe + 1]):
+                flow = (forward_m[point] - backward_m[point]) * per_impedance
+                change = flow - last_flow[point] + _NEGLIGIBLE_FLOW_M3_S
+                last_flow[point], of_point, loss_m = flow, point * _TERMS, 0.0
+                for term in range(_TERMS):
+                    part_m = (
+                        history_m[of_point + term] * decay[of_pipe + term] + gain[of_pipe + term] * change
+                    )
+                    history_m[of_point + term] = part_m
+                    loss_m += part_m
+                forward_m[point] -= loss_m
+                backward_m[point] += loss_m
