@@ -1,12 +1,12 @@
 """The text report of a water-hammer transient."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from hytran.model.envelopes import Envelopes
 from hytran.model.result import ExtremeTimes, Result
-from hytran.model.surge import Cavity, SurgeDetails
+from hytran.model.surge import Cavity, ProtectionExtremes, SurgeDetails
 from hytran.reports.sections import heading
 from hytran.reports.transient import extremes_table, histories_and_final_state
 from hytran.support.arrays import Floats
@@ -14,7 +14,7 @@ from hytran.support.errors import printable
 from hytran.support.tables import Column, table
 
 _MAX_CAVITIES = 20
-_PROTECTION_QUANTITIES = ("protection_flow", "surge_tank_level", "air_volume")
+_STORED_LABELS = {"surge_tank_level": "level", "air_volume": "air volume"}
 
 
 def report(result: Result) -> Iterator[str]:
@@ -25,7 +25,7 @@ def report(result: Result) -> Iterator[str]:
     yield f"Grid: {printable(result.surge.grid_summary)}\n"
     yield from _worst_pressures(result, result.extreme_times, result.envelopes, result.surge)
     yield from _cavities(result.surge.cavities, result.units["cavity_volume"])
-    yield from _protection(result)
+    yield from _protection(result.surge.protection, result.units)
     yield from histories_and_final_state(result)
     yield from extremes_table(result, result.extreme_times)
 
@@ -93,12 +93,19 @@ def _cavities(cavities: tuple[Cavity, ...] | None, unit: str) -> Iterator[str]:
     )
 
 
-def _protection(result: Result) -> Iterator[str]:
-    if "protection_flow" not in result.nodes:
+def _protection(devices: tuple[ProtectionExtremes, ...], units: Mapping[str, str]) -> Iterator[str]:
+    if not devices:
         return
-    protected = np.flatnonzero(~np.isnan(result.nodes["protection_flow"][0]))
-    columns: list[Column] = [("node", [result.nodes["id"][node] for node in protected])]
-    for name in filter(result.nodes.__contains__, _PROTECTION_QUANTITIES):
-        history, label = result.nodes[name][:, protected], f"{name.replace('_', ' ')} ({result.units[name]})"
-        columns += [(f"least {label}", history.min(axis=0)), (f"greatest {label}", history.max(axis=0))]
-    yield from table("Surge protection, at the printed times", columns)
+    columns: list[Column] = [
+        ("node", [device.node for device in devices]),
+        ("device", [device.kind.replace("_", " ") for device in devices]),
+        (f"peak inflow ({units['flow']})", np.array([device.peak_inflow for device in devices])),
+        (f"peak outflow ({units['flow']})", np.array([device.peak_outflow for device in devices])),
+    ]
+    for quantity, label in _STORED_LABELS.items():
+        if quantity in units:
+            ranges = np.array([(device.least_stored, device.most_stored) for device in devices])
+            ranges[[device.stored_quantity != quantity for device in devices]] = np.nan
+            columns.append((f"least {label} ({units[quantity]})", ranges[:, 0]))
+            columns.append((f"greatest {label} ({units[quantity]})", ranges[:, 1]))
+    yield from table("Surge protection", columns)

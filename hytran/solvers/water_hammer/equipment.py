@@ -50,6 +50,7 @@ class Equipment:
         self._attach_demands(layout, plan.orifice_demands)
         self.protection = [(device, _protection(plan, layout, device)) for device in plan.protection]
         for device, model in self.protection:
+            model.start_extremes()
             nodes.attach(device.node, model)
 
     def set_time(self, time_s: float) -> None:

@@ -1,8 +1,10 @@
+cimport cython
+
 from hytran.model cimport outlet_formulas
 from hytran.numerics cimport scalar
 from hytran.solvers.transient.tanks cimport TankLevels
 
-cdef double _INFINITY, _LINEAR_BELOW_M, _MIN_CHAMBER_SLOPE_S_M2, _SPILLWAY_SLOPE_S_M2
+cdef double _INFINITY, _NAN, _LINEAR_BELOW_M, _MIN_CHAMBER_SLOPE_S_M2, _SPILLWAY_SLOPE_S_M2
 cdef double _AIR_GAMMA, _CHOKED_PRESSURE_RATIO, _LINEAR_ABOVE_PRESSURE_RATIO
 cdef Py_ssize_t _MAX_CHAMBER_ITERATIONS
 
@@ -10,7 +12,10 @@ cdef Py_ssize_t _MAX_CHAMBER_ITERATIONS
 cdef class NodeDevice:
     cdef readonly bint is_protection
     cdef public NodeDevice next_at_node
+    cdef readonly double peak_inflow_m3_s, peak_outflow_m3_s, least_stored, most_stored
 
+    cpdef double stored(self) noexcept
+    cdef void update_extremes(self, double flow) noexcept
     cdef (double, double) outflow(self, double head_m) noexcept
     cdef double finish_step(self, double time_s, double head_m) noexcept
 
@@ -35,6 +40,7 @@ cdef class AirValve(NodeDevice):
     cdef readonly double air_m3
     cdef double _time_step_s, _vacuum_head_m, _barometric_m, _inlet_area_m2, _outlet_area_m2, _sound_m_s, _air_m4
 
+    cpdef double stored(self) noexcept
     @cython.locals(air_m4=double, air_slope=double)
     cdef (double, double) outflow(self, double head_m) noexcept
     cdef double finish_step(self, double time_s, double head_m) noexcept
@@ -61,12 +67,14 @@ cdef class Chamber(NodeDevice):
 cdef class SurgeTank(Chamber):
     cdef double _first_head_m, _area_m2
 
+    cpdef double stored(self) noexcept
     cdef (double, double) head_and_rise(self, double gain_m3) noexcept
 
 
 cdef class AirVessel(Chamber):
     cdef double _vacuum_head_m, _first_absolute_m, _exponent
 
+    cpdef double stored(self) noexcept
     cdef (double, double) head_and_rise(self, double gain_m3) noexcept
 
 

@@ -6,7 +6,7 @@ from hytran.model import outlet_formulas
 from hytran.numerics import scalar
 from hytran.solvers.transient.tanks import TankLevels
 
-_INFINITY = float("inf")
+_INFINITY, _NAN = float("inf"), float("nan")
 # Closer than this to no pressure, the flow through an opening is taken as linear, so that its slope is finite.
 _LINEAR_BELOW_M = 1e-7
 _MIN_CHAMBER_SLOPE_S_M2 = 1e-9
@@ -25,6 +25,22 @@ class NodeDevice:
     def __init__(self, is_protection: bool) -> None:
         self.is_protection = is_protection
         self.next_at_node: NodeDevice | None = None
+        self.peak_inflow_m3_s = self.peak_outflow_m3_s = self.least_stored = self.most_stored = 0.0
+
+    def stored(self) -> float:
+        """Return a surge tank's level (m) above its floor, or a volume of air (m3); NaN for other devices."""
+        return _NAN
+
+    def start_extremes(self) -> None:
+        """Start `least_stored` and `most_stored` from the state at time 0."""
+        self.least_stored = self.most_stored = self.stored()
+
+    def update_extremes(self, flow: float) -> None:
+        """Take account of a finished step, in which the device took this flow."""
+        self.peak_inflow_m3_s = max(self.peak_inflow_m3_s, flow)
+        self.peak_outflow_m3_s = max(self.peak_outflow_m3_s, -flow)
+        stored = self.stored()
+        self.least_stored, self.most_stored = min(self.least_stored, stored), max(self.most_stored, stored)
 
     def outflow(self, head_m: float) -> tuple[float, float]:
         """Return the flow (m3/s) taken if the step ends at this head, and its slope (m2/s), never negative."""
@@ -109,6 +125,10 @@ class AirValve(NodeDevice):
             volume_m3 - air_slope
         ) / absolute_m / self._time_step_s
 
+    def stored(self) -> float:
+        """Return the pocket's volume."""
+        return self.air_m3
+
     def finish_step(self, time_s: float, head_m: float) -> float:
         """Fill or vent the pocket, and return the flow of liquid into it."""
         flow = self.outflow(head_m)[0]
@@ -173,10 +193,6 @@ class Chamber(NodeDevice):
         """Return the head inside (m), and its rise for each m3 more."""
         return 0.0, 0.0
 
-    def inside_head_m(self) -> float:
-        """Return the present head inside."""
-        return self.head_and_rise(self.gain_m3)[0]
-
     def outflow(self, head_m: float) -> tuple[float, float]:
         """Return the flow into the chamber and its slope, by Newton's method on the volume."""
         carried_m3 = self.gain_m3 + self._half_step_s * self.flow_m3_s
@@ -237,6 +253,10 @@ class SurgeTank(Chamber):
         """Return the level as a head, and its rise."""
         return self._first_head_m + gain_m3 / self._area_m2, 1 / self._area_m2
 
+    def stored(self) -> float:
+        """Return the level above the floor, which is at the node."""
+        return (self.gain_m3 - self.min_gain_m3) / self._area_m2
+
 
 class AirVessel(Chamber):
     """A closed vessel whose gas keeps (absolute head) V^exponent constant. Its liquid's level is at the node."""
@@ -259,6 +279,10 @@ class AirVessel(Chamber):
         gas_m3 = self.max_gain_m3 - gain_m3
         absolute_m = self._first_absolute_m * scalar.power(self.max_gain_m3 / gas_m3, self._exponent)
         return self._vacuum_head_m + absolute_m, self._exponent * absolute_m / gas_m3
+
+    def stored(self) -> float:
+        """Return the gas's volume."""
+        return self.max_gain_m3 - self.gain_m3
 
 
 class StorageTank(Chamber):

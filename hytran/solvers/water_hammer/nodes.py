@@ -150,6 +150,7 @@ class Nodes:
             flow = device.finish_step(time_s, self.head_m[node])
             if device.is_protection:
                 self.protection_flow_m3_s[node] += flow
+                device.update_extremes(flow)
             else:
                 self.outlet_flow_m3_s[node] += flow
             device = device.next_at_node

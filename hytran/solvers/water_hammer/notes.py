@@ -5,8 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hytran.model.curves import ConstantPower
 from hytran.model.naming import link_names
-from hytran.model.network import Device
+from hytran.model.network import Device, FixedBy
 from hytran.solvers.hydraulics.notes import negative_pressure_notes
 from hytran.solvers.transient.notes import first_few, pump_curve_notes, schedule_notes, vapour_pressure_note
 from hytran.solvers.transient.wave_speed import has_pipe
@@ -14,25 +15,22 @@ from hytran.solvers.water_hammer.node_devices import Chamber
 from hytran.solvers.water_hammer.simulation import WaterHammerSimulation
 from hytran.support.errors import format_counts, format_ids
 
-LARGE_ADJUSTMENT = 0.15
-
+_LARGE_ADJUSTMENT = 0.15
 _MIN_STEPS_PER_EVENT = 4
 _LARGE_ADJUSTED_LENGTH_SHARE = 0.1
 
 
 def grid_summary(simulation: WaterHammerSimulation) -> str:
     """Return the time step, the number of points, and how the pipes' travel times were adjusted."""
-    grid, layout = simulation.grid, simulation.layout
+    grid = simulation.grid
     summary = f"time step {simulation.plan.time_step_s:g} s, {grid.point_count} points"
     change = np.abs(grid.travel_time_change)
     if not (change > 1e-6).any():
         return f"{summary}; no travel time is adjusted"
     length_m = grid.reaches * grid.reach_length_m
     summary += f"; travel times are adjusted by {100 * change @ length_m / length_m.sum():.2g} % on average"
-    if (large := change > LARGE_ADJUSTMENT).any():
-        worst_first = layout.pipes.links[large][np.argsort(-change[large], kind="stable")]
-        ids = list(dict.fromkeys(layout.network.links.ids[link] for link in worst_first))
-        summary += f", and by over {100 * LARGE_ADJUSTMENT:g} % in {format_ids('link', ids)}"
+    if count := int((change > _LARGE_ADJUSTMENT).sum()):
+        summary += f", and by over {100 * _LARGE_ADJUSTMENT:g} % in {format_counts(pipe=count)}"
     return summary
 
 
@@ -51,7 +49,9 @@ def notes_on(simulation: WaterHammerSimulation) -> Iterator[str]:
     scaled_flow = np.zeros(len(network.links.ids))
     scaled_flow[simulation.layout.lumped.links] = simulation.stepper.pump_flows.largest_scaled_flow
     yield from pump_curve_notes(network, scaled_flow, float(np.abs(simulation.layout.flow_m3_s).max()))
+    yield from _constant_power_notes(simulation)
     yield from _low_pressure_notes(simulation)
+    yield from _reservoir_notes(simulation)
 
 
 def _assumptions(simulation: WaterHammerSimulation) -> Iterator[str]:
@@ -86,12 +86,46 @@ def _resolution_notes(simulation: WaterHammerSimulation) -> Iterator[str]:
     if quick:
         names = format_ids("event", quick)
         yield f"{names}: over within {_MIN_STEPS_PER_EVENT} steps; a smaller time_step would follow it"
-    length_m = grid.reaches * grid.reach_length_m
-    adjusted = np.abs(grid.travel_time_change) > LARGE_ADJUSTMENT
-    if length_m[adjusted].sum() > _LARGE_ADJUSTED_LENGTH_SHARE * length_m.sum():
+    change, length_m = np.abs(grid.travel_time_change), grid.reaches * grid.reach_length_m
+    if not (large := change > _LARGE_ADJUSTMENT).any():
+        return
+    worst_first = simulation.layout.pipes.links[large][np.argsort(-change[large], kind="stable")]
+    ids = list(dict.fromkeys(simulation.layout.network.links.ids[link] for link in worst_first))
+    note = (
+        f"{format_ids('link', ids)}: a wave's travel time is adjusted by over {100 * _LARGE_ADJUSTMENT:g} % "
+        f"to fit the time step of {plan.time_step_s:g} s"
+    )
+    if (share := length_m[large].sum() / length_m.sum()) > _LARGE_ADJUSTED_LENGTH_SHARE:
+        note += f"; that is {100 * share:.0f} % of the length of pipe, so check the result with half the step"
+    yield note
+
+
+def _constant_power_notes(simulation: WaterHammerSimulation) -> Iterator[str]:
+    """Name the constant-power pumps, at a steady speed, whose lift has more than doubled."""
+    layout, links = simulation.layout, simulation.layout.network.links
+    highest_m, slowed = simulation.nodes.head_extremes.highest_m(), simulation.schedule.tracks["speed"]
+    ids = [
+        links.ids[link]
+        for link, start, end in zip(*(column.tolist() for column in layout.lumped[:3]), strict=True)
+        if isinstance(links.curves.get(link), ConstantPower)
+        and link not in slowed
+        and highest_m[end] - layout.head_m[end] > layout.head_m[end] - layout.head_m[start]
+    ]
+    if ids:
         yield (
-            f"the time step is coarse for {format_counts(pipe=int(adjusted.sum()))}, "
-            f"{100 * length_m[adjusted].sum() / length_m.sum():.0f} % of the length; check the result with half of it"
+            f"{format_ids('link', ids)}: a constant-power pump has no shutoff head, so it overstates the "
+            "pressure when its flow is held back; give it a curve"
+        )
+
+
+def _reservoir_notes(simulation: WaterHammerSimulation) -> Iterator[str]:
+    network = simulation.layout.network
+    at_surface = network.nodes.is_fixed & (network.nodes.fixed_by_each() == FixedBy.ELEVATION)
+    has_cavity = np.asarray(simulation.pipes.cavities.largest_m3) > 0
+    if (doubtful := has_cavity & (at_surface[network.links.starts] | at_surface[network.links.ends])).any():
+        yield (
+            f"{link_names(network, doubtful)}: the pipe is taken to rise to its reservoir's surface, as the file "
+            "gives no inlet level, so its cavities may not be real; a junction at the inlet would settle that"
         )
 
 

@@ -11,7 +11,12 @@ from hytran.model.protection import PROTECTION_KEYS, Protection, read_protection
 from hytran.model.settings import Option, Setting, apply_settings, not_negative, one_of, switch
 from hytran.solvers.transient.plan import TransientPlan, settings_named, time_span, transient_plan
 from hytran.solvers.transient.wave_speed import has_pipe
-from hytran.solvers.water_hammer.time_step import check_grid_size, default_time_step_s
+from hytran.solvers.water_hammer.time_step import (
+    MAX_GRID_POINTS,
+    MAX_GRID_POINTS_WITH_UNSTEADY_FRICTION,
+    check_grid_size,
+    default_time_step_s,
+)
 from hytran.support.arrays import Floats
 from hytran.support.errors import DeckError, quoted
 
@@ -76,7 +81,7 @@ def plan_for(network: Network, settings: Sequence[Setting]) -> WaterHammerPlan:
         )
     return WaterHammerPlan(
         transient,
-        _time_step_s(transient, values.time_step),
+        _time_step_s(transient, values),
         {valve: time_s for valve, time_s in zip(valves, values.stroke_time.tolist(), strict=True) if time_s},
         _protection(network, settings_named([*network.water_hammer_settings, *settings], *PROTECTION_KEYS)),
         values.cavitation and knows_vapour_pressure,
@@ -88,15 +93,16 @@ def plan_for(network: Network, settings: Sequence[Setting]) -> WaterHammerPlan:
     )
 
 
-def _time_step_s(transient: TransientPlan, given_s: float) -> float:
-    network, duration_s = transient.network, transient.duration_s
+def _time_step_s(transient: TransientPlan, values: _Values) -> float:
+    network, duration_s, given_s = transient.network, transient.duration_s, values.time_step
     travel_times_s = (network.links.length_m / transient.wave_speeds_m_s)[has_pipe(network)]
     if given_s > duration_s:
         raise DeckError.at(network.path, f"time_step, {given_s:g} s, is longer than the duration")
     step_s = (
         default_time_step_s(travel_times_s, transient.events, duration_s) if math.isnan(given_s) else given_s
     )
-    check_grid_size(network.path, travel_times_s, step_s, duration_s)
+    max_points = MAX_GRID_POINTS_WITH_UNSTEADY_FRICTION if values.unsteady_friction else MAX_GRID_POINTS
+    check_grid_size(network.path, travel_times_s, step_s, duration_s, max_points)
     return step_s
 
 

@@ -10,10 +10,11 @@ from hytran.solvers.hydraulics.system import HydraulicSystem
 from hytran.solvers.transient.results import Frame
 from hytran.solvers.water_hammer.equipment import Equipment
 from hytran.solvers.water_hammer.layout import Layout
-from hytran.solvers.water_hammer.node_devices import AirValve, AirVessel, SurgeTank
 from hytran.solvers.water_hammer.nodes import Nodes
 from hytran.solvers.water_hammer.pipes import ElasticPipes
 from hytran.support.arrays import Floats
+
+STORED_QUANTITIES = {"surge_tank": "surge_tank_level", "air_vessel": "air_volume", "air_valve": "air_volume"}
 
 
 class State(NamedTuple):
@@ -43,7 +44,7 @@ class State(NamedTuple):
 
 
 class Record:
-    """Reads the state of a run, and keeps the `states` that it is given."""
+    """Reads the state of a run, and holds the `states` that are kept as its results."""
 
     def __init__(
         self,
@@ -58,10 +59,6 @@ class Record:
         self._equipment, self._system = equipment, system
         self._node_count, self._link_count = len(layout.network.nodes.ids), len(layout.network.links.ids)
         self.states: list[State] = []
-
-    def keep(self, state: State) -> None:
-        """Add a state to the results."""
-        self.states.append(state)
 
     def now(self, time_s: float, speed: Floats, at_start: bool = False) -> State:
         """Return a copy of the present state."""
@@ -102,12 +99,7 @@ class Record:
 
         for node in {device.node for device, _ in self._equipment.protection}:
             add("protection_flow", node, self._nodes.protection_flow_m3_s[node])
-        for (_, node, _), model in self._equipment.protection:
-            if isinstance(model, SurgeTank):
-                level_m = model.inside_head_m() - self._layout.elevation_m[node]
-                add("surge_tank_level", node, level_m)
-            elif isinstance(model, AirVessel):
-                add("air_volume", node, model.max_gain_m3 - model.gain_m3)
-            elif isinstance(model, AirValve):
-                add("air_volume", node, model.air_m3)
+        for (kind, node, _), model in self._equipment.protection:
+            if kind in STORED_QUANTITIES:
+                add(STORED_QUANTITIES[kind], node, model.stored())
         return quantities

@@ -1,14 +1,17 @@
 """A water-hammer run as a result, in the deck's own units."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
+from hytran.model.network import Units
 from hytran.model.result import Result, Verdict
-from hytran.model.surge import Cavity, SurgeDetails
+from hytran.model.surge import Cavity, ProtectionExtremes, SurgeDetails
 from hytran.solvers.transient.results import extreme_times, transient_result, with_quantities
 from hytran.solvers.water_hammer.envelopes import envelopes_of
 from hytran.solvers.water_hammer.notes import grid_summary, notes_on
+from hytran.solvers.water_hammer.record import STORED_QUANTITIES
 from hytran.solvers.water_hammer.simulation import WaterHammerSimulation
 
 METHOD = "Transient by the method of characteristics"
@@ -17,7 +20,7 @@ METHOD = "Transient by the method of characteristics"
 def result_of_simulation(simulation: WaterHammerSimulation) -> Result:
     """Return the result of a simulation that has been run."""
     network, states = simulation.layout.network, simulation.record.states
-    length, _, flow, pressure = network.units
+    length, pressure = network.units.length, network.units.pressure
     notes = tuple(notes_on(simulation))
     verdict = Verdict(
         "failed" if simulation.message else "finished", simulation.steps, notes, simulation.message
@@ -25,11 +28,9 @@ def result_of_simulation(simulation: WaterHammerSimulation) -> Result:
     result = transient_result(
         network, [state.frame for state in states], verdict, METHOD, simulation.schedule
     )
-    volume = (length.size**3, f"{length.name}3")
-    units = {"protection_flow": (flow.size, flow.name), "surge_tank_level": (length.size, length.name)}
     of_nodes = {}
     for name in states[0].of_nodes:
-        size, unit = units.get(name, volume)
+        size, unit = _size_and_unit(network.units, name)
         of_nodes[name] = (np.array([state.of_nodes[name] for state in states]) / size, unit)
     of_links = {
         "highest_pressure": (
@@ -42,6 +43,7 @@ def result_of_simulation(simulation: WaterHammerSimulation) -> Result:
         grid_summary(simulation),
         extreme_times(simulation.pipes.pressure_extremes, len(network.links.ids)),
         _cavities(simulation, length.size**3) if simulation.plan.cavitation else None,
+        tuple(_protection_extremes(simulation)),
     )
     return replace(
         with_quantities(result, of_nodes, of_links),
@@ -49,6 +51,31 @@ def result_of_simulation(simulation: WaterHammerSimulation) -> Result:
         envelopes=envelopes_of(simulation),
         surge=details,
     )
+
+
+def _size_and_unit(units: Units, quantity: str) -> tuple[float, str]:
+    """Return the size in SI and the name of the unit of one of the nodes' quantities."""
+    if quantity == "protection_flow":
+        return units.flow.size, units.flow.name
+    if quantity == "surge_tank_level":
+        return units.length.size, units.length.name
+    return units.length.size**3, f"{units.length.name}3"
+
+
+def _protection_extremes(simulation: WaterHammerSimulation) -> Iterator[ProtectionExtremes]:
+    network = simulation.layout.network
+    for (kind, node, _), model in simulation.equipment.protection:
+        quantity = STORED_QUANTITIES.get(kind, "")
+        size, flow_size = _size_and_unit(network.units, quantity)[0], network.units.flow.size
+        yield ProtectionExtremes(
+            kind,
+            network.nodes.ids[node],
+            model.peak_inflow_m3_s / flow_size,
+            model.peak_outflow_m3_s / flow_size,
+            quantity,
+            model.least_stored / size,
+            model.most_stored / size,
+        )
 
 
 def _cavities(simulation: WaterHammerSimulation, unit_m3: float) -> tuple[Cavity, ...]:

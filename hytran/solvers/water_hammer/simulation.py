@@ -61,7 +61,7 @@ class WaterHammerSimulation:
 
     def run(self) -> None:
         """Step to the end, keeping a frame at each of the plan's times."""
-        self.record.keep(self.record.now(0.0, self._operation.speed, at_start=True))
+        self.record.states.append(self.record.now(0.0, self._operation.speed, at_start=True))
         try:
             for time_s in self.plan.transient.times_s[1:].tolist():
                 self._advance_to_result(time_s)
@@ -82,7 +82,7 @@ class WaterHammerSimulation:
                 self._before = self.record.now(self.time_s, self._operation.speed, at_start=self.steps == 0)
             self._advance(last_step)
         state = self.record.now(time_s, self._operation.speed)
-        self.record.keep(state if is_on_step else state.blended(self._before, last_step - position))
+        self.record.states.append(state if is_on_step else state.blended(self._before, last_step - position))
 
     def _advance(self, last_step: int) -> None:
         progress_steps = _POINT_STEPS_PER_PROGRESS // (self.grid.point_count + _STEP_COST_IN_POINTS) + 1

@@ -10,7 +10,9 @@ from hytran.model.events import Event
 from hytran.support.arrays import Floats
 from hytran.support.errors import DeckError
 
-MAX_GRID_POINTS = 10_000_000
+# A grid at its limit fits in 1 GB.
+MAX_GRID_POINTS = 4_000_000
+MAX_GRID_POINTS_WITH_UNSTEADY_FRICTION = 2_000_000
 MAX_STEPS = 100_000_000
 MAX_POINT_STEPS = 1e12
 
@@ -39,22 +41,24 @@ def default_time_step_s(travel_times_s: Floats, events: Sequence[Event], duratio
     for finer_s in _round_steps_s(step_s, -1):
         points, steps = _size(travel_times_s, finer_s, duration_s)
         too_large = steps > _REFINED_MAX_STEPS or points * steps > _REFINED_MAX_POINT_STEPS
-        if step_s <= wanted_s * (1 + 1e-9) or too_large or points > MAX_GRID_POINTS:
+        if step_s <= wanted_s * (1 + 1e-9) or too_large or points > MAX_GRID_POINTS_WITH_UNSTEADY_FRICTION:
             break
         step_s = finer_s
     return step_s
 
 
-def check_grid_size(path: str, travel_times_s: Floats, time_step_s: float, duration_s: float) -> None:
+def check_grid_size(
+    path: str, travel_times_s: Floats, time_step_s: float, duration_s: float, max_points: int
+) -> None:
     """Raise DeckError, with a step that would do, if the run would pass a limit."""
-    excess = _excess(travel_times_s, time_step_s, duration_s)
+    excess = _excess(travel_times_s, time_step_s, duration_s, max_points)
     if not excess:
         return
     remedy = "no time step would do"
     for step_s in _round_steps_s(time_step_s, 1):
         if step_s > duration_s:
             break
-        if not _excess(travel_times_s, step_s, duration_s):
+        if not _excess(travel_times_s, step_s, duration_s, max_points):
             remedy = f"time_step={step_s:g} would do"
             break
     raise DeckError.at(path, f"a time step of {time_step_s:g} s needs {excess}; {remedy}")
@@ -65,10 +69,10 @@ def _size(travel_times_s: Floats, time_step_s: float, duration_s: float) -> tupl
     return float((reach_counts(travel_times_s, time_step_s) + 1).sum()), duration_s / time_step_s
 
 
-def _excess(travel_times_s: Floats, time_step_s: float, duration_s: float) -> str:
+def _excess(travel_times_s: Floats, time_step_s: float, duration_s: float, max_points: int) -> str:
     points, steps = _size(travel_times_s, time_step_s, duration_s)
-    if not points <= MAX_GRID_POINTS:
-        return f"{points:.3g} grid points, and the limit is {MAX_GRID_POINTS:,}"
+    if not points <= max_points:
+        return f"{points:.3g} grid points, and the limit is {max_points:,}"
     if steps > MAX_STEPS:
         return f"{steps:.3g} steps, and the limit is {MAX_STEPS:,}"
     if points * steps > MAX_POINT_STEPS:

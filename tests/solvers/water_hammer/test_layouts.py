@@ -7,7 +7,7 @@ import pytest
 
 import hytran
 from tests.helpers.networks import GRAVITY, darcy_resistance, pipe
-from tests.helpers.support import DECKS, final
+from tests.helpers.support import DECKS, final, run_text
 from tests.helpers.transients import (
     AREA,
     IMPEDANCE,
@@ -35,7 +35,10 @@ def test_a_stub_does_not_act_as_a_tank():
     result = hammer(model, 8, {"valve": "3", "opening": 0}, time_step=0.01)
     assert final(result, "nodes", "highest_pressure")["V"] == pytest.approx(150 + JOUKOWSKY)
     assert "103 points" in result.listing()
-    assert "by over 15 % in link 2" in result.listing()
+    assert "by over 15 % in 1 pipe" in result.listing()
+    assert result.notes == (
+        "link 2: a wave's travel time is adjusted by over 15 % to fit the time step of 0.01 s",
+    )
 
 
 def test_valves_side_by_side_and_in_a_row_act_as_one():
@@ -217,3 +220,34 @@ def test_a_hytran_deck_has_no_cavities_until_it_is_given_a_vapour_pressure():
     assert any("cavitation is off" in note for note in result.notes)
     assert result.surge.cavities is None
     assert hytran.run(DECKS / "hytran71/pumps.dat", settings | {"vapour_pressure": -200}).surge.cavities == ()
+
+
+def test_cavitation_changes_nothing_above_an_atmosphere():
+    on, off = (hammer(main_with_valve(), 8, SHUT, cavitation=cavitation) for cavitation in (True, False))
+    assert heads(on, "V") == pytest.approx(heads(off, "V"), abs=1e-9)
+
+
+def test_a_cavity_inside_a_pipe_is_the_same_as_one_at_a_node():
+    """A pipe that falls toward its valve, whole and cut in two."""
+    whole = main_with_valve(90)
+    whole["nodes"] |= {"R": {"head": 90, "elevation": 40}}
+    halves = whole | {"nodes": whole["nodes"] | {"M": {"elevation": 20}}}
+    halves["pipes"] = [("R", "M", smooth_pipe(500)), ("M", "V", smooth_pipe(500))]
+    one, two = (
+        hammer(model, 7, {"valve": name, "opening": 0}, cavitation=True, time_step=0.05)
+        for model, name in ((whole, "2"), (halves, "3"))
+    )
+    assert "node M" in [cavity.place for cavity in two.surge.cavities]
+    assert heads(one, "V") == pytest.approx(heads(two, "V"), abs=1e-3)
+
+
+def test_the_limits_of_an_epanet_files_pumps_and_reservoirs_are_noted():
+    text = (
+        "[JUNCTIONS]\nS 0\nD 0\nV 0\n[RESERVOIRS]\nsump 20\ntop 40\n[PUMPS]\npump S D POWER 30\n[PIPES]\n"
+        "in sump S 500 300 120\nmain D V 100 300 120\nout V top 10 300 120\n[OPTIONS]\nUNITS LPS\n"
+    )
+    settings = {"analysis": "water-hammer", "duration": 3}
+    assert run_text(text, settings).notes == run_text(text).notes
+    notes = run_text(text, settings | {"events": [{"pipe": "out", "opening": 0, "position": 0}]}).notes
+    assert notes[1].startswith("link pump: a constant-power pump has no shutoff head")
+    assert "the pipe is taken to rise to its reservoir's surface" in notes[-1]

@@ -44,19 +44,19 @@ def test_a_network_with_every_feature_holds_still(write, seed):
 
 
 @pytest.mark.parametrize(
-    ("deck", "settings"),
+    ("deck", "step", "settings"),
     [
-        ("valve_closure", {"ramp[1]": 200, "duration": 200, "print_interval": 5}),
-        ("reactor_coastdown", {"vapour_pressure": -1000}),
+        ("valve_closure", 0.05, {"ramp[1]": 200, "duration": 200, "print_interval": 5}),
+        ("reactor_coastdown", 0.002, {"duration": 20}),
     ],
 )
-def test_a_slow_event_agrees_with_the_rigid_column(deck, settings):
+def test_a_slow_event_agrees_with_the_rigid_column(deck, step, settings):
     case = hytran.load(DECKS / f"transient/{deck}.toml")
-    rigid, elastic = case.run(settings), case.run(settings | {"analysis": "water-hammer"})
+    rigid, elastic = case.run(settings), case.run(settings | {"analysis": "water-hammer", "time_step": step})
     for table, quantity in (("nodes", "head"), ("links", "flow")):
         expected = getattr(rigid, table)[quantity]
         assert getattr(elastic, table)[quantity] == pytest.approx(
-            expected, abs=0.003 * np.abs(expected).max()
+            expected, abs=0.001 * np.abs(expected).max()
         )
 
 
@@ -79,7 +79,7 @@ def test_a_long_run_ends_at_the_new_steady_state(write, seed):
 def test_closing_a_main_on_net3_gives_a_pressure_that_a_pipe_could_see():
     case = hytran.load(NETWORKS / "Net3-CM-LPM.inp")
     settings = {"duration": 20, "events": [{"pipe": "329", "opening": 0, "ramp": 10}]}
-    result = case.run(settings | {"analysis": "water-hammer"})
+    result = case.run(settings | {"analysis": "water-hammer", "time_step": 0.02})
     speed = abs(final(case.run(), "links", "velocity")["329"])
     rise = np.nanmax(result.envelopes.highest_head - result.envelopes.steady_head)
     assert 0.9 < rise / (1000 * speed / 9.81) < 2.2

@@ -67,13 +67,18 @@ def test_halving_the_default_step_hardly_moves_the_peak():
 def test_a_coarse_step_is_noted():
     result = hammer(main_with_valve(), 4, {**SHUT, "ramp": 1}, time_step=0.7)
     assert "event 1: over within 4 steps" in result.notes[0]
-    assert "the time step is coarse for 1 pipe" in result.notes[1]
+    assert "that is 100 % of the length of pipe, so check the result with half the step" in result.notes[1]
 
 
 @pytest.mark.parametrize(
     ("settings", "complaint"),
     [
-        ({"time_step": 1e-8}, "grid points, and the limit is 10,000,000; time_step=1e-05 would do"),
+        ({"time_step": 1e-8}, "grid points, and the limit is 4,000,000; time_step=1e-05 would do"),
+        ({"time_step": 3e-7, "unsteady_friction": True}, "the limit is 2,000,000"),
+        (
+            {"time_step": 1e-4, "duration": 1e5},
+            "steps, and the limit is 100,000,000; time_step=0.001 would do",
+        ),
         ({"time_step": 50}, "longer than the duration"),
         ({"time_step": 0}, "greater than zero"),
         ({"start": "rest"}, "starts from the steady state"),

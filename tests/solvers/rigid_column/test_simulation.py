@@ -11,6 +11,8 @@ from tests.helpers.closed_forms import closure_peak_head, inertia, reactor_flow,
 from tests.helpers.inp_files import FEATURES, RandomFile
 from tests.helpers.networks import GRAVITY, network_file, pipe, solved
 from tests.helpers.support import DECKS, NETWORKS, final, needs_networks, run_text
+from tests.helpers.transients import history
+from tests.test_docs import blocks
 
 MAIN = {"nodes": {"A": {"head": 20}, "B": {"head": 0}}, "pipes": [("A", "B", pipe())]}
 RESISTANCE, INERTIA = resistance(1000, 0.2, 0.02), inertia(1000, 0.2)
@@ -22,11 +24,6 @@ def transient(model, duration, *events, **settings):
     result = solved(settings={"duration": duration, "events": list(events), **settings}, **model)
     assert result.status == "finished", result.message
     return result
-
-
-def history(result, table, quantity, element):
-    columns = getattr(result, table)
-    return columns[quantity][:, columns["id"].index(element)]
 
 
 def assert_close(ours, exact, share=1e-6):
@@ -218,11 +215,56 @@ def test_a_tank_fills_to_its_top(overflows):
     assert result.links["flow"][-1, 0] == pytest.approx(-4 * math.pi * DRAINING_RATE * overflows)
 
 
+def test_a_tank_follows_its_volume_curve_round_a_corner():
+    """It is 2 m wide above 2.25 m, and has half that area below."""
+    volumes = [[0, 0], [2.25, 1.125 * math.pi], [5, 3.875 * math.pi]]
+    model = tank_with_orifice(0) | {"nodes": {"T": {"head": 4, "tank_volumes": volumes}, "R": {"head": 0}}}
+    result = transient(model, 0.9 / DRAINING_RATE)
+    fall = DRAINING_RATE * result.time
+    assert_close(result.nodes["head"][:, 0], np.minimum(2 - fall, 2.5 - 2 * fall) ** 2, 3e-5)
+
+
+def test_a_burst_draws_as_an_emitter():
+    """I dQ/dt = 20 - (r + 1/c^2) Q^2, from rest."""
+    model = {"nodes": {"A": {"head": 20}, "J": {}}, "pipes": [("A", "J", pipe())], "units": {"pressure": "m"}}
+    result = transient(model, 20, {"node": "J", "burst": 0.01, "time": 2})
+    last = math.sqrt(20 / (RESISTANCE + 0.01**-2))
+    exact = last * np.tanh(np.maximum(result.time - 2, 0) * 20 / (INERTIA * last))
+    assert_close(result.nodes["demand"][:, 1], exact, 5e-6)
+
+
+@pytest.mark.parametrize(
+    ("course", "flow"),
+    [
+        ({"demand": [[4, 0.02], [10, 0.05]]}, lambda time: np.interp(time, [0, 4, 10], [0, 0.02, 0.05])),
+        ({"demand": 0.05, "ramp": 10, "exponent": 2}, lambda time: 0.05 * (time / 10) ** 2),
+    ],
+)
+def test_a_demand_follows_a_table_or_an_exponent(course, flow):
+    model = {"nodes": {"A": {"head": 80}, "J": {}}, "pipes": [("A", "J", pipe())]}
+    result = transient(model, 10, {"node": "J", **course})
+    assert_close(result.links["flow"][:, 0], flow(result.time), 1e-9)
+
+
+def test_the_report_warns_beside_the_figures_and_names_water_hammer():
+    assert "Warning" not in hytran.run(CLOSURE).listing()
+    lines = hytran.run(CLOSURE, {"ramp[1]": 1}).listing().splitlines()
+    for line in (lines[4], lines[-1]):
+        assert line.startswith("Warning: event 1 takes 1 s")
+        assert line.endswith("use analysis=water-hammer")
+
+
+def test_surge_protection_is_left_out_with_a_note():
+    result = hytran.run(DECKS / "water_hammer/air_vessel.toml", {"analysis": "rigid-column", "events": []})
+    assert "node V: a rigid column leaves out surge protection" in result.notes[-1]
+
+
 def test_notes_say_where_the_method_fails():
     assert hytran.run(CLOSURE).notes == ()
     (note,) = hytran.run(CLOSURE, {"ramp[1]": 1.7}).notes
     assert "faster than a pressure wave's round trip of 1.8 s" in note
     assert hytran.run(CLOSURE, {"ramp[1]": 1.7, "wave_speed": 1200}).notes == ()
+    assert "round trip of 2.8 s" in hytran.run(CLOSURE, {"ramp[1]": 2, "wave_speed[upper]": 500}).notes[0]
     opening = [{"pipe": "upper", "opening": 0, "ramp": 3}]
     assert "below vapour pressure (-10.09 m)" in hytran.run(CLOSURE, {"events": opening}).notes[-1]
 
@@ -274,7 +316,6 @@ def test_bad_events_are_located(cli, write, entry, complaint):
 @pytest.mark.parametrize(
     ("deck", "settings", "complaint"),
     [
-        ("network/paper_ex3_air.toml", ["duration=1"], "only a liquid deck"),
         ("loop/sizing.dat", ["start=rest"], "add duration"),
         ("loop/sizing.dat", ["durration=1"], 'did you mean "duration"'),
         ("loop/sizing.dat", ["duration=1", "start=deck"], "punched flows"),
@@ -289,6 +330,10 @@ def test_bad_settings(deck, settings, complaint):
 def test_a_network_file_may_hold_its_own_transient():
     text = CLOSURE.read_text() + CLOSURE.with_suffix(".run.toml").read_text()
     assert run_text(text).listing() == hytran.run(CLOSURE).listing()
+
+
+def test_the_manuals_example_is_the_samples_run_file():
+    assert blocks("docs/transients.md", "toml") == [CLOSURE.with_suffix(".run.toml").read_text()]
 
 
 def test_diff_names_a_transients_numbers(cli, write):
