@@ -28,6 +28,7 @@ class LinkOperation:
         self._branches = dict(zip(links[operated].tolist(), operated.tolist(), strict=True))
         given = {event.element: event.open_loss for event in schedule.events if event.open_loss}
         self._open_resistances = open_resistances(network, {valve: given.get(valve) for valve in valves})
+        self._positional_valves = set(np.flatnonzero(network.links.device == Device.PCV).tolist())
         is_pump = network.links.device == Device.PUMP
         self.speed = np.where(is_pump, network.links.setting * ~network.links.closed, np.nan)
         self._has_stopped = {pump: bool(system.closed[branch]) for pump, branch in self._branches.items()}
@@ -43,7 +44,7 @@ class LinkOperation:
                 setting = speed if links.free_when_stopped[link] else max(speed, MIN_SPEED)
                 closed = self._has_stopped[link] and not speed
             if link in self._open_resistances:
-                if links.device[link] == Device.PCV:
+                if link in self._positional_valves:
                     setting = 100.0  # its track starts from the opening that it had
                 self.throttling_s2_m5[link], is_shut = self._throttling(link, time_s)
                 system.losses.head_loss.throttling[branch] = self.throttling_s2_m5[link]
@@ -67,7 +68,7 @@ class LinkOperation:
         for quantity in ("opening", "discharge"):
             if track := self._tracks[quantity].get(link):
                 opening = track.at(time_s)
-                if opening and self._links.device[link] == Device.PCV:
+                if opening and link in self._positional_valves:
                     opening = capacity_share(self._links.curves.get(link), 100 * opening)
                 if opening < MIN_OPENING:
                     return 0.0, True
