@@ -42,6 +42,19 @@ class HeadLossModel:
         count = len(links.ids)
         self._network, self._is_gas = network, network.is_gas
         self.density_kg_m3, self._gravity_m_s2 = fluid.density_kg_m3, network.gravity_m_s2
+        self._minor_loss_scale = network.minor_loss_scale
+        self._minor_loss: FloatView = np.array(links.minor_loss, dtype=float)
+        self.throttling: FloatView = np.zeros(count)
+        self.device: IntView = np.array(links.device, dtype=np.intp)
+        self.setting: FloatView = np.array(links.setting, dtype=float)
+        self._has_pipe: BoolView = links.law != FrictionLaw.NONE.value
+        self.curves = LinkCurves(count, links.curves)
+        self.update_pipes()
+
+    def update_pipes(self) -> None:
+        """Take the diameters and friction coefficients that the network's arrays hold now."""
+        network = self._network
+        links = network.links
         area_m2 = pipe_area(links.diameter_m)
         velocity_head = np.fmax(velocity_head_resistance(links.diameter_m, network.gravity_m_s2), 0.0)
         self.area_m2: FloatView = area_m2
@@ -50,15 +63,8 @@ class HeadLossModel:
             np.isnan(area_m2), _LINEAR_BELOW_M3_S, area_m2 * _LINEAR_BELOW_M_S
         )
         self._set_friction(network, velocity_head)
-        self._minor_loss_scale = network.minor_loss_scale
-        self._minor_loss: FloatView = np.array(links.minor_loss, dtype=float)
         self.minor_resistance: FloatView = velocity_head * links.minor_loss * network.minor_loss_scale
-        self.throttling: FloatView = np.zeros(count)
-        self.device: IntView = np.array(links.device, dtype=np.intp)
-        self.setting: FloatView = np.array(links.setting, dtype=float)
-        self._has_pipe: BoolView = links.law != FrictionLaw.NONE.value
-        self.curves = LinkCurves(count, links.curves)
-        for link in range(count):
+        for link in range(len(self.device)):
             if self.device[link] != _NO_DEVICE:
                 self.set_setting(link, self.setting[link])
 

@@ -88,7 +88,8 @@ def assert_rows_are_single_runs(case, table, allowed):
 def test_random_networks(seed):
     case = random_case(seed)
     assert_rows_are_single_runs(case, [{"demand*": factor} for factor in (0.3, 1, 2.5)], 2e-5)
-    assert_rows_are_single_runs(case, [{"diameter*": 0.7}], 2e-5)
+    assert_rows_are_single_runs(case, [{"diameter*": 0.7, "roughness*": 1.2}], 2e-5)
+    assert_rows_are_single_runs(case, [{"length*": 1.5}], 2e-5)
 
 
 @pytest.mark.parametrize(
@@ -99,6 +100,8 @@ def test_random_networks(seed):
         [{"demand[C]": 0, "demand": 4}],
         [{"closed[1]": closed, "closed[4]": True} for closed in (True, False)],
         [{"head[R]": 70, "roughness": 90}],
+        [{"diameter[2]": size, "roughness*": 0.8, "demand[B]": 3} for size in (80, "", 0, 0.001, 250)],
+        [{"roughness": 90, "roughness[3]": own, "diameter*": 1.2} for own in (140, 0)],
     ],
 )
 def test_settings_act_as_in_a_single_run(table):
@@ -129,7 +132,13 @@ def test_notes_are_those_of_single_runs():
 
 @pytest.mark.parametrize("seed", SEEDS[:6])
 def test_a_row_does_not_depend_on_the_cases_before_it(seed):
-    case, table = random_case(seed), [{"demand*": factor} for factor in (0.01, 30, 1, -2, 1e300, 0.7)]
+    case, table = (
+        random_case(seed),
+        [
+            {"demand*": demand, "diameter*": diameter}
+            for demand, diameter in [(0.01, 1), (30, 0.5), (1, ""), (-2, 1), (1e300, 2), ("", 1e-5), (0.7, 1)]
+        ],
+    )
     reports = ["min(head)", "max(abs(flow))"]
     alone = [rows_from(case, [settings], reports)[0].cells for settings in table]
     assert [row.cells for row in rows_from(case, table, reports)] == alone

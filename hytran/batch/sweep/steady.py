@@ -1,7 +1,7 @@
 """Running the cases of a steady analysis from its base solution, with no full result for any."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,11 +16,17 @@ from hytran.model.selection import Figure
 from hytran.model.settings import Setting, find_id, number
 from hytran.solvers.hydraulics.quantities import quantities_of
 from hytran.solvers.hydraulics.snapshot import Snapshot
-from hytran.solvers.steady.prepared import DemandSolver, PreparedNetwork
+from hytran.solvers.steady.prepared import InPlaceSolver, PreparedNetwork
 from hytran.support.arrays import Floats
 
 # A sweep that varies how the equations are solved is a study of single runs.
 _SOLVER_SETTINGS = ("method", "incompressible", "tolerance", "max_iterations")
+# The settings that can be applied in place, and the array that each changes.
+_ARRAY_OF: dict[str, Callable[[Network], Floats]] = {
+    "demand": lambda network: network.nodes.demand,
+    "diameter": lambda network: network.links.diameter_m,
+    "roughness": lambda network: network.links.coefficient,
+}
 
 
 def steady_runner(plain: Runner, base: Job) -> Runner:
@@ -33,9 +39,9 @@ def steady_runner(plain: Runner, base: Job) -> Runner:
         return plain  # which reports `iterations` and `time`, and says what is wrong with any other name
     with computing(plain.case.path):
         runner = _SteadyRunner(plain, PreparedNetwork(base.plan), places)
-        if isinstance(base.deck, Network) and _varies_demands_only(plain.targets, base.plan):
-            solver = runner.prepared.demand_solver()
-            return _DemandRunner(runner, solver) if solver else runner
+        if isinstance(base.deck, Network) and _can_edit_in_place(plain.targets, base.plan):
+            solver = runner.prepared.in_place_solver()
+            return _InPlaceRunner(runner, solver) if solver else runner
     return runner
 
 
@@ -100,58 +106,77 @@ class _SteadyRunner(Runner):
         return Outcome(solution.verdict._replace(notes=notes), reported)
 
 
-class _DemandRunner(Runner):
-    """Changes the demands of one prepared system. A case that is in any way unusual goes to `general`."""
+class _InPlaceRunner(Runner):
+    """Changes the arrays of one prepared system. A case that is in any way unusual goes to `general`."""
 
-    def __init__(self, general: _SteadyRunner, solver: DemandSolver) -> None:
+    def __init__(self, general: _SteadyRunner, solver: InPlaceSolver) -> None:
         super().__init__(general.case, general.targets, general.figures)
-        network = general.prepared.network
         self._general, self._solver = general, solver
-        self._reporter = _Reporter(network, general.places)
-        self._base_m3_s = network.nodes.demand
-        # What a base demand of 1, in the file's unit, comes to at time 0.
-        self._unit_m3_s = prepare(self.case, ["demand=1"]).plan.nodes.demand
-        self._nodes = [
-            slice(None) if target.element is None else find_id(network.nodes.ids, target.element, "node")
-            for target in self.targets
+        self._reporter = _Reporter(solver.network, general.places)
+        names = dict.fromkeys(target.name.lower() for target in self.targets)
+        self._with_new_pipes = list(names) != ["demand"]
+        arrays = {name: _ARRAY_OF[name](solver.network) for name in names}
+        self._resets = [(array, array.copy()) for array in arrays.values()]
+        # What a value of 1, in the file's unit, comes to at time 0.
+        units = {name: _ARRAY_OF[name](prepare(self.case, [f"{name}=1"]).plan) for name in names}
+        self._edits = [
+            _Edit(t, arrays[t.name.lower()], units[t.name.lower()], _elements_of(t, solver.network))
+            for t in self.targets
         ]
         typical = prepare(self.case, self.settings_for([1] * len(self.targets)))
         self._verdict = Verdict("converged", 0, typical.notes + typical.network_notes)
 
     def run(self, values: Sequence[Any], with_notes: bool) -> Outcome:
-        demand_m3_s = self._demands(values)
-        if demand_m3_s is None or not self._solver.solve(demand_m3_s):
+        for array, base in self._resets:
+            array[:] = base
+        if not (all(map(_Edit.apply, self._edits, values)) and self._solver.solve(self._with_new_pipes)):
             return self._general.run(values, with_notes)
         verdict = self._verdict
         if with_notes and (notes := self._solver.notes()):
             verdict = verdict._replace(notes=verdict.notes + notes)
         return Outcome(verdict, self._reporter.values_in(self._solver.snapshot))
 
-    def _demands(self, values: Sequence[Any]) -> Floats | None:
-        """Return each node's demand at time 0, or None if the settings must be applied in full."""
-        demand_m3_s = self._base_m3_s.copy()
-        for target, nodes, value in zip(self.targets, self._nodes, values, strict=True):
-            if is_blank(value):
-                continue
-            scales, given = operation_of(target, value)
-            try:
-                size = number(given)
-            except ValueError:
-                return None
-            if size == 0 and (scales or target.element is None):
-                return None  # which loses the shares of a junction's categories, for any setting that follows
-            if scales:
-                demand_m3_s[nodes] *= size
-            else:
-                demand_m3_s[nodes] = size * self._unit_m3_s[nodes]
-        return demand_m3_s
+
+class _Edit(NamedTuple):
+    """What a target does to some elements of an array, in which a value of 1 gives `unit`."""
+
+    target: Setting
+    array: Floats
+    unit: Floats
+    elements: int | slice
+
+    def apply(self, value: object) -> bool:
+        """Make the edit, and return True. Return False if this value must be applied as a single run does."""
+        if is_blank(value):
+            return True
+        target, array, unit, elements = self
+        scales, given = operation_of(target, value)
+        try:
+            size = number(given)
+        except ValueError:
+            return False
+        # A size must be positive, and a zero may lose the shares of a junction's demand categories.
+        if size <= 0 and (target.name.lower() != "demand" or scales or target.element is None):
+            return False
+        array[elements] = size * (array if scales else unit)[elements]
+        return True
 
 
-def _varies_demands_only(targets: Sequence[Setting], network: Network) -> bool:
-    """Return whether only junctions' demands vary, and no target overwrites what an earlier one gave."""
-    nodes = network.nodes
-    return (
-        all(target.name.lower() == "demand" for target in targets)
-        and all(target.scales or target.element is not None for target in targets[1:])
-        and not nodes.demand[nodes.is_fixed].any()
+def _elements_of(target: Setting, network: Network) -> int | slice:
+    if target.element is None:
+        return slice(None)
+    ids = network.nodes.ids if target.name.lower() == "demand" else network.links.ids
+    return find_id(ids, target.element, "element")
+
+
+def _can_edit_in_place(targets: Sequence[Setting], network: Network) -> bool:
+    """Return whether each target is one that an `_Edit` applies as a single run would."""
+    if not all(target.name.lower() in _ARRAY_OF for target in targets):
+        return False
+    later_demands = [target for target in targets if target.name.lower() == "demand"][1:]
+    of_one_element = (target for target in targets if target.element is not None)
+    return not (
+        network.nodes.demand[network.nodes.is_fixed].any()
+        or any(target.element is None and not target.scales for target in later_demands)
+        or any(np.isnan(_ARRAY_OF[t.name.lower()](network)[_elements_of(t, network)]) for t in of_one_element)
     )

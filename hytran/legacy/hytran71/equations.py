@@ -90,7 +90,8 @@ class Equations:
         if self._reverse_resistance is not None:
             resistance = np.where(flow_lb_s < 0, self._reverse_resistance, resistance)
         if self.deck.friction != "moody":
-            return resistance * size**0.85
+            hazen_williams: Floats = resistance * size**0.85
+            return hazen_williams
         return resistance * size * self._moody_factor(self.reynolds_per_flow * size)
 
     def _moody_factor(self, reynolds: Floats) -> Floats:

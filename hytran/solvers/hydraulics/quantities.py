@@ -37,7 +37,6 @@ def _states(at: Snapshot) -> Floats:
 
 def _of_liquid(network: Network) -> tuple[Quantities, Quantities]:
     links, (length, _, flow, pressure) = network.links, network.units
-    flow_per_velocity = area_m2(links.diameter_m) * length.size
     of_nodes = {
         "head": Quantity(length.name, lambda at: at.level / length.size),
         "pressure": Quantity(
@@ -46,7 +45,9 @@ def _of_liquid(network: Network) -> tuple[Quantities, Quantities]:
     }
     of_links = {
         "flow": Quantity(flow.name, lambda at: at.flow / flow.size),
-        "velocity": Quantity(f"{length.name}/s", lambda at: at.flow / flow_per_velocity),
+        "velocity": Quantity(
+            f"{length.name}/s", lambda at: at.flow / (area_m2(links.diameter_m) * length.size)
+        ),
         "head_loss": Quantity(
             length.name, lambda at: (at.level[..., links.starts] - at.level[..., links.ends]) / length.size
         ),

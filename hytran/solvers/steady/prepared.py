@@ -16,7 +16,6 @@ from hytran.solvers.hydraulics.snapshot import Snapshot, SnapshotReader
 from hytran.solvers.hydraulics.system import HydraulicSystem
 from hytran.solvers.steady.idle_check_valves import close_idle_check_valves
 from hytran.solvers.steady.solution import Solution, SolverState, after_controls, solve_steady
-from hytran.support.arrays import Floats
 
 _PRESSURE_ROUND_OFF_M = 1e-9
 
@@ -38,25 +37,30 @@ class PreparedNetwork:
                 return solution
         return solve_steady(variant)
 
-    def demand_solver(self) -> "DemandSolver | None":
-        """Return a quicker solver for variants that differ in their demands alone, if this network allows one."""
+    def in_place_solver(self) -> "InPlaceSolver | None":
+        """Return a quicker solver for variants in demands and pipe sizes, if this network allows one."""
         network = self.network
         if self._start is None or network.is_gas or network.pressure_driven:
             return None
         has_control_acted = self.base.network is not network
-        return None if has_control_acted else DemandSolver(network, self._start)
+        return None if has_control_acted else InPlaceSolver(network, self._start)
 
 
-class DemandSolver:
-    """Solves one system again and again in place, for other demands.
+class InPlaceSolver:
+    """Solves one system again and again in place.
 
-    `snapshot` shows the last solution, and changes with the next.
+    Its `network` has its own demands, diameters and friction coefficients, which the caller changes between
+    solves. `snapshot` shows the last solution, and changes with the next.
     """
 
     def __init__(self, network: Network, start: SolverState) -> None:
-        # The notes read the demands from the network, so it gets an array of its own to keep up to date.
-        self._network = replace(network, nodes=replace(network.nodes, demand=network.nodes.demand.copy()))
-        self._system = system = HydraulicSystem(self._network)
+        nodes, links = network.nodes, network.links
+        self.network = replace(
+            network,
+            nodes=replace(nodes, demand=nodes.demand.copy()),
+            links=replace(links, diameter_m=links.diameter_m.copy(), coefficient=links.coefficient.copy()),
+        )
+        self._system = system = HydraulicSystem(self.network)
         self._solver = HydraulicSolver(system)
         self._solver.start_from(*start)
         self._reader, self._check = SnapshotReader(self._solver), FinalCheck(system)
@@ -65,19 +69,19 @@ class DemandSolver:
             (np.asarray(system.potential), start.potential),
             (np.asarray(system.status), start.status),
             (np.asarray(system.stalled), np.array(system.stalled)),
-            (np.asarray(system.demand)[: system.node_count], self._network.nodes.demand),
+            (np.asarray(system.demand)[: system.node_count], self.network.nodes.demand),
         ]
         self._views = self._reader.level, self._reader.outflow, system.flow, system.status
         level, outflow, flow, status = map(np.asarray, self._views)
         self.snapshot = Snapshot(level, outflow, flow[: system.link_count], status[: system.link_count])
-        links = network.links
         self._may_have_idle_valves = network.conventions.closes_idle_check_valves and links.check_valve.any()
         self._has_devices_with_notes = np.isin(links.device, (Device.PUMP, Device.FCV)).any()
 
-    def solve(self, demand_m3_s: Floats) -> bool:
-        """Return whether these demands have a checked solution. If not, `PreparedNetwork.solve` must decide."""
-        solver, network = self._solver, self._network
-        network.nodes.demand[:] = demand_m3_s
+    def solve(self, with_new_pipes: bool) -> bool:
+        """Return whether the network has a checked solution. If not, `PreparedNetwork.solve` must decide."""
+        solver, network = self._solver, self.network
+        if with_new_pipes:
+            self._system.losses.head_loss.update_pipes()
         for present, first in self._resets:
             present[:] = first
         if solver.solve(network.max_iterations) and self._may_have_idle_valves:
@@ -96,7 +100,7 @@ class DemandSolver:
         """Return the notes on the last solution."""
         if not self._has_devices_with_notes:
             # Pipes alone get a note only if a node has a negative pressure, or none.
-            pressure_m = self.snapshot.level - self._network.nodes.elevation_m
+            pressure_m = self.snapshot.level - self.network.nodes.elevation_m
             if pressure_m.item(pressure_m.argmin()) > -_PRESSURE_ROUND_OFF_M:
                 return ()
         return tuple(steady_notes(self._system, self.snapshot))
