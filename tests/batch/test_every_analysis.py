@@ -1,8 +1,12 @@
-"""Every analysis works with run files, `check`, `sweep` and `regress`."""
+"""Every analysis works with run files, `check`, `sweep` and `regress`, and can be interrupted."""
 
 import contextlib
 import csv
 import io
+import signal
+import subprocess
+import sys
+import time
 from typing import NamedTuple
 
 import numpy as np
@@ -44,6 +48,12 @@ STUDIES = {
     "rigid-column": Study(MAIN, CLOSURE, "transient", "ramp[1] (s)", (0.5, 1.5)),
     "water-hammer": Study(MAIN, CLOSURE, "water-hammer", "wave_speed[1] (m/s)", (500, 1200)),
     "gas": Study(BOTTLE, "duration = 2\n", "2 s", "volume_m3[J] (m3)", (0.05, 0.2)),
+}
+LONG_RUNS = {
+    "extended": ("duration=1e6", "print_interval=1"),
+    "rigid-column": ("duration=1e5", "print_interval=0.5"),
+    "water-hammer": ("duration=1e5", "print_interval=100"),
+    "gas": ("duration=100", "print_interval=1e-4"),
 }
 
 
@@ -106,3 +116,21 @@ def test_times_and_a_trace_node_can_be_varied(write):
     settings = ["analysis=extended", "duration=2h"]
     rows = hytran.sweep(deck, ["quality=none,trace:R"], report="quality[J]", settings=settings)
     assert [(row["status"], row["quality[J]"]) for row in rows] == [("invalid", None), ("finished", 100)]
+
+
+@pytest.mark.posix
+@pytest.mark.parametrize("name", LONG_RUNS)
+def test_ctrl_c_keeps_the_old_result(write, deck, name):
+    old = write("a good result", "out/result.json")
+    settings = [f"--set={setting}" for setting in LONG_RUNS[name]]
+    with subprocess.Popen(
+        [sys.executable, "-m", "hytran", deck, *settings, "--format=json", "-o", old],
+        stderr=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        while process.poll() is None and not list(old.parent.glob(".*")):
+            time.sleep(0.01)
+        time.sleep(0.2)  # so that the signal meets the solver
+        process.send_signal(signal.SIGINT)
+        assert (process.wait(60), process.stderr.read()) == (130, b"interrupted\n")
+    assert [path.read_text() for path in old.parent.iterdir()] == ["a good result"]
