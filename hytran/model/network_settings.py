@@ -12,7 +12,7 @@ import numpy as np
 from hytran.model import edits
 from hytran.model.analysis_settings import ANALYSIS_SETTINGS
 from hytran.model.network import Device, FixedBy, FrictionLaw, Network, Unit, Units
-from hytran.model.setting_checks import faults_in, notes_on_settings
+from hytran.model.setting_checks import faults_in, has_negative_setting, notes_on_settings
 from hytran.model.settings import (
     Option,
     Setting,
@@ -87,14 +87,13 @@ def configure(network: Network, settings: Sequence[Setting]) -> Network:
             given[key] = given.get(key, np.False_) | chosen
     if problems:
         raise DeckError(problems)
-    at_start = at_time_zero(network)
+    # Time 0 bears on the checks only through the settings that its controls give, so it is seldom needed.
+    at_start = at_time_zero(network) if given or has_negative_setting(network) else network
     if fault := next(faults_in(at_start), ""):
         raise DeckError.at(network.path, fault)
-    return (
-        replace(network, setting_notes=tuple(notes_on_settings(network, at_start, given)))
-        if given
-        else network
-    )
+    if not given:
+        return network
+    return replace(network, setting_notes=tuple(notes_on_settings(network, at_start, given)))
 
 
 def setting_units(network: Network) -> Floats:

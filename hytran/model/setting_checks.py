@@ -26,29 +26,34 @@ def faults_in(network: Network) -> Iterator[str]:
         if nodes.fixed[node] > floor_m + tank.max_level_m:
             limit = f"above {full}, where it is full"
         yield f"node {nodes.ids[node]}: a head of {head} is outside the tank's levels: it is {limit}"
-    unsigned = [Device.PUMP, Device.FCV, Device.TCV]
-    if not network.conventions.allows_negative_settings:
-        unsigned += [Device.PCV, Device.PBV]
-    negative = links.setting < 0
-    shortest_m = links.length_m + np.fmin(links.added_length_m, links.reverse_added_length_m)
-    for wrong, fault in (
-        (
-            (links.law == FrictionLaw.HAZEN_WILLIAMS) & (links.coefficient <= 0),
-            "a Hazen-Williams C must be greater than zero",
-        ),
-        (
-            (links.law == FrictionLaw.MANNING) & (links.coefficient <= 0),
-            "a Manning n must be greater than zero",
-        ),
-        (
-            np.isin(links.device, unsigned) & negative if negative.any() else negative,
-            "the setting cannot be negative",
-        ),
-        (shortest_m < -1e-9, "the equivalent length is added to the length, and would make it negative"),
-        ((links.minor_loss > 0) & np.isnan(links.diameter_m), "a minor loss needs a diameter"),
-    ):
+    for wrong, fault in _link_faults(network):
         if wrong.any():
             yield f"{_named('link', links.ids, wrong)}: {fault}"
+
+
+def _link_faults(network: Network) -> Iterator[tuple[Bools, str]]:
+    """Yield each fault that links may have, after the links that have it."""
+    links = network.links
+    if (not_positive := links.coefficient <= 0).any():
+        yield (
+            not_positive & (links.law == FrictionLaw.HAZEN_WILLIAMS),
+            "a Hazen-Williams C must be greater than zero",
+        )
+        yield not_positive & (links.law == FrictionLaw.MANNING), "a Manning n must be greater than zero"
+    if (negative := links.setting < 0).any():
+        unsigned = [Device.PUMP, Device.FCV, Device.TCV]
+        if not network.conventions.allows_negative_settings:
+            unsigned += [Device.PCV, Device.PBV]
+        yield negative & np.isin(links.device, unsigned), "the setting cannot be negative"
+    shortest_m = links.length_m + np.fmin(links.added_length_m, links.reverse_added_length_m)
+    yield shortest_m < -1e-9, "the equivalent length is added to the length, and would make it negative"
+    yield (links.minor_loss > 0) & np.isnan(links.diameter_m), "a minor loss needs a diameter"
+
+
+def has_negative_setting(network: Network) -> bool:
+    """Return whether any link has a negative setting, or any control gives one."""
+    operation = network.operation
+    return bool((network.links.setting < 0).any() or (operation and (operation.controls.setting < 0).any()))
 
 
 def notes_on_settings(network: Network, at_start: Network, given: dict[str, Bools]) -> Iterator[str]:

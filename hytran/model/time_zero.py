@@ -8,6 +8,7 @@ from hytran.model.controls import SimpleControls, Trigger
 from hytran.model.network import Control, Network, Nodes
 from hytran.model.operation import Operation
 from hytran.model.patterns import NO_PATTERN, Demands, Patterned, Patterns, Times
+from hytran.support.arrays import Bools, Floats
 
 
 def at_time_zero(network: Network) -> Network:
@@ -27,18 +28,13 @@ def at_time_zero(network: Network) -> Network:
     closed[operation.speeds.elements], setting[operation.speeds.elements] = speeds == 0, speeds
 
     controls = operation.controls
-    is_tank = np.zeros(len(nodes.ids), dtype=bool)
-    is_tank[list(nodes.tanks)] = True
-    acting = controls.due(0, operation.times.start_clock_time_s)
-    acting |= controls.met_by_levels(head_m - nodes.elevation_m, is_tank)
-    for control in np.flatnonzero(acting).tolist():
-        link = controls.links[control]
-        closed[link], setting[link] = controls.closed[control], controls.setting[control]
+    if len(controls.links):
+        _apply_controls(operation, nodes, head_m, closed, setting)
     return replace(
         network,
         nodes=replace(nodes, demand=operation.demands.totals(multipliers, len(nodes.ids)), fixed=head_m),
         links=replace(links, closed=closed, setting=setting),
-        controls=_on_pressures(controls, nodes),
+        controls=_on_pressures(controls, nodes) if len(controls.links) else (),
         operation=None,
     )
 
@@ -51,6 +47,20 @@ def operation_of(network: Network) -> Operation:
     demands = Demands(junctions, network.nodes.demand[junctions], np.full(len(junctions), NO_PATTERN))
     patterns, none = Patterns.constant(), Patterned.of({})
     return Operation(Times(), patterns, demands, none, none, SimpleControls.of())
+
+
+def _apply_controls(
+    operation: Operation, nodes: Nodes, head_m: Floats, closed: Bools, setting: Floats
+) -> None:
+    """Change the links' `closed` and `setting` in place, by the controls on times and levels."""
+    controls = operation.controls
+    is_tank = np.zeros(len(nodes.ids), dtype=bool)
+    is_tank[list(nodes.tanks)] = True
+    acting = controls.due(0, operation.times.start_clock_time_s)
+    acting |= controls.met_by_levels(head_m - nodes.elevation_m, is_tank)
+    # Where a link is named more than once, the last value assigned is the one that stays.
+    acted_on = controls.links[acting]
+    closed[acted_on], setting[acted_on] = controls.closed[acting], controls.setting[acting]
 
 
 def _on_pressures(controls: SimpleControls, nodes: Nodes) -> tuple[Control, ...]:

@@ -124,3 +124,10 @@ def test_spelling_does_not_matter(write, change):
 def test_what_cannot_be_solved_is_refused_by_name(old, new, message):
     with pytest.raises(hytran.DeckError, match=re.escape(message)):
         run_text(SMALL.replace(old, new))
+
+
+@pytest.mark.parametrize(("statuses", "flow"), [(("OPEN", "CLOSED"), 0), (("CLOSED", "OPEN"), 50)])
+def test_of_controls_that_act_together_the_last_wins(statuses, flow):
+    controls = "".join(f"LINK 3 {status} AT TIME 0\n" for status in statuses)
+    text = SMALL.replace("[OPTIONS]", f"3 A B 1000 8 100\n[CONTROLS]\n{controls}[OPTIONS]")
+    assert final(run_text(text), "links", "flow")["3"] == pytest.approx(flow)

@@ -24,17 +24,9 @@ def read_links(context: Context, node_index: IdIndex) -> tuple[Links, IdIndex]:
     """Return the links and each id's position."""
     sections = pipes, pumps, valves = [context.file[name] for name in ("PIPES", "PUMPS", "VALVES")]
     index = context.file.index_of("PIPES", "PUMPS", "VALVES")
-    starts, ends = (
-        [section.positions(column, "node", node_index) for section in sections] for column in (1, 2)
-    )
-    for section, start, end in zip(sections, starts, ends, strict=True):
-        for row in rows_where(start == end) if len(section) else ():
-            if section.word(row, 1) == section.word(row, 2) != "":
-                section.fault(row, 2, "it starts and ends at the same node")
+    starts, ends = np.concatenate([_end_nodes(section, node_index) for section in sections], axis=1)
     curves: dict[int, Curve] = {}
-    links = links_with_defaults(
-        index.ids, starts=np.concatenate(starts), ends=np.concatenate(ends), curves=curves
-    )
+    links = links_with_defaults(index.ids, starts=starts, ends=ends, curves=curves)
     _read_pipes(context, pipes, links)
     at_pumps = slice(len(pipes), len(pipes) + len(pumps))
     links.device[at_pumps], links.check_valve[at_pumps] = Device.PUMP.value, True
@@ -46,6 +38,14 @@ def read_links(context: Context, node_index: IdIndex) -> tuple[Links, IdIndex]:
         _read_valves(context, valves, links, curves)
     _read_leaks(context, links, index)
     return links, index
+
+
+def _end_nodes(section: Section, node_index: IdIndex) -> tuple[Ints, Ints]:
+    starts, ends = section.positions(1, "node", node_index), section.positions(2, "node", node_index)
+    for row in rows_where(starts == ends):
+        if section.word(row, 1) == section.word(row, 2) != "":
+            section.fault(row, 2, "it starts and ends at the same node")
+    return starts, ends
 
 
 def _read_pipes(context: Context, section: Section, links: Links) -> None:

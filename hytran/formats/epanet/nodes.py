@@ -17,7 +17,12 @@ from hytran.model.settings import number
 from hytran.support.arrays import Floats
 from hytran.support.errors import quoted
 
-_TANK_SIZES = ("the initial level", "the minimum level", "the maximum level", "the diameter")
+_TANK_SIZES = (
+    (2, "the initial level"),
+    (3, "the minimum level"),
+    (4, "the maximum level"),
+    (5, "the diameter"),
+)
 
 
 class _Storage(NamedTuple):
@@ -73,9 +78,9 @@ def _storage(context: Context, section: Section, row: int, pattern_index: dict[s
         section.fault(row, 3, "a reservoir has only a head and a pattern, and a tank needs five numbers")
         return _Storage(elevation_m, 0.0, FixedBy.ELEVATION)
 
-    level, min_level, max_level, diameter = (
-        section.number(row, at, name) * metres for at, name in enumerate(_TANK_SIZES, 2)
-    )
+    level, min_level, max_level, diameter = [
+        section.number(row, at, name) * metres for at, name in _TANK_SIZES
+    ]
     if diameter == 0:
         section.note(row, "a tank with a diameter of 0 is a reservoir at its initial level, as in EPANET")
         return _Storage(elevation_m, level, FixedBy.LEVEL)
@@ -93,15 +98,17 @@ def _storage(context: Context, section: Section, row: int, pattern_index: dict[s
         )
         if any(later <= earlier for earlier, later in pairwise(volumes.y)):
             section.later_fault(row, 7, f"the volumes of curve {curve_name} must rise with the level")
-    if overflow and not keyword(overflow, ("YES", "NO")):
+    if overflow and not (overflow := keyword(overflow, ("YES", "NO"))):
         section.note(row, "the overflow is neither YES nor NO, and is taken as NO")
-    overflows = bool(keyword(overflow, ("YES",)))
-    tank = Tank(diameter, min_level, max_level, overflows, volumes, _min_volume(section, row) * metres**3)
+    tank = Tank(
+        diameter, min_level, max_level, overflow == "YES", volumes, _min_volume(section, row) * metres**3
+    )
     return _Storage(elevation_m, level, FixedBy.LEVEL, tank=tank)
 
 
 def _min_volume(section: Section, row: int) -> float:
-    word = section.word(row, 6) or "0"
+    if (word := section.word(row, 6)) in ("", "0"):
+        return 0.0
     if is_number(word) and (volume := number(word)) >= 0:
         return volume
     section.later_fault(row, 6, f"the minimum volume cannot be {quoted(word)}")
