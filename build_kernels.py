@@ -42,14 +42,16 @@ DIRECTIVES = {
     "initializedcheck": _CHECKED,
     "nonecheck": _CHECKED,
     "emit_code_comments": False,
+    "auto_pickle": False,  # its code would be a third of all that is compiled
 }
 # Fused multiply-adds would make the last digits depend on the processor.
 if sys.platform == "win32":
     FLAGS = ["/O2", "/fp:precise"]
 else:
-    FLAGS = ["-O2", "-g0", "-ffp-contract=off", "-fno-math-errno"]
+    # A checked build is for finding faults, and is made several times sooner without optimising.
+    FLAGS = ["-O0" if _CHECKED else "-O2", "-g0", "-w", "-ffp-contract=off", "-fno-math-errno"]
     # A module's top level runs once, so optimising it would only lengthen the build.
-    FLAGS += ['-DCYTHON_SMALL_CODE=__attribute__((cold, optimize("O0")))', "-Wno-attributes"]
+    FLAGS += ['-DCYTHON_SMALL_CODE=__attribute__((cold, optimize("O0")))']
 # These shortcuts for calls into Python lengthen the build by a sixth, and hot loops make no such calls.
 FLAGS += ["-DCYTHON_FAST_THREAD_STATE=0", "-DCYTHON_UNPACK_METHODS=0"]
 _COMPILER_VARIABLES = ("CC", "CFLAGS", "LDFLAGS", "ARCHFLAGS", "MACOSX_DEPLOYMENT_TARGET")

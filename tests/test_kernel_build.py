@@ -1,12 +1,14 @@
 """Which build runs, how it is named, and that no test can use a kernel older than its source."""
 
 import os
+import pickle
 import shutil
 import subprocess
 import sys
 
 import pytest
 
+import hytran
 from hytran.support.kernels import is_compiled
 from tests.helpers.support import DECKS, ROOT
 
@@ -83,3 +85,18 @@ def test_a_long_uncompiled_run_says_once_how_to_get_the_fast_build(uncompiled, l
     sweep = ["sweep", deck, "--vary", "demand*=1,2,3", "--report", "time"]
     done = python("-c", program, *sweep, HYTRAN_UNCOMPILED=uncompiled)
     assert (done.returncode, done.stderr.count("a compiled one is many times faster")) == (0, notes)
+
+
+ONE_DECK_A_FOLDER = {
+    path.parent.name: path
+    for path in sorted(DECKS.glob("*/*"))
+    if path.suffix in (".dat", ".inp", ".toml") and ".run." not in path.name
+}
+
+
+@pytest.mark.parametrize("folder", ONE_DECK_A_FOLDER)
+def test_no_kernels_object_stops_a_used_case_or_its_result_from_being_pickled(folder):
+    case = hytran.load(ONE_DECK_A_FOLDER[folder])
+    result = case.run()
+    copied_case, copied_result = pickle.loads(pickle.dumps((case, result)))
+    assert copied_case.run().listing() == copied_result.listing() == result.listing()
