@@ -79,7 +79,7 @@ def lines_of(source: Source) -> Iterator[Line]:
     """Yield the lines that hold any text. A form feed within a line divides it, keeping its columns."""
     after_form_feed = False
     lines = shown_lines(source)
-    if lines and not source.text.endswith("\n") and "." in lines[-1][:-8]:
+    if lines and not source.text.endswith("\n") and "." in lines[-1]:
         lines[-1] = _CUT_FIGURE.sub("", lines[-1][:_WIDEST_LINE])
     for number, line in enumerate(lines, 1):
         column = 0

@@ -92,6 +92,7 @@ def test_a_file_that_ends_early_differs_nowhere():
     printout, deck = printout_and_deck("same-steps-2")
     ends = [
         printout.rindex("0.2", 0, -300) + 2,
+        printout.rindex("  1 -0.") + 7,
         *random.Random(1).sample(range(900, len(printout)), 10 * SEEDS),
     ]
     assert [end for end in ends if verdict_on(printout[:end], deck).figures["differ"]] == []
