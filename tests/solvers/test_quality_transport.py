@@ -215,6 +215,32 @@ def test_epanets_flows_give_epanets_quality(seed, write):
     assert ours.mass_balance.ratio == pytest.approx(1, abs=5e-6)
 
 
+def assert_replay_agrees(path):
+    run = epanet_run(path)
+    assert quality_error(replay(path, run).quality, run.quality, 100) < 5e-6
+
+
+@pytest.mark.parametrize("units", ["LPS", "GPM"])
+@pytest.mark.parametrize(
+    ("law", "roughness", "factor"), [("H-W", 100, -90), ("D-W", 0.5, -5), ("C-M", 0.012, -70)]
+)
+def test_a_roughness_correlation_is_epanets(units, law, roughness, factor, write):
+    text = f"[JUNCTIONS]\nA 0 20\n[RESERVOIRS]\nR 50\n[PIPES]\n1 R A 500 {200 if units == 'LPS' else 4} {roughness}\n"
+    text += f"[QUALITY]\nR 1\n[REACTIONS]\nROUGHNESS CORRELATION {factor}\n[TIMES]\nDURATION 3\n"
+    assert_replay_agrees(
+        write(f"{text}[OPTIONS]\nUNITS {units}\nHEADLOSS {law}\nQUALITY CHEMICAL\n", "main.inp")
+    )
+
+
+def test_a_loop_of_flow_is_broken_where_epanet_breaks_it(write):
+    """A pump drives water round C, B and A. The loop is fed at C, which is not its first node."""
+    text = "[JUNCTIONS]\nA 0 5\nB 0 0\nC 0 0\n[RESERVOIRS]\nR 50\n[PIPES]\n1 R C 300 200 100\n"
+    text += "2 B A 20 100 100\n3 A C 20 100 100\n[PUMPS]\nP C B HEAD lift\n[CURVES]\nlift 20 5\n"
+    assert_replay_agrees(
+        write(f"{text}[TIMES]\nDURATION 3\n[OPTIONS]\nUNITS LPS\nQUALITY TRACE R\n", "loop.inp")
+    )
+
+
 def notes_after(text, hours, flows=(1, 1), **options):
     driven = Driven(text, **options)
     outflow = FLOW_M3_S * np.array([name == "B" for name in driven.ids])
