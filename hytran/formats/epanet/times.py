@@ -150,9 +150,9 @@ def truncated_time_text(time_s: int) -> str:
     It does so even if round-off is the cause, so that 8:10 means 8:09:59.
 
     >>> [truncated_time_text(8 * 3600 + seconds) for seconds in (0, 599, 600)]
-    ['8:00', '8:10', '8.166806']
+    ['8:00', '8:10', '8:10:01']
     """
-    for text in (clock_text(time_s + 1), clock_text(time_s)):
+    for text in sorted((clock_text(time_s), clock_text(time_s + 1)), key=len):
         if int((parse_hours(text) or 0.0) * 3600.0) == time_s:
             return text
     return f"{(time_s + 0.5) / 3600:.6f}"
