@@ -3,14 +3,14 @@ cimport cython
 from hytran.physics cimport reactions
 from hytran.solvers.quality.segments cimport SegmentQueues
 
-cdef double _HOUR_S, _QUARTER_PI, _UNLIMITED_TRANSFER_M_S
+cdef double _HOUR_S, _UNLIMITED_TRANSFER_M_S
 
 
 @cython.final
 cdef class Reactor:
     cdef SegmentQueues _queues
     cdef bint _is_age, _may_be_negative
-    cdef double[::1] _bulk, _wall, _diameter, _length, _transfer, _wall_constant
+    cdef double[::1] _bulk, _wall, _diameter, _length, _reynolds_per_flow, _transfer, _wall_constant
     cdef Py_ssize_t[::1] _pipe_queues, _tank_queues
     cdef Py_ssize_t _wall_order
     cdef double _bulk_order, _tank_order, _limit, _diffusivity, _viscosity

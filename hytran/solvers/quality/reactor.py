@@ -3,12 +3,12 @@
 import numpy as np
 
 from hytran.physics import reactions
+from hytran.physics.pipe import reynolds_number
 from hytran.solvers.quality.plan import QualityPlan
 from hytran.solvers.quality.segments import SegmentQueues
 from hytran.support.views import FloatView, IntView
 
 _HOUR_S = 3600.0
-_QUARTER_PI = np.pi / 4
 _UNLIMITED_TRANSFER_M_S = 1e10
 
 
@@ -31,6 +31,9 @@ class Reactor:
         self._bulk_order, self._tank_order = given.bulk_order, given.tank_order
         self._wall_order, self._limit = given.wall_order, given.limiting_concentration
         self._diffusivity, self._viscosity = plan.quality.diffusivity_m2_s, plan.kinematic_viscosity_m2_s
+        # A volume flow with a kinematic viscosity gives the same number as a mass flow with a dynamic one.
+        bore_m = np.where(pipes.volume_m3 > 0, pipes.diameter_m, np.inf)
+        self._reynolds_per_flow: FloatView = reynolds_number(np.ones(len(bore_m)), bore_m, self._viscosity)
         self._may_be_negative = plan.has_negative_source
         self._transfer: FloatView = np.full(len(reacts), _UNLIMITED_TRANSFER_M_S)
         self._wall_constant: FloatView = np.zeros(len(reacts))
@@ -47,7 +50,7 @@ class Reactor:
                 continue
             diameter = self._diameter[pipe]
             if self._diffusivity > 0.0:
-                reynolds = flow_size[pipe] / (_QUARTER_PI * diameter * self._viscosity)
+                reynolds = flow_size[pipe] * self._reynolds_per_flow[pipe]
                 schmidt = self._viscosity / self._diffusivity
                 sherwood = reactions.sherwood_number(reynolds, schmidt, diameter / self._length[pipe])
                 self._transfer[pipe] = sherwood * self._diffusivity / diameter

@@ -10,7 +10,7 @@ from hytran.model.conversion import SolvedNetwork, link_notes, losses_m
 from hytran.model.curves import Cubic, Curve, PiecewiseLinear, PowerLaw
 from hytran.model.network import FrictionLaw, Network
 from hytran.physics.friction import TURBULENT_ABOVE
-from hytran.physics.pipe import velocity_head_resistance
+from hytran.physics.pipe import reynolds_number, velocity_head_resistance
 from hytran.support.arrays import Bools, Floats
 
 _TYPICAL_COEFFICIENT = {
@@ -115,7 +115,7 @@ def _roughness_m(network: Network, flow: Floats, loss_m: Floats) -> Floats:
     e = 3.7 D (10^(-0.5 / sqrt(f)) - 5.74 / Re^0.9). It is NaN unless the flow is turbulent and 0 < e < D/5.
     """
     diameter_m, fluid = network.links.diameter_m, network.fluid
-    reynolds = 4 * np.abs(flow) * fluid.density_kg_m3 / (np.pi * diameter_m * fluid.viscosity_pa_s)
+    reynolds = reynolds_number(flow * fluid.density_kg_m3, diameter_m, fluid.viscosity_pa_s)
     resistance = velocity_head_resistance(diameter_m, network.gravity_m_s2)
     factor = loss_m * diameter_m / (network.links.length_m * resistance * flow**2)
     roughness_m = 3.7 * diameter_m * (10 ** (-0.5 / np.sqrt(factor)) - 5.74 / reynolds**0.9)
