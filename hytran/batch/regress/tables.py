@@ -53,45 +53,16 @@ def compare_table(
 
     The columns are those of `--format csv`. A row with no time refers to the final state.
     """
-    table = read_table(
-        reference, lambda cells: set(_REQUIRED) <= set(map(str.lower, cells)), ", ".join(_REQUIRED)
-    )
-    names = [cell.lower() for cell in table.header.cells]
-    entries = [(line, dict(zip(names, cells, strict=True))) for line, cells in table.rows()]
-    if not entries:
-        raise DeckError.at(reference.path, "the table has no rows")
-    style = table.number_style(entry.get(name, "") for _, entry in entries for name in ("value", "time"))
-    if style.point == "unknown":
-        style = style._replace(point="decimal")  # safe to assume: if wrong, the comparison fails
-    if style.comma == "unknown" and table.delimiter == ";":
-        style = style._replace(comma="decimal")
-    known_quantities = {quantity.lower(): quantity for quantity in result.units}
+    entries = _read_entries(reference, result)
+    largest: dict[str, float] = {}
+    for _, entry in entries:
+        size = abs(value_of(entry["value"] or "0"))
+        largest[entry["quantity"]] = max(largest.get(entry["quantity"], 0.0), size)
+    tally.note_unused_tolerances(rules.by_quantity, largest)
 
     @cache
     def elements(name: str) -> _Elements:
         return _Elements(getattr(result, name)["id"])
-
-    largest: dict[str, float] = {}
-    for line, entry in entries:
-        try:
-            entry["value"] = style.plain_number(entry["value"])
-            entry["time"] = style.plain_number(entry.get("time", ""))
-            if entry["value"] and not math.isfinite(value_of(entry["value"])):
-                raise ValueError(f"cannot read the value {quoted(entry['value'])}")
-            if entry["time"] and not math.isfinite(value_of(entry["time"])):
-                raise ValueError(f"cannot read the time {quoted(entry['time'])}")
-            if entry["table"].lower() not in _TABLES:
-                raise ValueError(f'the table must be "nodes" or "links", not {quoted(entry["table"])}')
-        except ValueError as error:
-            raise DeckError.at(reference.path, str(error), line) from None
-        entry["table"] = _TABLES[entry["table"].lower()]
-        entry["quantity"] = known_quantities.get(
-            entry["quantity"].lower().replace(" ", "_"), entry["quantity"]
-        )
-        largest[entry["quantity"]] = max(
-            largest.get(entry["quantity"], 0.0), abs(value_of(entry["value"] or "0"))
-        )
-    tally.note_unused_tolerances(rules.by_quantity, largest)
 
     for line, entry in entries:
         tally.lines += 1
@@ -117,6 +88,40 @@ def compare_table(
             text = f"{label} = {wanted}"
             marked = (len(split_line(text)) - 2,) if differs else ()
             rows.append(Row(line, text, line, f"{label} = {got}", differs, marked))
+
+
+def _read_entries(reference: Source, result: Result) -> list[tuple[int, dict[str, str]]]:
+    """Return each row's line and its cells by column, with numbers and names spelt as the result has them."""
+    table = read_table(
+        reference, lambda cells: set(_REQUIRED) <= set(map(str.lower, cells)), ", ".join(_REQUIRED)
+    )
+    names = [cell.lower() for cell in table.header.cells]
+    entries = [(line, dict(zip(names, cells, strict=True))) for line, cells in table.rows()]
+    if not entries:
+        raise DeckError.at(reference.path, "the table has no rows")
+    style = table.number_style(entry.get(name, "") for _, entry in entries for name in ("value", "time"))
+    if style.point == "unknown":
+        style = style._replace(point="decimal")  # safe to assume: if wrong, the comparison fails
+    if style.comma == "unknown" and table.delimiter == ";":
+        style = style._replace(comma="decimal")
+    known_quantities = {quantity.lower(): quantity for quantity in result.units}
+    for line, entry in entries:
+        try:
+            entry["value"] = style.plain_number(entry["value"])
+            entry["time"] = style.plain_number(entry.get("time", ""))
+            if entry["value"] and not math.isfinite(value_of(entry["value"])):
+                raise ValueError(f"cannot read the value {quoted(entry['value'])}")
+            if entry["time"] and not math.isfinite(value_of(entry["time"])):
+                raise ValueError(f"cannot read the time {quoted(entry['time'])}")
+            if entry["table"].lower() not in _TABLES:
+                raise ValueError(f'the table must be "nodes" or "links", not {quoted(entry["table"])}')
+        except ValueError as error:
+            raise DeckError.at(reference.path, str(error), line) from None
+        entry["table"] = _TABLES[entry["table"].lower()]
+        entry["quantity"] = known_quantities.get(
+            entry["quantity"].lower().replace(" ", "_"), entry["quantity"]
+        )
+    return entries
 
 
 def _look_up(result: Result, entry: dict[str, str], position: int | None, label: Label) -> float:

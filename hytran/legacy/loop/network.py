@@ -7,6 +7,7 @@ import numpy as np
 from hytran.legacy.loop import deck as cards
 from hytran.legacy.loop.outcome import checked_run, unused_junction_notes
 from hytran.legacy.loop.parts import without_unused_junctions
+from hytran.legacy.loop.solver import Run
 from hytran.model.curves import Cubic
 from hytran.model.network import (
     Conventions,
@@ -14,6 +15,7 @@ from hytran.model.network import (
     Drawing,
     Fluid,
     FrictionLaw,
+    Links,
     Network,
     Nodes,
     Unit,
@@ -22,9 +24,10 @@ from hytran.model.network import (
 )
 from hytran.physics.pipe import HazenWilliams
 from hytran.physics.units import LENGTHS_M, VOLUME_FLOWS_M3_S
+from hytran.support.arrays import Floats
 from hytran.support.errors import format_ids
 
-_SET_POINT_LEAD_M = 0.002
+_SET_POINT_OFFSET_M = 0.002
 
 
 def units_of(units: cards.Units) -> Units:
@@ -43,6 +46,41 @@ def to_network(deck: cards.Deck) -> tuple[Network, tuple[str, ...]]:
     notes = [*deck.setting_notes, *unused_junction_notes(deck)]
     deck = without_unused_junctions(deck)
     units, run = units_of(deck.units), checked_run(deck)[0]
+    metres, flow = units.length.size, units.flow.size
+    count = len(deck.junction_ids)
+    network = Network(
+        path=deck.path,
+        kind="loop",
+        conventions=Conventions(device_head_key="device_head", extra_link_quantities=("diameter",)),
+        title=deck.title,
+        units=units,
+        nodes=Nodes(
+            deck.junction_ids,
+            deck.ground_level * metres,
+            deck.drawn * flow,
+            deck.fixed_heads * metres,
+            np.zeros(count),
+        ),
+        links=_links(deck, run, units),
+        fluid=Fluid(999.55),
+        hazen_williams=_hazen_williams(deck, units),
+        drawing=partial(
+            Drawing,
+            np.full((count, 2), np.nan),
+            {},
+            {at: text for at, text in enumerate(deck.addresses) if text},
+        ),
+    )
+    if (run.diameter != deck.diameter).any() or (run.set_point != deck.set_point).any():
+        notes.append("the deck is taken as solved, with its final diameters and set points")
+    if (is_offset := _set_point_offsets_m(deck, run) != 0).any():
+        lines = format_ids("line", [deck.line_ids[line] for line in deck.device_lines[is_offset]])
+        notes.append(f"{lines}: the PRV's setting moves by 2 mm, to keep its share of a junction's flow")
+    return network, tuple(notes)
+
+
+def _links(deck: cards.Deck, run: Run, units: Units) -> Links:
+    """Return the deck's lines, boosters and PRVs in SI units, with the run's final diameters and set points."""
     metres, flow = units.length.size, units.flow.size
     links = links_with_defaults(
         deck.line_ids,
@@ -63,43 +101,23 @@ def to_network(deck: cards.Deck) -> tuple[Network, tuple[str, ...]]:
     )
     below = deck.ends[deck.device_lines]
     links.device[deck.device_lines] = np.where(deck.is_prv, Device.PRV, Device.PUMP)
-    # PRVs that share a set point may share their flow in any way. Settings 2 mm apart keep the solved shares.
-    shared = deck.is_prv & (np.bincount(below, deck.is_prv, len(deck.junction_ids))[below] > 1)
-    lead = shared * np.select([run.states.closed, run.states.active], [-1, 0], 1)
+    offset_m = _set_point_offsets_m(deck, run)
     links.setting[deck.device_lines] = np.where(
-        deck.is_prv, (run.set_point - deck.ground_level)[below] * metres + lead * _SET_POINT_LEAD_M, 1.0
+        deck.is_prv, (run.set_point - deck.ground_level)[below] * metres + offset_m, 1.0
     )
     links.check_valve[deck.device_lines] = ~deck.is_prv
-    count = len(deck.junction_ids)
-    network = Network(
-        path=deck.path,
-        kind="loop",
-        conventions=Conventions(device_head_key="device_head", extra_link_quantities=("diameter",)),
-        title=deck.title,
-        units=units,
-        nodes=Nodes(
-            deck.junction_ids,
-            deck.ground_level * metres,
-            deck.drawn * flow,
-            deck.fixed_heads * metres,
-            np.zeros(count),
-        ),
-        links=links,
-        fluid=Fluid(999.55),
-        hazen_williams=_hazen_williams(deck, units),
-        drawing=partial(
-            Drawing,
-            np.full((count, 2), np.nan),
-            {},
-            {at: text for at, text in enumerate(deck.addresses) if text},
-        ),
-    )
-    if (run.diameter != deck.diameter).any() or (run.set_point != deck.set_point).any():
-        notes.append("the deck is taken as solved, with its final diameters and set points")
-    if lead.any():
-        lines = format_ids("line", [deck.line_ids[line] for line in deck.device_lines[lead != 0]])
-        notes.append(f"{lines}: the PRV's setting moves by 2 mm, to keep its share of a junction's flow")
-    return network, tuple(notes)
+    return links
+
+
+def _set_point_offsets_m(deck: cards.Deck, run: Run) -> Floats:
+    """Return what is added to each device's setting, which is 0 unless PRVs feed the same junction.
+
+    PRVs that share a set point may share their flow in any way. Settings 2 mm apart keep the solved shares.
+    """
+    below = deck.ends[deck.device_lines]
+    shared = deck.is_prv & (np.bincount(below, deck.is_prv, len(deck.junction_ids))[below] > 1)
+    direction = np.select([run.states.closed, run.states.active], [-1.0, 0.0], 1.0)
+    return np.where(shared, direction * _SET_POINT_OFFSET_M, 0.0)
 
 
 def _hazen_williams(deck: cards.Deck, units: Units) -> HazenWilliams:

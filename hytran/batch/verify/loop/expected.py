@@ -33,15 +33,8 @@ class Column(NamedTuple):
 def columns_of(outcome: Outcome) -> dict[str, dict[str, Column]]:
     """Return, for each kind of table, the columns that it may have by their names."""
     deck, figures = outcome.deck, outcome.figures
-    largest_flow = _largest(figures.flow)
-    # The program stopped when every loop's correction was under the tolerance.
-    flow_error = min(max(deck.flow_tolerance, LEAST_FLOW_SHARE * largest_flow), MOST_SHARE * largest_flow)
-    loss = np.abs(figures.head_loss)
-    loss_error = friction_loss(deck.resistance(figures.diameter), np.abs(figures.flow) + flow_error) - loss
-    loss_error = np.minimum(loss_error + CONSTANT_SHARE * loss, MOST_SHARE * _largest(loss))
-    heads = figures.head[np.isfinite(figures.head)]
-    head_error = 2 * _largest(loss_error) + CONSTANT_SHARE * float(np.ptp(heads) if heads.size else 0.0)
-    pressure_error = head_error * deck.units.pressure_per_head + CONSTANT_SHARE * np.abs(figures.pressure)
+    flow_error, loss_error, head_error, pressure_error = _allowances(outcome)
+    velocity_error = deck.velocity(np.full_like(loss_error, flow_error), figures.diameter)
     is_boosted = np.isin(np.arange(len(deck.line_ids)), deck.device_lines[deck.a0 > 0])
     device_error = np.where(np.isin(np.arange(len(deck.line_ids)), deck.device_lines), head_error, 0.0)
     junction_numbers = np.array(deck.junction_ids, dtype=np.float64)
@@ -76,13 +69,7 @@ def columns_of(outcome: Outcome) -> dict[str, dict[str, Column]]:
     lines = [
         column("diameter", "DIAMETER", "line", figures.diameter),
         column("flow", "FLOW", "line", figures.flow, flow_error),
-        column(
-            "velocity",
-            "VELOCITY",
-            "line",
-            figures.velocity,
-            deck.velocity(np.full_like(loss, flow_error), figures.diameter),
-        ),
+        column("velocity", "VELOCITY", "line", figures.velocity, velocity_error),
         column("head_loss", "HEAD LOSS", "line", figures.head_loss, loss_error),
         column(
             "unit_head_loss",
@@ -103,6 +90,21 @@ def columns_of(outcome: Outcome) -> dict[str, dict[str, Column]]:
         "echo": [*line_data, column("diameter", "DIAMETER", "line", deck.diameter)],
     }
     return {kind: {item.quantity.name: item for item in columns} for kind, columns in tables.items()}
+
+
+def _allowances(outcome: Outcome) -> tuple[float, Floats, float, Floats]:
+    """Return the error allowed in any flow, each line's loss, any head and each pressure, in the deck's units."""
+    deck, figures = outcome.deck, outcome.figures
+    largest_flow = _largest(figures.flow)
+    # The program stopped when every loop's correction was under the tolerance.
+    flow_error = min(max(deck.flow_tolerance, LEAST_FLOW_SHARE * largest_flow), MOST_SHARE * largest_flow)
+    loss = np.abs(figures.head_loss)
+    loss_error = friction_loss(deck.resistance(figures.diameter), np.abs(figures.flow) + flow_error) - loss
+    loss_error = np.minimum(loss_error + CONSTANT_SHARE * loss, MOST_SHARE * _largest(loss))
+    heads = figures.head[np.isfinite(figures.head)]
+    head_error = 2 * _largest(loss_error) + CONSTANT_SHARE * float(np.ptp(heads) if heads.size else 0.0)
+    pressure_error = head_error * deck.units.pressure_per_head + CONSTANT_SHARE * np.abs(figures.pressure)
+    return flow_error, loss_error, head_error, pressure_error
 
 
 def _largest(values: Floats) -> float:
