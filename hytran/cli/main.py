@@ -59,6 +59,7 @@ def cli() -> None:
 
 
 def main() -> None:
+    """Run the command line as a process, and exit with its status."""
     # The matrices are small or sparse: BLAS threads would only slow the start and crowd --jobs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
@@ -75,6 +76,7 @@ def main() -> None:
 
 
 def run_command(args: list[str]) -> int:
+    """Run one command, print any error, and return the exit status."""
     try:
         try:
             with cli.make_context("hytran", list(args)) as context:

@@ -1,4 +1,4 @@
-"""Finding a value that a law gives back, where the law may be steep or have corners."""
+"""Solving x = law(x), where the law may be steep or have a discontinuous slope."""
 
 from collections.abc import Callable
 

@@ -8,7 +8,11 @@ from hytran.support.arrays import Bools, Floats, Ints
 
 
 def components(node_count: int, starts: Ints, ends: Ints) -> Ints:
-    """For each node, the lowest node that it is joined to. Hooks trees together, then flattens them."""
+    """Return, for each node, the lowest-numbered node of its connected component.
+
+    >>> components(4, np.array([3, 2]), np.array([1, 0])).tolist()
+    [0, 1, 0, 1]
+    """
     roots = np.arange(node_count)
     while (apart := starts != ends).any():
         starts, ends = starts[apart], ends[apart]
@@ -20,6 +24,7 @@ def components(node_count: int, starts: Ints, ends: Ints) -> Ints:
 
 
 def reached_from(seeds: Bools, starts: Ints, ends: Ints) -> Bools:
+    """Return which nodes the links connect to any of the `seeds`."""
     roots = components(len(seeds), starts, ends)
     seeded = np.zeros(len(seeds), dtype=bool)
     seeded[roots[seeds]] = True
@@ -27,16 +32,19 @@ def reached_from(seeds: Bools, starts: Ints, ends: Ints) -> Bools:
 
 
 def sum_at(indices: Ints, values: Floats, size: int) -> Floats:
-    """The sum of the values at each index."""
+    """Return an array of `size` that holds the sum of the values given for each index."""
     return np.bincount(indices, values, size).astype(np.float64, copy=False)
 
 
 def net_inflow(node_count: int, starts: Ints, ends: Ints, flows: Floats) -> Floats:
+    """Return the flow that the links bring to each node, less the flow that they take from it."""
     return sum_at(ends, flows, node_count) - sum_at(starts, flows, node_count)
 
 
-def holdable(fixed: Bools, starts: Ints, ends: Ints, held_nodes: Ints, far_nodes: Ints) -> Bools:
-    """Which valves can hold the head at their `held_nodes`. `starts` and `ends` are the other links.
+def valves_able_to_hold_head(
+    fixed: Bools, starts: Ints, ends: Ints, held_nodes: Ints, far_nodes: Ints
+) -> Bools:
+    """Return which valves can hold the head at their `held_nodes`. `starts` and `ends` are the other links.
 
     A valve needs its far side to reach a fixed head without passing through the node that it holds.
     That may be by way of a node held by another valve, provided that valve can hold it.
@@ -62,7 +70,7 @@ def holdable(fixed: Bools, starts: Ints, ends: Ints, held_nodes: Ints, far_nodes
 def distance_to_nearest(
     wanted: Bools, origins: list[int], starts: Ints, ends: Ints, lengths: Floats
 ) -> list[float]:
-    """From each origin, along the links, to the nearest wanted node; inf if there is none (Dijkstra)."""
+    """Return the distance along the links from each origin to the nearest wanted node, or inf if it reaches none."""
     neighbours: list[list[tuple[int, float]]] = [[] for _ in wanted]
     for start, end, length in zip(starts.tolist(), ends.tolist(), lengths.tolist(), strict=True):
         neighbours[start].append((end, length))

@@ -53,7 +53,7 @@ class LoopBasis:
         walkable[list(chords)] = False
         steps = np.flatnonzero(walkable)
         exits = _Groups.gathered(steps, merged[origins[steps]], ground + 1)
-        tree, loops = _grown(exits, merged[targets].data, ground, chords)
+        tree, loops = _tree_and_loops(exits, merged[targets].data, ground, chords)
         back = np.array(tree, dtype=np.intp)
         # Ranking the nodes outward from the roots lets a walk of the tree read its memory in order.
         self._roots = np.flatnonzero(np.bincount(origins[back], minlength=ground) == 0)
@@ -65,7 +65,7 @@ class LoopBasis:
         self.matrix = _as_matrix(loops, len(starts))
 
     def balanced_flows(self, demands: Floats, flows: Floats) -> Floats:
-        """The flows, with those of the tree changed so that every free node meets its demand."""
+        """Return the flows, with those of the tree changed so that every free node meets its demand."""
         result, size, root_count = flows.copy(), len(demands), len(self._roots)
         result[self._links] = 0.0
         unmet = demands - net_inflow(size, self._starts, self._ends, result)
@@ -76,24 +76,24 @@ class LoopBasis:
         return result
 
     def carried_heads(self, fixed_heads: Floats, losses: Floats) -> Floats:
-        """Heads carried outward along the tree from the fixed ones."""
+        """Return each node's head, found by subtracting the losses along the tree from the fixed heads."""
         heads = array("d", fixed_heads[self._roots].tolist())
         for parent, rise in zip(self._parents, (self._signs * losses[self._links]).data, strict=True):
             heads.append(heads[parent] + rise)
         return np.frombuffer(heads)[self._ranks]
 
     def band_length(self) -> int:
-        """The loops times the half-bandwidth of their matrix, its diagonal included."""
+        """Return the number of loops times the half-bandwidth of their matrix, its diagonal included."""
         (link_count, loop_count), rows, columns, _ = self.matrix
         lowest = np.full(link_count, loop_count)
         np.minimum.at(lowest, rows, columns)
         return loop_count * (int((columns - lowest[rows]).max(initial=0)) + 1)
 
 
-def _grown(
+def _tree_and_loops(
     exits: _Groups, targets: Sequence[int], ground: int, chords: Sequence[int]
 ) -> tuple[list[int], list[list[int]]]:
-    """Each node's step back towards the ground, and the loops. `exits` has the steps from each node.
+    """Return each node's step back towards the ground, and the loops. `exits` has the steps from each node.
 
     The nodes are added breadth first. A link back to an added node closes the shortest loop there is
     so far; being the newest link of that loop, it makes the loop independent of the earlier ones.
@@ -125,7 +125,7 @@ def _grown(
 
 
 def _shortest_path(steps: dict[int, list[int]], targets: Sequence[int], origin: int, goal: int) -> list[int]:
-    """The steps from origin to goal, in no order, searched for from both ends at once."""
+    """Return the steps from origin to goal, in no order, searched for from both ends at once."""
     trails: list[dict[int, int | None]] = [{origin: None}, {goal: None}]
     fronts = [[origin], [goal]]
     while True:
@@ -136,13 +136,13 @@ def _shortest_path(steps: dict[int, list[int]], targets: Sequence[int], origin: 
                 if (neighbour := targets[step]) not in trail:
                     trail[neighbour] = step
                     if neighbour in other:
-                        outward, inward = (_walked(each, targets, neighbour) for each in trails)
+                        outward, inward = (_steps_to(each, targets, neighbour) for each in trails)
                         return outward + [taken ^ 1 for taken in inward]
                     front.append(neighbour)
         fronts[side] = front
 
 
-def _walked(trail: dict[int, int | None], targets: Sequence[int], node: int) -> list[int]:
+def _steps_to(trail: dict[int, int | None], targets: Sequence[int], node: int) -> list[int]:
     path = []
     while (step := trail[node]) is not None:
         path.append(step)
@@ -150,8 +150,8 @@ def _walked(trail: dict[int, int | None], targets: Sequence[int], node: int) -> 
     return path
 
 
-def _by_neighbours(links: Ints, owners: Ints, link_count: int, loop_count: int) -> Ints:
-    """Cuthill and McKee's order, which keeps loops that share a link close, and so the band narrow."""
+def _cuthill_mckee_order(links: Ints, owners: Ints, link_count: int, loop_count: int) -> Ints:
+    """Return the loops in an order that keeps those with a common link close (Cuthill and McKee, 1969)."""
     links_in = _Groups.gathered(links, owners, loop_count)
     loops_on = _Groups.gathered(owners, links, link_count)
     order: list[int] = []
@@ -179,6 +179,6 @@ def _links_and_signs(steps: Ints) -> tuple[Ints, Floats]:
 def _as_matrix(loops: list[list[int]], link_count: int) -> SparseMatrix:
     links, signs = _links_and_signs(np.fromiter(chain.from_iterable(loops), dtype=np.intp))
     owners = np.repeat(np.arange(len(loops)), np.array([len(loop) for loop in loops], dtype=np.intp))
-    columns = np.argsort(_by_neighbours(links, owners, link_count, len(loops)))[owners]
+    columns = np.argsort(_cuthill_mckee_order(links, owners, link_count, len(loops)))[owners]
     order = np.argsort(columns, kind="stable")
     return SparseMatrix((link_count, len(loops)), links[order], columns[order], signs[order])

@@ -41,6 +41,7 @@ class History:
         return span, self._combined(weights)
 
     def predicted(self, time: float, order: int) -> Floats:
+        """Return the values at `time`, extrapolated by a polynomial of this order."""
         return self._combined(_weights(self._times[: order + 1], time))
 
     def error_share(self, time: float, order: int) -> float:

@@ -58,7 +58,11 @@ def friction_factor(formula: int, reynolds: float, relative_roughness: float) ->
 
 
 def colebrook_all_regimes(reynolds: float, relative_roughness: float) -> tuple[float, float]:
-    """Return `friction_factor` by Colebrook's equation."""
+    """Return `friction_factor` by Colebrook's equation.
+
+    >>> [round(colebrook_all_regimes(reynolds, 1e-4)[0], 4) for reynolds in (1e3, 1e5)]
+    [0.064, 0.0185]
+    """
     return friction_factor(_COLEBROOK, reynolds, relative_roughness)
 
 

@@ -1,4 +1,4 @@
-"""Isothermal flow of an ideal gas along a pipe (Shapiro, Compressible Fluid Flow, 1953, section 6.4)."""
+"""Isothermal flow of an ideal gas along a pipe (Shapiro, 1953, section 6.4)."""
 
 import numpy as np
 
@@ -12,6 +12,9 @@ def isothermal_choking_ratio(velocity_heads: Floats) -> Floats:
 
     f L/D = 1/x^2 - 1 + ln(x^2), for f L/D >= 0. The outlet's speed is then sqrt(R T), so the mass flow is
     x p A / sqrt(R T), where p is the inlet's pressure.
+
+    >>> isothermal_choking_ratio(np.array([3 - np.log(4)])).round(12).tolist()
+    [0.5]
     """
     target = np.maximum(velocity_heads, 1e-12)
     excess = target + np.sqrt(2 * target)  # 1/x^2 - 1

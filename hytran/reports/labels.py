@@ -10,6 +10,8 @@ _FIGURE = re.compile(r"-?\d+\.\d+(e[-+]\d+)?")
 
 
 class Labels(Labeller):
+    """Names a report's figures by the headings of their tables."""
+
     marks = ("Steady state by", "Transient by", "\nStatus: ", "\nNodes")
 
     def __init__(self) -> None:
@@ -17,12 +19,14 @@ class Labels(Labeller):
         self._history_of = ""
 
     def see(self, line: str) -> None:
+        """Remember the headings of the table that the line opens, if it opens one."""
         if line.startswith(("Flows (", "Pressures (", "Temperatures (")):
             self._history_of = line.partition("s (")[0].lower()
         if line.startswith(("node  ", "link  ", "vessel  ", "iteration  ", "time (s)  ")):
             self._headings = [re.sub(r" \(.*", "", heading) for heading in _GAP.split(line)]
 
     def label(self, line: str, numbers: Sequence[str], index: int) -> Label:
+        """Return the quantity, element and time of the line's number at `index`."""
         cells = _GAP.split(line.strip())
         if len(cells) != len(self._headings):
             return Label(line.split(":")[0])

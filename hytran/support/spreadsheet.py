@@ -84,7 +84,7 @@ class NumberStyle(NamedTuple):
 
 
 def read_table(source: Source, is_header: Callable[[list[str]], bool], wanted: str) -> Table:
-    """Find the header, below any title rows, and the delimiter with which it reads as one."""
+    """Return the table, having found its header below any title rows, and the delimiter that the header uses."""
     found = [
         table
         for delimiter in _DELIMITERS

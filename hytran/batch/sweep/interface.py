@@ -33,7 +33,7 @@ def sweep(
     sheet: str | None = None,
     cluster_wait: float = CLUSTER_WAIT_S,
 ) -> list[dict[str, Any]]:
-    """Run a deck over many cases, as `hytran sweep` does. `pandas.DataFrame` takes the rows as they are.
+    """Run a deck over many cases, as `hytran sweep` does, and return a row for each, ready for `pandas.DataFrame`.
 
     `vary` maps a setting to its values, or is strings such as "demand*=0.8:1.2:5". `cases` is a CSV file, a
     workbook (with `sheet`, if several hold cases), a data frame, or a mapping for each case. `cluster` is the

@@ -52,7 +52,7 @@ def open_table(path: FilePath, sheet: str | None = None) -> Source | Workbook:
 
 
 def table_from_stream(name: str, stream: BinaryIO, sheet: str | None) -> Source | Workbook:
-    """As `open_table`, for an open stream."""
+    """Return the text or the workbook that an open stream holds."""
     data = b"".join(_blocks(name, stream))
     if is_workbook(data):
         return read_workbook(name, data, sheet)

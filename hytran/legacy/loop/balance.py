@@ -8,7 +8,7 @@ from hytran.legacy.loop.deck import FLOW_POWER, Deck, friction_loss
 from hytran.legacy.loop.placeholders import loop_closing_lines
 from hytran.legacy.loop.topology import loop_topology
 from hytran.numerics.graph import net_inflow
-from hytran.numerics.search import damping
+from hytran.numerics.search import damped_step_fraction
 from hytran.support.arrays import Bools, Floats, largest
 
 _LEAST_PLACEHOLDER_LOSS = 1e-3  # ft or m: a placeholder line's gradient is taken at no smaller a loss
@@ -161,7 +161,7 @@ class Loops:
                 )
             return float(step.dot(tried[fraction].loss - driving))
 
-        return tried[damping(slope_at, self._longest_fraction(step, start.flow))]
+        return tried[damped_step_fraction(slope_at, self._longest_fraction(step, start.flow))]
 
     def _longest_fraction(self, step: Floats, flow: Floats) -> float:
         """Return the fraction of the step at which a booster first reaches its curve's minimum, or else 1."""

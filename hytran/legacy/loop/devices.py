@@ -8,14 +8,14 @@ import numpy as np
 from hytran.legacy.loop.balance import Balance, open_lines_of
 from hytran.legacy.loop.deck import Deck
 from hytran.numerics.cycling import CycleDetector, first_to_reach_bound
-from hytran.numerics.graph import holdable, reached_from
+from hytran.numerics.graph import reached_from, valves_able_to_hold_head
 from hytran.support.arrays import Bools, Floats
 from hytran.support.errors import NoSolutionError, format_ids
 from hytran.support.memo import memoized_by_content
 
 HEAD_MARGIN = 0.001  # ft or m: a smaller difference in head changes no status
 
-_holdable = memoized_by_content(holdable)
+_valves_able_to_hold_head = memoized_by_content(valves_able_to_hold_head)
 _reached_from = memoized_by_content(reached_from)
 
 
@@ -119,7 +119,7 @@ def _prvs_without_supply(deck: Deck, states: States) -> list[int]:
         return []
     others = open_lines_of(deck, states.closed | states.active)
     lines = deck.device_lines[valves]
-    able = _holdable(
+    able = _valves_able_to_hold_head(
         deck.is_source, deck.starts[others], deck.ends[others], deck.ends[lines], deck.starts[lines]
     )
     unsupplied: list[int] = valves[~able].tolist()
