@@ -44,7 +44,7 @@ class OperatedNetwork:
         self.network = network = _initial_network(plan)
         self.system = HydraulicSystem(network)
         self._solver, self._check = HydraulicSolver(self.system), FinalCheck(self.system)
-        self._solver.convergence.estimates_flow_error = True
+        self._solver.convergence.estimates_flow_error = network.tolerance is None
         self.supply, self.storage = Supply(self._solver), Storage(self.system)
         self.links = links = LinkSettings(self._solver)
         controls, rules, clock_s = plan.operation.controls, plan.inputs.rules, times.start_clock_time_s

@@ -12,13 +12,13 @@ cdef double _NEGLIGIBLE_SURPLUS, _FLOW_ERROR_TOLERANCE
 @cython.final
 cdef class Convergence:
     cdef readonly double[::1] residual, surplus
-    cdef readonly double continuity, pressure_drop, largest_flow, largest_potential
+    cdef readonly double continuity, pressure_drop, largest_flow, largest_potential, largest_residual
     cdef readonly bint is_finite
     cdef public double tolerance, min_flow_scale
     cdef public bint needs_exact_continuity, estimates_flow_error
     cdef HydraulicSystem _system
     cdef Zones _zones
-    cdef double _earlier_continuity, _largest_residual
+    cdef double _earlier_continuity
 
     @cython.locals(span=double, total_flow=double, largest_flow=double, total_residual=double, largest_residual=double, relative_residuals=double)
     cpdef void update(self) noexcept

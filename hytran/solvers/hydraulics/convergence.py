@@ -29,7 +29,7 @@ class Convergence:
         self.surplus: FloatView = np.zeros(system.all_node_count)
         self.continuity = self.pressure_drop = self.largest_flow = 0.0
         self.is_finite = True
-        self._earlier_continuity = self._largest_residual = self.largest_potential = 0.0
+        self._earlier_continuity = self.largest_residual = self.largest_potential = 0.0
         # With no tolerance for the measures, the test is on heads and flows.
         self.tolerance = -1.0 if system.network.tolerance is None else system.network.tolerance
         # The floor of the mean flow, for a network at rest.
@@ -39,6 +39,7 @@ class Convergence:
         # Over a short time step the least lack of continuity shows as a large head.
         self.needs_exact_continuity = False
         # Judging the flows by their residuals saves the iteration that would only show them to have settled.
+        # `pressure_drop` is then not measured, so there must be no `tolerance` for it.
         self.estimates_flow_error = False
 
     def update(self) -> None:
@@ -48,6 +49,8 @@ class Convergence:
         for node in range(system.all_node_count):
             surplus[node] = -system.demand[node]
             span = max(span, abs(system.potential[node]))
+        # Eq. 50 is 0/0 on an idle pipe, so its divisor has a floor and round-off is forgiven.
+        round_off, least_loss = 1e-14 * span, 1e-9 * span
         total_flow = largest_flow = total_residual = largest_residual = relative_residuals = 0.0
         for branch in range(system.branch_count):
             start, end, flow = system.starts[branch], system.ends[branch], system.flow[branch]
@@ -60,12 +63,12 @@ class Convergence:
             loss = system.loss[branch]
             self.residual[branch] = residual = system.potential[start] - system.potential[end] - loss
             total_residual, largest_residual = total_residual + residual, max(largest_residual, abs(residual))
-            # Eq. 50 is 0/0 on an idle pipe, so its divisor has a floor and round-off is forgiven.
-            relative_residuals += max(abs(residual) - 1e-14 * span, 0.0) / max(abs(loss), 1e-9 * span)
+            if not self.estimates_flow_error:
+                relative_residuals += (max(abs(residual), round_off) - round_off) / max(abs(loss), least_loss)
         self._earlier_continuity = self.continuity
         mean_flow = max(total_flow / max(system.branch_count, 1), self.min_flow_scale)
         self.continuity, self.pressure_drop = self._largest_surplus() / mean_flow, relative_residuals
-        self.largest_flow, self._largest_residual, self.largest_potential = (
+        self.largest_flow, self.largest_residual, self.largest_potential = (
             largest_flow,
             largest_residual,
             span,
@@ -87,16 +90,15 @@ class Convergence:
             return False
         if self.tolerance >= 0:
             return max(self.continuity, self.pressure_drop) <= self.tolerance
-        if not self.is_balanced() or self._largest_residual > max(
+        if not self.is_balanced() or self.largest_residual > max(
             _HEAD_TOLERANCE_M, 1e-12 * self.largest_potential
         ):
             return False
-        if largest_flow_change <= _FLOW_TOLERANCE * self.largest_flow + 1e-9 or self.pressure_drop < 1e-6:
+        if largest_flow_change <= _FLOW_TOLERANCE * self.largest_flow + 1e-9:
             return True
-        return (
-            self.estimates_flow_error
-            and self._largest_flow_error() <= _FLOW_ERROR_TOLERANCE * self.largest_flow
-        )
+        if self.estimates_flow_error:
+            return self._largest_flow_error() <= _FLOW_ERROR_TOLERANCE * self.largest_flow + 1e-12
+        return self.pressure_drop < 1e-6
 
     def _largest_flow_error(self) -> float:
         """Return the largest change of flow that would remove a branch's residual with the heads unchanged."""

@@ -29,12 +29,8 @@ class NewtonStep:
         self._potential_response: FloatView = np.zeros(system.all_node_count)
 
     def take(self, convergence: Convergence, with_line_search: bool) -> None:
-        """Take the step, and update the losses and the convergence.
-
-        A line search shortens the step if the network's content, the sum of the losses' integrals, would rise
-        more steeply at its end than it falls at its start.
-        """
-        system, round_off = self._system, 1e-3 * self._system.scale.tolerance
+        """Take the step, and update the losses and the convergence. A line search shortens one that does harm."""
+        system, earlier_residual = self._system, convergence.largest_residual
         self._corrections.factor(self._zones)
         self._corrections.solve(
             convergence.residual, convergence.surplus, self._flow_change, self._potential_change
@@ -42,21 +38,35 @@ class NewtonStep:
         if self._zones.active_valve_count > 0:
             self._add_valve_flows(convergence.surplus, convergence.negligible_surplus())
         self._move_potentials()
-        largest = steepness = 0.0
+        largest = 0.0
         for branch in range(system.branch_count):
-            change = self._flow_change[branch]
             self._earlier_flow[branch] = system.flow[branch]
-            largest = max(largest, abs(change))
+            system.flow[branch] += self._flow_change[branch]
+            largest = max(largest, abs(self._flow_change[branch]))
+        self.largest_flow_change = largest
+        self._evaluate(convergence)
+        if with_line_search and not convergence.largest_residual < earlier_residual:
+            self._search_line(convergence)
+
+    def _search_line(self, convergence: Convergence) -> None:
+        """Halve the step until the content, the sum of the losses' integrals, ends less steep than it starts."""
+        system, steepness = self._system, 0.0
+        self._shorten(0.0, convergence)
+        for branch in range(system.branch_count):
             if system.status[branch] == OPEN:
-                steepness += change * change * system.gradient[branch] + round_off * abs(change)
-        self.largest_flow_change, share = largest, 1.0
+                size = abs(self._flow_change[branch])
+                steepness += size * (size * system.gradient[branch] + 1e-3 * system.scale.tolerance)
+        share = 1.0
         for _ in range(_MAX_HALVINGS + 1):
-            self._move_flows(share)
-            system.update_losses()
-            convergence.update()
-            if not with_line_search or self._overshoot(convergence.residual) <= steepness:
+            self._shorten(share, convergence)
+            if self._overshoot(convergence.residual) <= steepness:
                 break
             share /= 2
+
+    def _shorten(self, share: float, convergence: Convergence) -> None:
+        for branch in range(self._system.branch_count):
+            self._system.flow[branch] = self._earlier_flow[branch] + share * self._flow_change[branch]
+        self._evaluate(convergence)
 
     def _add_valve_flows(self, surplus: FloatView, negligible: float) -> None:
         """An active valve passes whatever balances the node that it holds, and so disturbs its far node.
@@ -127,10 +137,9 @@ class NewtonStep:
         for node in range(system.all_node_count):
             system.potential[node] += self._potential_change[node]
 
-    def _move_flows(self, share: float) -> None:
+    def _evaluate(self, convergence: Convergence) -> None:
+        """Restrain the new flows, and bring the losses and the convergence up to date with them."""
         system, earlier = self._system, self._earlier_flow
-        for branch in range(system.branch_count):
-            system.flow[branch] = earlier[branch] + share * self._flow_change[branch]
         # Newton's method overshoots on a concave loss: a constant-power pump's, or some outlets'.
         for index in range(len(system.devices)):
             pump = system.devices[index]
@@ -141,6 +150,8 @@ class NewtonStep:
             if system.status[branch] == OPEN and system.losses.outlet_exponent[outlet] > 1:
                 head_m = system.scale.level_of(system.potential[system.starts[branch]])
                 system.flow[branch] = system.losses.outlet_flow(outlet, head_m)
+        system.update_losses()
+        convergence.update()
 
     def _overshoot(self, residual: FloatView) -> float:
         """Return how steeply the content rises at the end of the step."""
