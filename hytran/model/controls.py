@@ -65,8 +65,8 @@ class SimpleControls:
     def due(self, time_s: int, start_clock_time_s: int) -> Bools:
         """Return which controls are timed to act at this second of the run."""
         clock_time_s = (time_s + start_clock_time_s) % DAY_S
-        by_timer = (self.trigger == Trigger.TIME) & (self.threshold == time_s)
-        by_clock = (self.trigger == Trigger.CLOCK_TIME) & (self.threshold == clock_time_s)
+        by_timer = (self.trigger == Trigger.TIME.value) & (self.threshold == time_s)
+        by_clock = (self.trigger == Trigger.CLOCK_TIME.value) & (self.threshold == clock_time_s)
         due: Bools = self.enabled & (by_timer | by_clock)
         return due
 
@@ -77,5 +77,5 @@ class SimpleControls:
         """
         excess_m = level_m[self.nodes] - self.threshold
         passed = np.where(self.above, excess_m, -excess_m) >= -_ROUND_OFF_M
-        met: Bools = self.enabled & (self.trigger == Trigger.LEVEL) & (passed | ~is_tank[self.nodes])
+        met: Bools = self.enabled & (self.trigger == Trigger.LEVEL.value) & (passed | ~is_tank[self.nodes])
         return met

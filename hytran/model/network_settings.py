@@ -67,6 +67,8 @@ class _Readings:
 
 def configure(network: Network, settings: Sequence[Setting]) -> Network:
     """Return the network with the settings applied in order, before its patterns and controls."""
+    if not settings:
+        return network
     problems: list[Problem] = []
     given: dict[str, Bools] = {}
     for (name, scales, _), run in groupby(settings, _form):

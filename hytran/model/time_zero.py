@@ -73,5 +73,5 @@ def _on_pressures(controls: SimpleControls, nodes: Nodes) -> tuple[Control, ...]
             bool(controls.above[at]),
             float(nodes.elevation_m[controls.nodes[at]] + controls.threshold[at]),
         )
-        for at in np.flatnonzero(controls.enabled & (controls.trigger == Trigger.PRESSURE)).tolist()
+        for at in np.flatnonzero(controls.enabled & (controls.trigger == Trigger.PRESSURE.value)).tolist()
     )

@@ -13,7 +13,8 @@ class Gmres:
     """GMRES in the simpler form of Walker and Zhou (1994), driven by its caller.
 
     Put b in `direction` and call `start`. Then, until `is_done`, put M times `direction` in `product` and
-    call `advance`. The answer is in `solution`. If M is small, it takes few products.
+    call `advance`. The answer is in `solution`. If M is small, it takes few products. After only one,
+    the answer is `first_weight` times b.
     """
 
     def __init__(self, max_size: int) -> None:
@@ -25,16 +26,16 @@ class Gmres:
         self._directions: FloatView = np.empty(max_size * min(max_size, _MAX_PRODUCTS))
         self._images: FloatView = np.empty(max_size * min(max_size, _MAX_PRODUCTS))
         self._size, self._allowed_residual = 0, 0.0
-        self.product_count, self.is_done = 0, True
+        self.product_count, self.is_done, self.first_weight = 0, True, 0.0
 
-    def start(self, size: int) -> None:
-        """Begin on the first `size` entries of `direction`."""
-        self._size, self.product_count = size, 0
+    def start(self, size: int, negligible: float) -> None:
+        """Begin on the first `size` entries of `direction`. A residual whose norm is `negligible` will do."""
+        self._size, self.product_count, self.first_weight = size, 0, 0.0
         for index in range(size):
             self._residual[index], self.solution[index] = self.direction[index], 0.0
         norm = self._norm(self._residual)
-        self._allowed_residual = _TOLERANCE * norm
-        self.is_done = not (norm > 0 and scalar.is_finite(norm))
+        self._allowed_residual = max(_TOLERANCE * norm, negligible)
+        self.is_done = not (norm > negligible and scalar.is_finite(norm))
 
     def advance(self) -> None:
         """Improve the solution with `product`, and set the next `direction`."""
@@ -61,6 +62,8 @@ class Gmres:
         for index in range(size):
             self.solution[index] += weight * self._directions[first + index]
             self._residual[index] -= weight * direction[index]
+        if self.product_count == 1:
+            self.first_weight = weight / length
         is_exact = not self._norm(self._residual) > self._allowed_residual
         self.is_done = is_exact or self.product_count == min(size, _MAX_PRODUCTS)
 

@@ -31,6 +31,9 @@ cdef class BranchLosses:
     ) noexcept
     cpdef double initial_flow_guess(self, Py_ssize_t branch) noexcept
     cpdef double outlet_flow(self, Py_ssize_t outlet, double head_m) noexcept
+    cpdef (double, double) of_liquid_branch(self, Py_ssize_t branch, double flow) noexcept
+    cdef inline (double, double) _with_inertia(self, Py_ssize_t link, double flow, double loss, double gradient) noexcept
+    cdef inline (double, double) _outlet_or_boundary(self, Py_ssize_t branch, double flow) noexcept
     cdef double _mean_pressure_pa(self, double start_potential, double end_potential) noexcept
     cdef double _weight(self, double mean_pa) noexcept
     cdef (double, double) _gas_loss(self, Py_ssize_t link, double mass_flow, double mean_pa) noexcept

@@ -53,15 +53,15 @@ class BranchLosses:
     def evaluate(self, flow: FloatView, potential: FloatView, loss: FloatView, gradient: FloatView) -> None:
         """Fill in every branch's loss of potential, and its gradient with respect to the flow."""
         self.evaluate_links(flow, potential, loss, gradient)
-        for outlet in range(len(self.outlet_level_m)):
-            branch = self._link_count + outlet
-            loss[branch], gradient[branch] = outlet_formulas.outlet_head(
-                self.outlet_coefficient[outlet], self.outlet_exponent[outlet], flow[branch]
-            )
-        for boundary in range(len(self.boundaries.nodes)):
-            branch = self._link_count + len(self.outlet_level_m) + boundary
-            head_m, gradient[branch] = self.boundaries.head_and_gradient(boundary, flow[branch])
-            loss[branch] = head_m - self._scale.datum
+        for branch in range(self._link_count, len(flow)):
+            loss[branch], gradient[branch] = self._outlet_or_boundary(branch, flow[branch])
+
+    def of_liquid_branch(self, branch: int, flow: float) -> tuple[float, float]:
+        """Return what `evaluate` gives for one branch of a liquid network."""
+        if branch >= self._link_count:
+            return self._outlet_or_boundary(branch, flow)
+        loss, gradient = self.head_loss.loss_and_gradient(branch, flow, self.head_loss.density_kg_m3)
+        return self._with_inertia(branch, flow, loss, gradient) if self.time_step_s > 0 else (loss, gradient)
 
     def evaluate_links(
         self, flow: FloatView, potential: FloatView, loss: FloatView, gradient: FloatView
@@ -75,9 +75,7 @@ class BranchLosses:
         self.head_loss.evaluate(flow, loss, gradient)
         if self.time_step_s > 0:
             for link in range(self._link_count):
-                rate = self.inertia_s2_m2[link] / self.time_step_s
-                loss[link] += rate * (flow[link] - self.past_flow[link])
-                gradient[link] += rate
+                loss[link], gradient[link] = self._with_inertia(link, flow[link], loss[link], gradient[link])
 
     def secant_from_rest(
         self, link: int, flow: float, loss: float, gradient: float, potential: FloatView
@@ -117,6 +115,19 @@ class BranchLosses:
             self.outlet_exponent[outlet],
             head_m - self.outlet_level_m[outlet],
         )
+
+    def _with_inertia(self, link: int, flow: float, loss: float, gradient: float) -> tuple[float, float]:
+        rate = self.inertia_s2_m2[link] / self.time_step_s
+        return loss + rate * (flow - self.past_flow[link]), gradient + rate
+
+    def _outlet_or_boundary(self, branch: int, flow: float) -> tuple[float, float]:
+        outlet = branch - self._link_count
+        if outlet < len(self.outlet_level_m):
+            return outlet_formulas.outlet_head(
+                self.outlet_coefficient[outlet], self.outlet_exponent[outlet], flow
+            )
+        head_m, gradient = self.boundaries.head_and_gradient(outlet - len(self.outlet_level_m), flow)
+        return head_m - self._scale.datum, gradient
 
     def _mean_pressure_pa(self, start_potential: float, end_potential: float) -> float:
         floor_pa = 1e-4 * self._scale.datum

@@ -34,5 +34,6 @@ cdef class HydraulicSolver:
     cdef str _iterate(self, Py_ssize_t max_iterations)
     cdef bint _stall_pumps(self) noexcept
     cdef void _change_statuses(self, bint near_limit)
+    cdef void _update_losses_of_bounded_branches(self)
     cdef void _update_zones(self) noexcept
     cdef void _impose_statuses(self)

@@ -96,6 +96,7 @@ class HydraulicSolver:
         if changed:
             self._update_zones()
         self._impose_statuses()
+        system.update_losses()
         if not self._has_guess:
             self._linearise_from_rest()
         self._has_guess = True
@@ -188,6 +189,18 @@ class HydraulicSolver:
             before[branch] = system.status[branch]
         rules.note_visit()
         self._impose_statuses()
+        self._update_losses_of_bounded_branches()
+
+    def _update_losses_of_bounded_branches(self) -> None:
+        system = self.system
+        if system.is_gas:  # whose losses also depend on the pressures that valves have just set
+            system.update_losses()
+            return
+        for index in range(self._rules.count):
+            branch = self._rules.branches[index]
+            system.loss[branch], system.gradient[branch] = system.losses.of_liquid_branch(
+                branch, system.flow[branch]
+            )
 
     def _update_zones(self) -> None:
         self.zones.update()
@@ -195,7 +208,7 @@ class HydraulicSolver:
             self._zoned_status[branch] = self.system.status[branch]
 
     def _impose_statuses(self) -> None:
-        """Set the flows and potentials that the statuses fix, and update the losses."""
+        """Set the flows and potentials that the statuses fix."""
         system = self.system
         for branch in range(system.branch_count):
             status = system.status[branch]
@@ -205,7 +218,6 @@ class HydraulicSolver:
                 system.flow[branch] = system.flow_limit[branch]
             elif status == ACTIVE_PRESSURE:
                 system.potential[system.held_node[branch]] = system.held_potential[branch]
-        system.update_losses()
 
 
 def _corrections_for(system: HydraulicSystem) -> Corrections:

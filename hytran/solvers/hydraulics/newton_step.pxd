@@ -16,20 +16,17 @@ cdef class NewtonStep:
     cdef Zones _zones
     cdef Corrections _corrections
     cdef Gmres _gmres
-    cdef double[::1] _flow_change, _potential_change, _earlier_flow
+    cdef double[::1] _flow_change, _potential_change, _earlier_flow, _earlier_gradient
     cdef double[::1] _no_residual, _valve_inflow, _flow_response, _potential_response
 
     @cython.locals(largest=double)
     cdef void take(self, Convergence convergence, bint with_line_search)
-    @cython.locals(first_guess_holds=bint)
-    cdef void _add_valve_flows(self, double[::1] surplus, double negligible)
-    @cython.locals(total=double)
-    cdef double _total_size(self, double[::1] values, Py_ssize_t count) noexcept
+    @cython.locals(weight=double)
+    cdef void _add_valve_flows(self, Convergence convergence)
     cdef void _find_balancing_flows(self, double[::1] flow_change, double[::1] surplus, double[::1] valve_change) noexcept
     cdef void _respond_to(self, double[::1] valve_change)
     cdef void _move_potentials(self) noexcept
     @cython.locals(steepness=double, share=double)
     cdef void _search_line(self, Convergence convergence)
-    cdef void _shorten(self, double share, Convergence convergence)
     cdef void _evaluate(self, Convergence convergence)
     cdef double _overshoot(self, double[::1] residual) noexcept

@@ -22,6 +22,7 @@ class NewtonStep:
         self._flow_change: FloatView = np.zeros(system.branch_count)
         self._potential_change: FloatView = np.zeros(system.all_node_count)
         self._earlier_flow: FloatView = np.zeros(system.branch_count)
+        self._earlier_gradient: FloatView = np.empty(system.branch_count)
         self._gmres = Gmres(len(system.devices))
         self._no_residual: FloatView = np.zeros(system.branch_count)
         self._valve_inflow: FloatView = np.zeros(system.all_node_count)
@@ -36,11 +37,14 @@ class NewtonStep:
             convergence.residual, convergence.surplus, self._flow_change, self._potential_change
         )
         if self._zones.active_valve_count > 0:
-            self._add_valve_flows(convergence.surplus, convergence.negligible_surplus())
+            self._add_valve_flows(convergence)
         self._move_potentials()
         largest = 0.0
         for branch in range(system.branch_count):
-            self._earlier_flow[branch] = system.flow[branch]
+            self._earlier_flow[branch], self._earlier_gradient[branch] = (
+                system.flow[branch],
+                system.gradient[branch],
+            )
             system.flow[branch] += self._flow_change[branch]
             largest = max(largest, abs(self._flow_change[branch]))
         self.largest_flow_change = largest
@@ -51,54 +55,44 @@ class NewtonStep:
     def _search_line(self, convergence: Convergence) -> None:
         """Halve the step until the content, the sum of the losses' integrals, ends less steep than it starts."""
         system, steepness = self._system, 0.0
-        self._shorten(0.0, convergence)
         for branch in range(system.branch_count):
             if system.status[branch] == OPEN:
                 size = abs(self._flow_change[branch])
-                steepness += size * (size * system.gradient[branch] + 1e-3 * system.scale.tolerance)
+                steepness += size * (size * self._earlier_gradient[branch] + 1e-3 * system.scale.tolerance)
         share = 1.0
-        for _ in range(_MAX_HALVINGS + 1):
-            self._shorten(share, convergence)
+        for _ in range(_MAX_HALVINGS):
             if self._overshoot(convergence.residual) <= steepness:
                 break
             share /= 2
+            for branch in range(system.branch_count):
+                system.flow[branch] = self._earlier_flow[branch] + share * self._flow_change[branch]
+            self._evaluate(convergence)
 
-    def _shorten(self, share: float, convergence: Convergence) -> None:
-        for branch in range(self._system.branch_count):
-            self._system.flow[branch] = self._earlier_flow[branch] + share * self._flow_change[branch]
-        self._evaluate(convergence)
-
-    def _add_valve_flows(self, surplus: FloatView, negligible: float) -> None:
+    def _add_valve_flows(self, convergence: Convergence) -> None:
         """An active valve passes whatever balances the node that it holds, and so disturbs its far node.
 
         That may change what the valves must pass. They seldom affect each other, so GMRES needs far
         fewer solves than there are valves.
         """
         system, gmres, count = self._system, self._gmres, self._zones.active_valve_count
-        self._find_balancing_flows(self._flow_change, surplus, gmres.direction)
-        if self._total_size(gmres.direction, count) <= negligible:
+        self._find_balancing_flows(self._flow_change, convergence.surplus, gmres.direction)
+        gmres.start(count, convergence.negligible_surplus())
+        if gmres.is_done:
             return
-        gmres.start(count)
-        first_guess_holds = False
         while not gmres.is_done:
             self._respond_to(gmres.direction)
             self._find_balancing_flows(self._flow_response, self._valve_inflow, gmres.product)
-            first_guess_holds = gmres.product_count == 0 and self._total_size(gmres.product, count) < 1e-30
             gmres.advance()
-        if not first_guess_holds:
+        weight = gmres.first_weight
+        if gmres.product_count > 1:
             self._respond_to(gmres.solution)
+            weight = 1.0
         for branch in range(system.branch_count):
-            self._flow_change[branch] += self._flow_response[branch]
+            self._flow_change[branch] += weight * self._flow_response[branch]
         for node in range(system.all_node_count):
-            self._potential_change[node] += self._potential_response[node]
+            self._potential_change[node] += weight * self._potential_response[node]
         for index in range(count):
             self._flow_change[self._zones.active_valves[index]] = gmres.solution[index]
-
-    def _total_size(self, values: FloatView, count: int) -> float:
-        total = 0.0
-        for index in range(count):
-            total += abs(values[index])
-        return total
 
     def _find_balancing_flows(
         self, flow_change: FloatView, surplus: FloatView, valve_change: FloatView

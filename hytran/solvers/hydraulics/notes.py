@@ -62,10 +62,12 @@ def negative_pressure_notes(
 
 def _device_notes(network: Network, snapshot: Snapshot) -> Iterator[str]:
     links, flow, status = network.links, snapshot.flow, snapshot.status
-    running = (links.device == Device.PUMP) & ~links.closed & (links.setting > 0) & ~np.isnan(flow)
-    at_rest = np.abs(flow) <= 1e-9 * np.abs(np.nan_to_num(flow)).max() + 1e-14
+    if not np.count_nonzero(links.device):
+        return
+    running = (links.device == Device.PUMP.value) & ~links.closed & (links.setting > 0) & ~np.isnan(flow)
+    at_rest = np.abs(flow) <= 1e-9 * np.fmax.reduce(np.abs(flow)) + 1e-14
     wide_open = (
-        (links.device == Device.FCV) & (status != ACTIVE_FLOW) & ~links.closed & (flow < links.setting)
+        (links.device == Device.FCV.value) & (status != ACTIVE_FLOW) & ~links.closed & (flow < links.setting)
     )
     for chosen, remark in (
         (running & (status == CLOSED), "the pump is shut, as it cannot deliver against its head"),

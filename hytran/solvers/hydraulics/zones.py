@@ -3,8 +3,11 @@
 import numpy as np
 
 from hytran.model.link_status import ACTIVE_PRESSURE, CLOSED, OPEN
+from hytran.model.network import Device
 from hytran.solvers.hydraulics.system import HydraulicSystem
 from hytran.support.views import BoolView, IntView
+
+_PRV, _PSV = Device.PRV.value, Device.PSV.value
 
 
 class Zones:
@@ -26,11 +29,16 @@ class Zones:
         self.pinned_count, self.active_valve_count, self.any_isolated = 0, 0, False
         self._holder: IntView = np.full(count, -1, dtype=np.intp)  # the valve that holds each node
         self._reached: BoolView = np.zeros(count, dtype=bool)
-        self._stack: IntView = np.zeros(count, dtype=np.intp)
+        self._core: IntView = np.empty(count, dtype=np.intp)
+        self._is_switching: BoolView = np.empty(system.branch_count, dtype=bool)
+        self._switching: IntView = np.empty(system.branch_count, dtype=np.intp)
+        self._switching_count = -1
+        self._mark_branches_that_may_switch()
 
     def update(self) -> None:
         """Find the zones, first changing the status of any pressure valve that cannot hold its node."""
         self._give_each_node_one_valve()
+        self._update_cores()
         self._join_open_branches()
         while True:
             self._find_isolated_zones()
@@ -72,22 +80,51 @@ class Zones:
                 self.active_valves[self.active_valve_count] = valve
                 self.active_valve_count += 1
 
+    def _update_cores(self) -> None:
+        """A core is a set of nodes joined by branches that have always been open, and that no valve can hold.
+
+        The cores outlast changes of status, so that only the few `_switching` branches need be looked at.
+        """
+        system, is_stale = self._system, self._switching_count < 0
+        for branch in range(system.branch_count):
+            if system.status[branch] != OPEN and not self._is_switching[branch]:
+                self._is_switching[branch] = is_stale = True
+        if not is_stale:
+            return
+        self._switching_count = 0
+        for node in range(system.all_node_count):
+            self._core[node] = node
+        for branch in range(system.branch_count):
+            if self._is_switching[branch]:
+                self._switching[self._switching_count] = branch
+                self._switching_count += 1
+            else:
+                _join(self._core, system.starts[branch], system.ends[branch])
+        for node in range(system.all_node_count):
+            self._core[node] = self._core[self._core[node]]
+
+    def _mark_branches_that_may_switch(self) -> None:
+        system, adjacency = self._system, self._system.adjacency
+        for branch in range(system.branch_count):
+            self._is_switching[branch] = system.no_forward[branch] or system.no_reverse[branch]
+        for index in range(len(system.devices)):
+            link = system.devices[index]
+            device, self._is_switching[link] = system.losses.head_loss.device[link], True
+            if device in (_PRV, _PSV):
+                node = system.ends[link] if device == _PRV else system.starts[link]
+                for place in range(adjacency.first[node], adjacency.first[node + 1]):
+                    self._is_switching[adjacency.edges[place]] = True
+
     def _join_open_branches(self) -> None:
         system, zone = self._system, self.zone
         for node in range(system.all_node_count):
-            zone[node] = node
-        for branch in range(system.branch_count):
+            zone[node] = self._core[node]
+        for index in range(self._switching_count):
+            branch = self._switching[index]
             if system.status[branch] == OPEN:
-                first, second = self._root(system.starts[branch]), self._root(system.ends[branch])
-                zone[max(first, second)] = min(first, second)
+                _join(zone, system.starts[branch], system.ends[branch])
         for node in range(system.all_node_count):
             zone[node] = zone[zone[node]]
-
-    def _root(self, node: int) -> int:
-        while self.zone[node] != node:
-            self.zone[node] = self.zone[self.zone[node]]
-            node = self.zone[node]
-        return node
 
     def _find_isolated_zones(self) -> None:
         system, zone, is_isolated = self._system, self.zone, self.is_isolated
@@ -103,46 +140,43 @@ class Zones:
             if is_isolated[node]:
                 self.any_isolated = True
 
-    def _has_valve_fed_by_a_held_zone(self) -> bool:
-        """Any other zone has a pinned node that its valves can reach."""
-        system, has_held_node = self._system, self._reached
-        for node in range(system.all_node_count):
-            has_held_node[node] = False
-        for index in range(self.active_valve_count):
-            has_held_node[self.zone[system.held_node[self.active_valves[index]]]] = True
-        for index in range(self.active_valve_count):
-            valve = self.active_valves[index]
-            if has_held_node[self.zone[system.starts[valve] if system.is_prv(valve) else system.ends[valve]]]:
-                return True
-        return False
-
     def _valve_without_supply(self) -> int:
         """Return an active valve that has nothing to throttle against, or -1.
 
         A valve's far side must reach a pinned node without passing through the node that the valve holds.
         The way may lead through a node that another valve holds, if that valve has a supply itself.
         """
-        system, adjacency, reached = self._system, self._system.adjacency, self._reached
-        if not self._has_valve_fed_by_a_held_zone():
+        system, reached = self._system, self._reached
+        if self.active_valve_count == 0:
             return -1
-        waiting = 0
         for node in range(system.all_node_count):
-            reached[node] = self.pinned[node]
-            if reached[node]:
-                self._stack[waiting] = node
-                waiting += 1
-        while waiting > 0:
-            waiting -= 1
-            node = self._stack[waiting]
-            for place in range(adjacency.first[node], adjacency.first[node + 1]):
-                branch, neighbour = adjacency.edges[place], adjacency.neighbours[place]
-                holder = self._holder[neighbour]
-                if not reached[neighbour] and (
-                    system.status[branch] == OPEN if holder < 0 else branch == holder
-                ):
-                    reached[neighbour], self._stack[waiting] = True, neighbour
-                    waiting += 1
+            reached[node] = False
+        for node in range(system.all_node_count):
+            if self.pinned[node]:
+                reached[self._core[node]] = True
+        spreading, forwards = True, True
+        while spreading:
+            spreading, forwards = False, not forwards
+            for index in range(self._switching_count):
+                branch = self._switching[index if forwards else self._switching_count - 1 - index]
+                start, end = self._core[system.starts[branch]], self._core[system.ends[branch]]
+                if reached[start] != reached[end]:
+                    beyond = end if reached[start] else start
+                    holder = self._holder[beyond]
+                    if system.status[branch] == OPEN if holder < 0 else branch == holder:
+                        reached[beyond] = spreading = True
         for index in range(self.active_valve_count):
             if not reached[system.held_node[self.active_valves[index]]]:
                 return self.active_valves[index]
         return -1
+
+
+def _join(parent: IntView, first: int, second: int) -> None:
+    """Merge two nodes' sets. Each node's parent is a lower node of its set, or itself."""
+    while parent[first] != parent[second]:
+        if parent[first] < parent[second]:
+            first, second = second, first
+        former, parent[first] = parent[first], parent[second]
+        if former == first:
+            return
+        first = former

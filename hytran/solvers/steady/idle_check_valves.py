@@ -27,7 +27,7 @@ def close_idle_check_valves(solver: HydraulicSolver) -> list[tuple[float, float]
     flow, potential, status = np.array(system.flow), np.array(system.potential), np.array(system.status)
     solver.start_without_guess()
     guess = np.array(system.flow)
-    guess[: system.link_count][system.network.links.device != Device.PUMP] *= FOOT_M  # EPANET's 1 ft/s
+    guess[: system.link_count][system.network.links.device != Device.PUMP.value] *= FOOT_M  # EPANET's 1 ft/s
     solver.start_from(guess, potential, np.array(system.status))
     solver.solve(_FIRST_TRIALS)
     as_left = status.copy()
@@ -42,7 +42,7 @@ def close_idle_check_valves(solver: HydraulicSolver) -> list[tuple[float, float]
 def _idle_check_valves(system: HydraulicSystem) -> Ints:
     links, count = system.network.links, system.link_count
     potential, flow = np.asarray(system.potential), np.asarray(system.flow)
-    valves: Ints = np.flatnonzero(links.check_valve & (links.device != Device.PUMP))
+    valves: Ints = np.flatnonzero(links.check_valve & (links.device != Device.PUMP.value))
     valves = valves[np.abs(np.asarray(system.loss)[valves]) < system.scale.tolerance]
     if valves.size:
         valves = valves[
@@ -51,7 +51,7 @@ def _idle_check_valves(system: HydraulicSystem) -> Ints:
     if not valves.size:
         return valves
     is_level = np.abs(potential[links.starts] - potential[links.ends]) < system.scale.tolerance
-    is_level &= (np.asarray(system.status)[:count] == OPEN) & (links.device != Device.PUMP)
+    is_level &= (np.asarray(system.status)[:count] == OPEN) & (links.device != Device.PUMP.value)
     is_level[valves] = False
     zone = components(system.node_count, links.starts[is_level], links.ends[is_level])
     in_level_loops: Ints = valves[zone[links.starts[valves]] == zone[links.ends[valves]]]
