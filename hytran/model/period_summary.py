@@ -17,9 +17,12 @@ class VolumeBalance(NamedTuple):
     stored: float  # the gain in the tanks
 
     def error(self) -> float:
-        """Return the inflow less the outflow and the gain, as a share of all the water that moved."""
-        moved = sum(map(abs, self)) / 2
-        return (sum(self[:3]) - sum(self[3:])) / moved if moved else 0.0
+        """Return the inflow less the outflow and the gain, as a share of all the water that moved.
+
+        If less than a litre moved, the share is of a litre, since the terms are then only round-off.
+        """
+        moved_m3 = max(sum(map(abs, self)) / 2, 1e-3)
+        return (sum(self[:3]) - sum(self[3:])) / moved_m3
 
 
 class PeriodSummary(NamedTuple):

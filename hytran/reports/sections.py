@@ -15,7 +15,8 @@ def heading(result: Result, counted: str) -> Iterator[str]:
     if result.title:
         yield printable(result.title) + "\n"
     yield f"{result.diagnostics.method}: {len(result.nodes['id'])} nodes, {len(result.links['id'])} links\n"
-    yield f"Status: {result.status.replace('_', ' ')}, after {result.iterations} {counted}\n"
+    noun = counted.removesuffix("s") if result.iterations == 1 else counted
+    yield f"Status: {result.status.replace('_', ' ')}, after {result.iterations} {noun}\n"
 
 
 def final_tables(result: Result, when: str = "") -> Iterator[str]:
