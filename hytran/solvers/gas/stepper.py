@@ -3,7 +3,9 @@
 import math
 from collections.abc import Callable
 
-from hytran.numerics.multistep import HIGHEST_ORDER, History
+import numpy as np
+
+from hytran.numerics.bdf import BdfHistory
 from hytran.numerics.search import root_between
 from hytran.solvers.gas.state_vector import StateVector
 from hytran.solvers.gas.system import SWITCHING_TOLERANCE, GasSystem
@@ -31,7 +33,9 @@ class Stepper:
         self._start_s, self._longest_step_s = start_s, longest_step_s
         self.time_s = self.last_time_s = start_s
         self.values = state.values()
-        self._history = History(0.0, self.values)
+        self._history = BdfHistory(len(self.values))
+        self._history.restart(0.0, self.values)
+        self._base = np.empty(len(self.values))
         self._elapsed_s = self._last_elapsed_s = self._span_s = 0.0
         self._order = self._last_order = 1
         self._steps_at_order = 0
@@ -76,9 +80,7 @@ class Stepper:
         step_s = self._elapsed_s - self._last_elapsed_s
 
         def along_step(share: float) -> float:
-            return indicator(
-                self._history.predicted(self._last_elapsed_s + share * step_s, self._last_order), share
-            )
+            return indicator(self._predicted(self._last_elapsed_s + share * step_s, self._last_order), share)
 
         first, last = along_step(0.0), along_step(1.0)
         if not first * last < 0:
@@ -89,18 +91,23 @@ class Stepper:
     def _solve(self, elapsed_s: float, time_s: float) -> float:
         """Solve the step that ends at this time, and return its error as a share of what is allowed."""
         history, state, order = self._history, self._state, self._order
-        self._span_s, base = history.formula(elapsed_s, order)
-        predicted = history.predicted(elapsed_s, order)
+        self._span_s = history.coefficients(elapsed_s, order, self._base)
+        predicted = self._predicted(elapsed_s, order)
         self._system.schedule.set_time(max(time_s, math.nextafter(self._start_s, math.inf)))
-        state.start_step(base, predicted, self.values)
+        state.start_step(self._base, predicted, self.values)
         self._system.solve_step(self._span_s)
-        if len(history) == 1:
+        if history.count == 1:
             return (state.distance(predicted, self._span_s) / _FIRST_CHANGE) ** 2
         return self._error(elapsed_s, order, predicted)
 
+    def _predicted(self, elapsed_s: float, order: int) -> Floats:
+        predicted = np.empty(len(self.values))
+        self._history.predict(elapsed_s, order, predicted)
+        return predicted
+
     def _error(self, elapsed_s: float, order: int, predicted: Floats) -> float:
         distance = self._state.distance(predicted, self._span_s)
-        return distance * self._history.error_share(elapsed_s, order) / _TOLERANCE
+        return distance * self._history.error_factor(elapsed_s, order) / _TOLERANCE
 
     def _set_order(self, order: int) -> None:
         if order != self._order:
@@ -123,9 +130,9 @@ class Stepper:
         # Other orders can be judged only once the latest values all come from this one.
         if self._steps_at_order > self._order:
             for order in (self._order - 1, self._order + 1):
-                if 1 <= order <= min(HIGHEST_ORDER, len(history) - 1):
+                if 1 <= order <= history.max_order():
                     growths[order] = self._growth(
-                        self._error(elapsed_s, order, history.predicted(elapsed_s, order)), order
+                        self._error(elapsed_s, order, self._predicted(elapsed_s, order)), order
                     )
         self._set_order(max(growths, key=growths.__getitem__))
         growth = min(growths[self._order], _MAX_GROWTH if self._order > 1 else _MAX_FIRST_ORDER_GROWTH)
