@@ -39,7 +39,7 @@ class PipeTapDevice(Orifice):
             return math.log(discharge - outlet + orifice.loss(gas, math.exp(log_flow), discharge))
 
         log_flow = math.log(orifice.effective_area * flux_scale * math.sqrt(2 * min(drop, 0.2)))
-        low, high = -math.inf, math.inf
+        low, high, last_step = -math.inf, math.inf, math.inf
         for _ in range(_MAX_ITERATIONS):
             below, loss = log_loss(log_flow - _DIFFERENCE_STEP), log_loss(log_flow)
             loss_by_flow = max((loss - below) / _DIFFERENCE_STEP, 0.1)
@@ -47,7 +47,12 @@ class PipeTapDevice(Orifice):
             if not abs(step) > _TOLERANCE:
                 break
             low, high = (log_flow, high) if step > 0 else (low, log_flow)
-            log_flow = log_flow + step if low < log_flow + step < high else 0.5 * (low + high)
+            # The law has corners, about which Newton's steps may hop to and fro.
+            if high - low < math.inf and (
+                abs(step) > 0.5 * abs(last_step) or not low < log_flow + step < high
+            ):
+                step = 0.5 * (low + high) - log_flow
+            log_flow, last_step = log_flow + step, step
         self.flow = math.exp(log_flow + step)
         # Scaling the flow and both pressures together changes nothing, which gives the slope with the drop.
         self.slope = self.flow * max(upstream.pressure / (available * loss_by_flow) - 1.0, 0.0)
