@@ -12,14 +12,17 @@ cdef class Link:
     cdef readonly Node start, end, upstream, downstream
     cdef readonly double area, drop
     cdef readonly bint check_valve, is_forward, is_shut
-    cdef public double opening, lift, set_pressure, full_open_pressure
+    cdef public double opening, trial_opening, lift, set_pressure, full_open_pressure
     cdef public double flow, inlet_mach, exit_mach, choking_drop, slope, gain, opening_slope
     cdef double by_upstream, by_enthalpy, _forecast, _last_log_pressure
 
     cpdef void apply_law(self, double drop, double flux_scale)
     cpdef double signed_flow(self) noexcept
     cdef void orient(self) noexcept
+    @cython.locals(secant=double)
     cdef void evaluate(self, double smoothing_drop, double leakage, bint has_forecast)
+    cdef double opening_share(self) noexcept
+    cdef void reopen(self, double smoothing_drop) noexcept
     cdef void make_forecast(self) noexcept
     cdef void _apply_lift(self, bint has_forecast) noexcept
     cdef double _smooth(self, double smoothing_drop) noexcept

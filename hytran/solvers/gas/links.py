@@ -26,6 +26,8 @@ class Link:
         self.area = area
         self.check_valve = check_valve
         self.opening = 1.0
+        # Unless it is negative, the opening is this times p_upstream / p_downstream.
+        self.trial_opening = -1.0
         self.lift = 1.0
         self.set_pressure = self.full_open_pressure = 0.0  # equal unless it is a proportional relief valve
 
@@ -72,12 +74,17 @@ class Link:
         self.downstream.capacity += capacity
         self.flow = self.slope = self.opening_slope = self.inlet_mach = self.exit_mach = 0.0
         self.gain, self.choking_drop = 1.0, _INFINITY
+        if self.trial_opening >= 0:
+            self.opening = self.trial_opening * math.exp(self.drop)
         self.is_shut = self.opening <= 0 or (self.check_valve and not self.is_forward and self.drop > 0)
         secant = 0.0
         if not self.is_shut:
             self.apply_law(max(self.drop, smoothing_drop), flux_scale)
-            self._apply_lift(has_forecast)
-            self.is_shut = self.flow <= 0
+            if self.trial_opening >= 0:
+                self.slope += self.flow
+        self._apply_lift(has_forecast)
+        self.is_shut = self.flow <= 0
+        if not self.is_shut:
             secant = self._smooth(smoothing_drop) if self.drop < smoothing_drop else self.flow / self.drop
         if has_forecast:
             self.slope += self._secant_share() * max(secant - self.slope, 0.0)
@@ -89,6 +96,27 @@ class Link:
         by_level = by_density * (1.0 + upstream.density_by_pressure) + self.opening_slope
         self.by_upstream = max(self.slope + by_level, _MIN_SLOPE * self.slope)
         self.by_enthalpy = by_density * upstream.density_by_enthalpy
+
+    def opening_share(self) -> float:
+        """Return the share of the nodes' trial steps that would open this shut check valve; over 1 if none."""
+        closing = self.downstream.pressure_step - self.upstream.pressure_step
+        if self.is_shut and not self.is_forward and self.opening * self.lift > 0 and closing > 0:
+            return self.drop / closing
+        return _INFINITY
+
+    def reopen(self, smoothing_drop: float) -> None:
+        """Model a shut check valve as a steep straight line through its opening point, and rebalance its nodes.
+
+        Only a trickle holds the nodes behind a shut valve, so their steps would go far past that point.
+        """
+        upstream, downstream = self.upstream, self.downstream
+        secant = self.area * math.sqrt(upstream.pressure * upstream.density / smoothing_drop)
+        self.is_shut = False
+        self.slope = self.by_upstream = secant * self.opening * self.lift
+        flow = self.slope * self.drop
+        self.flow += flow
+        upstream.receive(-flow, upstream.enthalpy)
+        downstream.receive(flow, upstream.enthalpy)
 
     def make_forecast(self) -> None:
         """Note the flow that the slopes predict from the steps that the two nodes have just taken."""

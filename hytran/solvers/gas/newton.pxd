@@ -9,7 +9,7 @@ from hytran.solvers.gas.vessels cimport Vessel
 
 cdef double _SMOOTHING_DROP, _INFINITY, _TOLERANCE, _NEGLIGIBLE_FLOW, _FIRST_SMOOTHING_DROP
 cdef double _COUPLING_STEP, _SETTLED_STEP, _MAX_STEP, _FLUSHING_WEIGHT
-cdef Py_ssize_t _MAX_STALLS
+cdef Py_ssize_t _MAX_STALLS, _MAX_REOPENINGS
 
 
 @cython.final
@@ -29,12 +29,15 @@ cdef class NewtonSolver:
     cdef void _sweep(self, double smoothing_drop, double leakage, bint has_forecast)
     @cython.locals(node=Node, vessel=Vessel)
     cdef double _error(self)
+    @cython.locals(node=Node, link=Link, first=double, reopenings=Py_ssize_t)
+    cdef bint _find_steps(self, bint couples_temperatures)
     @cython.locals(node=Node, link=Link, vessel=Vessel, place=Py_ssize_t)
     cdef void _assemble(self, bint couples_temperatures)
     @cython.locals(link=Link)
     cdef void _add_flow(
         self, Py_ssize_t edge, Node source, Node target, double by_pressure, double by_enthalpy, double flow
     )
+    @cython.locals(total=double, largest=double)
     cdef double _largest_step(self)
     @cython.locals(node=Node, link=Link, vessel=Vessel)
     cdef void _advance(self, double share)

@@ -25,6 +25,7 @@ _COUPLING_STEP = 0.05  # the step of ln(pressure) below which temperatures join 
 _SETTLED_STEP = 1e-4
 _MAX_STEP = 1.0
 _MAX_STALLS = 4
+_MAX_REOPENINGS = 4
 
 
 class NewtonSolver:
@@ -74,9 +75,7 @@ class NewtonSolver:
             if balanced_iterations and (step < _SETTLED_STEP or balanced_iterations > 20):
                 return True
             self.iterations += 1
-            self._assemble(step < _COUPLING_STEP or (iteration == 0 and not from_nothing))
-            self._linear.factor()
-            self._linear.solve(self._steps, _MAX_STEP)
+            opens_valves = self._find_steps(step < _COUPLING_STEP or (iteration == 0 and not from_nothing))
             size = self._largest_step()
             if not math.isfinite(size):
                 return False
@@ -84,7 +83,7 @@ class NewtonSolver:
                 best_error, stalls = size, 0
             else:
                 stalls += 1
-            share = 1.0 if stalls < _MAX_STALLS or iteration % 3 == 0 else 0.4
+            share = 1.0 if stalls < _MAX_STALLS or opens_valves or iteration % 3 == 0 else 0.4
             self._advance(share)
             step = size
         return False
@@ -149,6 +148,26 @@ class NewtonSolver:
                 if not error <= worst and math.isfinite(worst):
                     worst, self.worst_node = error, node.index
         return worst
+
+    def _find_steps(self, couples_temperatures: bool) -> bool:
+        """Solve the linear equations, again as long as that opens check valves. Return whether it opened any."""
+        reopenings = 0
+        while True:
+            self._assemble(couples_temperatures)
+            self._linear.factor()
+            self._linear.solve(self._steps, _MAX_STEP)
+            for place in range(len(self._unknowns)):
+                node = self._unknowns[place]
+                node.pressure_step = self._steps[2 * place]
+            first = _INFINITY
+            for link in self._links:
+                first = min(first, link.opening_share())
+            if first >= 1 or reopenings == _MAX_REOPENINGS:
+                return reopenings > 0
+            reopenings += 1
+            for link in self._links:
+                if link.opening_share() <= min(2 * first, 1.0):
+                    link.reopen(_SMOOTHING_DROP)
 
     def _assemble(self, couples_temperatures: bool) -> None:
         """Fill in the Jacobian and the residuals. A link carries its flow m, and with it the energy m h."""

@@ -36,4 +36,5 @@ cdef class Node(State):
     cdef double drop_to(self, Node other) noexcept
     cdef double supply_enthalpy(self, Gas gas, double pressure)
     cdef void mix(self, Gas gas, double negligible_flow)
+    cdef void receive(self, double flow, double enthalpy) noexcept
     cdef void balance(self, Gas gas)

@@ -131,6 +131,14 @@ class Node(State):
         else:
             gas.set_temperature(self, pressure, self.rest_temperature)
 
+    def receive(self, flow: float, enthalpy: float) -> None:
+        """Add a flow into the node, or out of it if negative, to balances that have been found already."""
+        self.inflow += max(flow, 0.0)
+        self.outflow += max(-flow, 0.0)
+        if not self.is_held:
+            self.mass_residual += flow
+            self.energy_residual += flow * enthalpy
+
     def balance(self, gas: Gas) -> None:
         """Find the supplies and the residuals from the links' flows, as if the node stored nothing."""
         mass_gain = self.inflow - self.outflow

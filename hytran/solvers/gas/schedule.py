@@ -32,6 +32,15 @@ class OrificeLaw(NamedTuple):
         """Return the most that the value may be."""
         return _LARGEST[self.key]
 
+    @property
+    def trial_key(self) -> str:
+        """Return the attribute of the orifice by which a value that depends on the flow is searched for.
+
+        A choked valve at a fixed opening leaves the pressure after it free, so a regulator's law could not be
+        solved by trying openings. Its trial opening grows with the drop, which ties that pressure down.
+        """
+        return "trial_opening" if self.key == "opening" else self.key
+
     def require_in_range(self, value: float) -> None:
         """Raise NoSolutionError unless the orifice can have this value, give or take a thousandth."""
         if not math.isfinite(value):
@@ -108,9 +117,12 @@ class Schedule:
                     law.set(0.0)
                 elif not variables_of(law.function):
                     law.set(value_at(law.function, 0.0))
+                elif depends_on_state(law.function):
+                    setattr(orifice, law.trial_key, 0.5)
+                    self.state_laws.append(law)
                 else:
-                    (self.state_laws if depends_on_state(law.function) else self._time_laws).append(law)
-                    self._note_changes(law.function)
+                    self._time_laws.append(law)
+                self._note_changes(law.function)
 
     def _take_volume_laws(self) -> None:
         equipment, unit = self._plan.equipment, self._plan.network.units.pressure

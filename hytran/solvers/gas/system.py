@@ -1,18 +1,16 @@
 """Solving a gas network at one time: Newton's method, and around it the valves and laws that it cannot hold."""
 
 import math
-from functools import partial
 
 import numpy as np
 
-from hytran.model.time_functions import value_at
-from hytran.numerics.fixed_point import bracketed_fixed_point
 from hytran.solvers.gas.diagnosis import reason_for_no_balance
 from hytran.solvers.gas.elements import elements_of
+from hytran.solvers.gas.law_search import LawSearch
 from hytran.solvers.gas.newton import NewtonSolver
 from hytran.solvers.gas.nodes import Node
 from hytran.solvers.gas.plan import GasPlan
-from hytran.solvers.gas.schedule import OrificeLaw, Schedule
+from hytran.solvers.gas.schedule import Schedule
 from hytran.support.errors import NoSolutionError
 
 SWITCHING_TOLERANCE = 1e-7  # of ln(pressure), within which a pop valve has reached its switching pressure
@@ -21,9 +19,6 @@ _LEAKAGE = 1e-16  # what a shut link passes, as a share of its capacity
 _LEAKAGE_STAGES = (1.0, 1e-1, 1e-2, 1e-3, 1e-4, 1e-6, 1e-8, 1e-10, 1e-13, _LEAKAGE)
 _PRESSURE_REACH = math.log(1e6)  # how far beyond the known pressures a demand may take a junction
 _MAX_STEP_ITERATIONS = 30
-_MAX_SWEEPS = 200
-_LAW_TOLERANCE = 1e-8
-_MIN_REYNOLDS = 1.0  # so that a law may divide by it when the flow stops
 
 
 class GasSystem:
@@ -36,7 +31,8 @@ class GasSystem:
         self.newton = NewtonSolver(gas, nodes, links, vessels)
         self._junctions = [node for node in nodes if node.is_junction]
         self._known = [node for node in nodes if not node.is_junction]
-        self._is_step = self._has_guess = self._is_balanced = False
+        self._is_step = self._has_guess = False
+        self._laws = LawSearch(self.schedule, plan.network.units.pressure, self._balance)
 
     def solve_instant(self, time_s: float) -> None:
         """Solve the flows with the vessels as they are, and open or shut the pop valves as the pressures ask."""
@@ -47,7 +43,7 @@ class GasSystem:
         self._bound_pressures()
         pop_valves, tried = self.elements.pop_valves, set()
         while True:
-            self._solve_with_laws()
+            is_balanced = self._laws.solve()
             due = [valve for valve in pop_valves if valve.overshoot() > -SWITCHING_TOLERANCE]
             if not due:
                 break
@@ -60,15 +56,14 @@ class GasSystem:
                 )
             tried.add(lifts)
             valve.link.lift = 1.0 - valve.link.lift
-        self._require_balance()
+        self._require_balance(is_balanced)
 
     def solve_step(self, span_s: float) -> None:
         """Solve the end of an implicit step, once the schedule, the vessels' bases and a guess are set."""
         self._is_step = True
         self.newton.set_span(span_s)
         self.newton.bound_pressures(-math.inf, math.inf)
-        self._solve_with_laws()
-        self._require_balance()
+        self._require_balance(self._laws.solve())
 
     def phase_fault(self) -> str:
         """Return where and how the fluid is no longer a gas, or "" if it is one wherever it is held or flows."""
@@ -95,8 +90,8 @@ class GasSystem:
                     f"the fluid's properties are not known at {self._place_and_state(node)}"
                 )
 
-    def _require_balance(self) -> None:
-        if not self._is_balanced:
+    def _require_balance(self, is_balanced: bool) -> None:
+        if not is_balanced:
             raise NoSolutionError(reason_for_no_balance(self.plan, self.elements, self.newton.worst_node))
 
     def _bound_pressures(self) -> None:
@@ -108,17 +103,17 @@ class GasSystem:
             max(known) + (_PRESSURE_REACH if min(demands) < 0 else 1e-3),
         )
 
-    def _balance(self) -> None:
-        """Solve with every opening fixed. A step that fails is simply shortened, so it gets one attempt."""
+    def _balance(self) -> bool:
+        """Return whether it solves with the present openings. A step gets one attempt, as it can be shortened."""
         if self._is_step:
-            self._is_balanced = self._attempt(_MAX_STEP_ITERATIONS, _LEAKAGE)
-            return
+            return self._attempt(_MAX_STEP_ITERATIONS, _LEAKAGE)
         limit = self.plan.network.max_iterations
-        self._is_balanced = self._has_guess = (
+        self._has_guess = (
             (self._has_guess and self._attempt(min(limit, _MAX_STEP_ITERATIONS), _LEAKAGE))
             or self._attempt(limit, _LEAKAGE, from_nothing=True)
             or self._tighten_leaks(limit)
         )
+        return self._has_guess
 
     def _tighten_leaks(self, limit: int) -> bool:
         """Let the check valves and shut links leak freely, and then less and less."""
@@ -137,51 +132,3 @@ class GasSystem:
                 return self.newton.solve(max_iterations, leakage, from_nothing)
         except (ArithmeticError, ValueError):  # uncompiled arithmetic raises where C's gives NaN
             return False
-
-    def _solve_with_laws(self) -> None:
-        """Search for each value that depends on the flow in turn, until every law gives its value back."""
-        self._balance()
-        laws = self.schedule.state_laws
-        for _ in range(_MAX_SWEEPS):
-            if not (moved := [law for law in laws if self._settle(law)]):
-                break
-        else:
-            raise NoSolutionError(f"the {moved[0].key} of orifice {moved[0].name} and the flow do not settle")
-        if self._is_balanced:
-            for law in laws:
-                law.require_in_range(self._wanted(law))
-
-    def _settle(self, law: OrificeLaw) -> bool:
-        """Move one value to where its law gives it back. Return False if it was there already."""
-        excess, start = partial(self._excess, law), getattr(law.orifice, law.key)
-        step = excess(start)
-        if step and excess(bracketed_fixed_point(excess, start, step, law.largest)):
-            self._require_balance()
-            raise NoSolutionError(f"no {law.key} of orifice {law.name} agrees with the flow that it gives")
-        return step != 0
-
-    def _excess(self, law: OrificeLaw, value: float) -> float:
-        """Return how far a trial value is above what the law then asks for; 0 if within the tolerance."""
-        if value != getattr(law.orifice, law.key):
-            law.set(value)
-            self._balance()
-        wanted = self._wanted(law)
-        if not math.isfinite(wanted):
-            self._require_balance()
-            law.require_in_range(wanted)
-        excess = value - min(max(wanted, 0.0), law.largest)
-        return excess if abs(excess) > _LAW_TOLERANCE * max(value, 1.0) else 0.0
-
-    def _wanted(self, law: OrificeLaw) -> float:
-        orifice, reading = law.orifice, self.plan.network.units.pressure.from_si
-        before, after, reynolds, bore_reynolds = orifice.conditions()
-        variables = {
-            "P1": reading(before),
-            "P2": reading(after),
-            "DP": reading(before) - reading(after),
-            "P01": reading(orifice.start.pressure),
-            "P02": reading(orifice.end.pressure),
-            "RE": max(reynolds, _MIN_REYNOLDS),
-            "REBORE": max(bore_reynolds, _MIN_REYNOLDS),
-        }
-        return value_at(law.function, self.schedule.time_s, variables)
