@@ -226,7 +226,7 @@ def _owners(network: Network, name: str, element_count: int) -> tuple[Bools, str
         case "setting":
             return (device != Device.NONE) & (device != Device.GPV), "pump or valve"
         case "demand":
-            return ~network.nodes.is_fixed, "node of free head"
+            return ~network.nodes.is_fixed | _is_gas_vessel(network), "node of free head"
         case "head" | "pressure":
             return network.nodes.is_fixed, "node of fixed head or pressure"
         case "length" | "roughness":
@@ -234,11 +234,18 @@ def _owners(network: Network, name: str, element_count: int) -> tuple[Bools, str
     return np.ones(element_count, dtype=bool), _OF_ELEMENTS[name].noun
 
 
+def _is_gas_vessel(network: Network) -> Bools | np.bool_:
+    equipment = network.gas_equipment
+    return np.isin(network.nodes.ids, equipment.vessel_ids) if equipment else np.False_
+
+
 def _only_by_id(network: Network, name: str) -> Bools | np.bool_:
     """Return the elements that a setting with no id passes over, as their lines have no such column."""
     passed_over: Bools | np.bool_ = np.False_
     if name == "elevation":
         passed_over = network.nodes.fixed_by_each() == FixedBy.ELEVATION
+    elif name == "demand":
+        passed_over = _is_gas_vessel(network)
     elif name in ("diameter", "minor_loss"):
         passed_over = (network.links.device == Device.PUMP) & np.isnan(network.links.diameter_m)
     return passed_over
