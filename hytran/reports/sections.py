@@ -7,7 +7,7 @@ from hytran.model.result import LABEL_KEYS, Result, quantities
 from hytran.support.errors import printable
 from hytran.support.tables import Column, table
 
-_STATES = {0.0: "shut", 1.0: "open", 2.0: "active"}
+_WORDS = {"state": {0.0: "shut", 1.0: "open", 2.0: "active"}, "choked": {0.0: "no", 1.0: "yes"}}
 
 
 def heading(result: Result, counted: str) -> Iterator[str]:
@@ -30,9 +30,9 @@ def _columns(noun: str, values: Mapping[str, Any], units: Mapping[str, str]) -> 
         (noun if key == "id" else key, values[key]) for key in LABEL_KEYS if key in values
     ]
     for name, history in quantities(values).items():
-        if name == "state":
-            columns.append((name, [_STATES.get(code, "-") for code in history[-1].tolist()]))
+        if name in _WORDS:
+            columns.append((name, [_WORDS[name].get(code, "-") for code in history[-1].tolist()]))
         else:
-            label = name.replace("_", " ")
+            label = name.replace("_mach", " Mach").replace("_", " ")
             columns.append((f"{label} ({units[name]})" if units[name] else label, history[-1]))
     return columns
