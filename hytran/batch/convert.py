@@ -57,6 +57,10 @@ def convert(
     `run_file` holds those settings of the case that the new file will pick up again when it is run. `extended`
     asks for the extended period, which otherwise only a network file carries.
     """
+    if case.kind == "comp" and target == "network":
+        from hytran.batch.convert_comp import convert_comp
+
+        return convert_comp(case, run_file)
     solved, written, notes = _converted(case, target, extended)
     if run_file:
         with computing(case.path):

@@ -20,7 +20,7 @@ from hytran.support.arrays import Bools, Floats
 # The descriptions of a result's events that its report reads.
 CHOKES, STOPS_CHOKING, COLDEST, REACHES = "chokes", "stops choking", "is at its coldest", "reaches"
 
-_MAX_CHARACTERS = 1000  # of an expression: room for one of COMP's with its units converted
+_MAX_CHARACTERS = 4000  # of an expression: room for one of COMP's with its units converted
 
 
 @dataclass(frozen=True, eq=False)
