@@ -77,7 +77,8 @@ class Patterns:
     def in_period(self, period: int) -> Floats:
         """Return each pattern's multiplier in a period. A pattern repeats once it runs out."""
         starts, lengths = self._starts_and_lengths
-        return self.multipliers[starts + period % lengths]
+        places: Ints = starts + period % lengths
+        return self.multipliers[places]
 
     @cached_property
     def _starts_and_lengths(self) -> tuple[Ints, Ints]:

@@ -1,6 +1,6 @@
 """The text report of an extended period. It opens with what an engineer asks first."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -17,7 +17,7 @@ from hytran.support.tables import Column, table
 _MAX_EVENTS = 200
 _MAX_SHORT_JUNCTIONS = 20
 _MAX_HISTORIES = 8
-_STATISTICS = {
+_STATISTICS: dict[str, Callable[[Floats], Floats]] = {
     "average": lambda values: np.nansum(values, axis=0) / np.isfinite(values).sum(axis=0),
     "minimum": np.fmin.reduce,
     "maximum": np.fmax.reduce,

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from itertools import groupby
 
-from hytran.batch.verify.figures import Figure, Quantity, agrees
+from hytran.batch.verify.figures import Figure, Quantity, Status, agrees
 
 _LEAST_DISTINCT_VALUES = 2
 
@@ -32,7 +32,7 @@ def with_splices_undone(
             continue
         for figure in stray:
             home = gap.pop(figure.key.element)
-            status = "unreadable" if figure.reading and figure.reading.value is None else "agree"
+            status: Status = "unreadable" if figure.reading and figure.reading.value is None else "agree"
             replaced |= {id(figure): home._replace(status=status, reading=figure.reading), id(home): None}
             if figure.expected:
                 vacated.append(figure._replace(status="missing", reading=None, one_character=False))

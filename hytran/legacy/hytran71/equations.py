@@ -85,13 +85,12 @@ class Equations:
 
     def loss_per_flow(self, flow_lb_s: Floats) -> Floats:
         """Return each branch's friction loss (ft) divided by its flow (lb/s) (eqs. 4 and 4a)."""
-        size = np.maximum(np.abs(flow_lb_s), LEAST_FLOW_LB_S)
-        resistance = self.resistance
+        size: Floats = np.maximum(np.abs(flow_lb_s), LEAST_FLOW_LB_S)
+        resistance: Floats = self.resistance
         if self._reverse_resistance is not None:
             resistance = np.where(flow_lb_s < 0, self._reverse_resistance, resistance)
         if self.deck.friction != "moody":
-            hazen_williams: Floats = resistance * size**0.85
-            return hazen_williams
+            return resistance * size**0.85
         return resistance * size * self._moody_factor(self.reynolds_per_flow * size)
 
     def _moody_factor(self, reynolds: Floats) -> Floats:

@@ -34,4 +34,4 @@ class StartingStates:
         return changed
 
     def _present_key(self) -> bytes:
-        return self._closed.tobytes() + self._setting[self._devices].tobytes()
+        return bytes(self._closed) + bytes(self._setting[self._devices])

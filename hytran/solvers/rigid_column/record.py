@@ -42,5 +42,5 @@ class Record:
     def snapshot(self) -> Snapshot:
         """Return a copy of the last step that was read."""
         count = self._system.link_count
-        flow, status = np.array(self._stepper.flow[:count]), np.array(self._stepper.status[:count])
+        flow, status = np.array(self._stepper.flow)[:count], np.array(self._stepper.status)[:count]
         return Snapshot(np.array(self._reader.level), np.array(self._reader.outflow), flow, status)

@@ -49,7 +49,7 @@ def _idle_check_valves(system: HydraulicSystem) -> Ints:
             (np.asarray(system.status)[valves] == OPEN) & (flow[valves] > 1e-4 * np.abs(flow).max())
         ]
     if not valves.size:
-        return valves
+        return np.zeros(0, dtype=np.intp)
     is_level = np.abs(potential[links.starts] - potential[links.ends]) < system.scale.tolerance
     is_level &= (np.asarray(system.status)[:count] == OPEN) & (links.device != Device.PUMP.value)
     is_level[valves] = False
