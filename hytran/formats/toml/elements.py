@@ -32,11 +32,12 @@ def read_nodes(entries: Entries, units: Units, is_gas: bool, emitter_exponent: f
 
 
 def _tank(entry: Entry, metres: float) -> Tank:
-    old_min, old_max = entry.get("least_level", 0.0), entry.get("greatest_level", np.inf)
+    least_level: float = entry.get("least_level", 0.0)
+    greatest_level: float = entry.get("greatest_level", np.inf)
     return Tank(
         entry.get("tank_diameter", 0.0) * metres,
-        entry.get("min_level", old_min) * metres,
-        entry.get("max_level", old_max) * metres,
+        entry.get("min_level", least_level) * metres,
+        entry.get("max_level", greatest_level) * metres,
         entry.get("overflows", False),
         piecewise_linear(entry["tank_volumes"], metres, metres**3) if "tank_volumes" in entry else None,
         entry.get("min_volume", 0.0) * metres**3,
