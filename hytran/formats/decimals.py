@@ -2,8 +2,9 @@
 
 NOT_A_NUMBER = float("nan")
 
-# A whole number of up to this many digits is exact as a float, and so is a power of ten that divides it.
-_MAX_EXACT_DIGITS = 15
+_MAX_DIGITS = 18  # that fit a 64-bit integer; a power of ten that divides them is exact as a float
+_MAX_EXACT_INTEGER = 9_007_199_254_740_992  # 2^53
+_HALVING_FACTOR = 134_217_729.0  # 2^27 + 1
 
 
 def as_codes(text: str) -> bytes:
@@ -32,13 +33,14 @@ def read_decimal(codes: bytes, start: int, end: int) -> float:
     if not 0 <= start < end <= len(codes):
         return NOT_A_NUMBER
     at = start + 1 if is_sign(codes[start]) else start
-    mantissa, divisor = 0.0, 1.0
+    mantissa, divisor = 0, 1.0
     digits, past_point = 0, False
     while at < end:
         code = codes[at]
         if is_digit(code):
-            mantissa = 10.0 * mantissa + (code - ord("0"))
             digits += 1
+            if digits <= _MAX_DIGITS:
+                mantissa = 10 * mantissa + (code - ord("0"))
             if past_point:
                 divisor *= 10.0
         elif code == ord(".") and not past_point:
@@ -48,9 +50,35 @@ def read_decimal(codes: bytes, start: int, end: int) -> float:
         at += 1
     if digits == 0 or (at < end and not _is_exponent(codes, at, end)):
         return NOT_A_NUMBER
-    if at < end or digits > _MAX_EXACT_DIGITS:
+    if at < end or digits > _MAX_DIGITS:
         return float(codes[start:end])
-    return -mantissa / divisor if codes[start] == ord("-") else mantissa / divisor
+    size = mantissa / divisor if mantissa <= _MAX_EXACT_INTEGER else _long_quotient(mantissa, divisor)
+    return -size if codes[start] == ord("-") else size
+
+
+def _long_quotient(mantissa: int, divisor: float) -> float:
+    """Return the float nearest to a whole number over a power of ten.
+
+    Programs often write 17 digits, which a float cannot hold, so the quotient is corrected by its exact remainder.
+    """
+    rounded = float(mantissa)
+    quotient = rounded / divisor
+    whole = int(rounded)
+    remainder = rounded - quotient * divisor - _product_error(quotient, divisor) + (mantissa - whole)
+    return quotient + remainder / divisor
+
+
+def _product_error(a: float, b: float) -> float:
+    """Return exactly what rounding takes from a * b. As in Dekker's method, products of halves need no rounding."""
+    a_high, b_high = _high_half(a), _high_half(b)
+    a_low, b_low = a - a_high, b - b_high
+    return a_high * b_high - a * b + a_high * b_low + a_low * b_high + a_low * b_low
+
+
+def _high_half(value: float) -> float:
+    """Return the value rounded to 26 bits."""
+    scaled = _HALVING_FACTOR * value
+    return scaled - (scaled - value)
 
 
 def _is_exponent(codes: bytes, start: int, end: int) -> bool:

@@ -1,6 +1,7 @@
 """Bytes to text, for every file that hytran reads, however it was saved."""
 
 import codecs
+import io
 import os
 import re
 from pathlib import Path
@@ -16,6 +17,7 @@ PLAIN_PUNCTUATION = str.maketrans(
     dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014", "-") | dict.fromkeys("\xa0\u2007\u2009\u202f", " ")
 )
 
+_BLOCK_BYTES = 1 << 22
 _RECORD_LENGTH = 80
 _PADDING = "\0\x1a"
 _BYTE_ORDER_MARKS = (
@@ -54,11 +56,12 @@ def read_source(path: FilePath) -> Source:
 
 def read_stream(name: str, stream: BinaryIO) -> Source:
     """Return the decoded content of a stream. Raises DeckError if it is over the size limit."""
-    data = bytearray()
-    while block := stream.read(1 << 22):
-        data += block
-        _check_size(name, len(data))
-    return Source(name, decode(data))
+    data = io.BytesIO(stream.read(_BLOCK_BYTES))  # which copies the block only if more is written
+    data.seek(0, os.SEEK_END)
+    while block := stream.read(_BLOCK_BYTES):
+        data.write(block)
+        _check_size(name, data.tell())
+    return Source(name, decode(data.getvalue()))
 
 
 def decode(data: bytes | bytearray) -> str:

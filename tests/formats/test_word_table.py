@@ -2,6 +2,8 @@
 
 import math
 import re
+from decimal import ROUND_DOWN, ROUND_UP, Context, Decimal
+from itertools import product
 
 import numpy as np
 import pytest
@@ -29,6 +31,15 @@ def test_decimals_are_rounded_as_float_rounds_them():
         assert read_decimal(f"9{word}9".encode(), 1, len(word) + 1) == float(word)
 
 
+def test_long_decimals_beside_a_tie_are_rounded_as_float_rounds_them():
+    rng = np.random.default_rng(0)
+    for value in (10 ** rng.uniform(-2, 18, 2000)).tolist():
+        tie = Decimal(value) + Decimal(math.ulp(value)) / 2
+        for digits, rounding in product((16, 17, 18), (ROUND_DOWN, ROUND_UP)):
+            word = f"{Context(digits, rounding).plus(tie):f}"
+            assert read_decimal(word.encode(), 0, len(word)) == float(word)
+
+
 @settings(max_examples=300)
 @given(st.lists(st.sampled_from(PIECES), max_size=150).map("".join), st.integers(1, 3))
 def test_any_text_is_cut_as_the_regular_expression_cuts_it(text, min_words):
@@ -41,6 +52,7 @@ def test_any_text_is_cut_as_the_regular_expression_cuts_it(text, min_words):
         words[0] for words in lines if 0 < len(words) < min_words
     ]
     assert table.word_counts().tolist() == list(map(len, rows))
+    assert table.distinct_words(1) == {"".join(words[1:2]) for words in rows}
     rest = [expected_number(word) for words in rows for word in words[1:]]
     np.testing.assert_array_equal(table.numbers_after_first(), rest)
     for index in range(3):

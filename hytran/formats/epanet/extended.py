@@ -2,32 +2,28 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from hytran.formats.epanet.context import read_context
+from hytran.formats.epanet.context import Context
 from hytran.formats.epanet.energy import read_energy
 from hytran.formats.epanet.quality import defer_quality
 from hytran.formats.epanet.rule_clauses import ClauseReader
 from hytran.formats.epanet.rules import read_rules
-from hytran.formats.epanet.sections import File, Section
+from hytran.formats.epanet.sections import Section
 from hytran.model.network import Device, Network
 from hytran.model.operation import ExtendedInputs
-from hytran.support.errors import Problem
-from hytran.support.text import Source
 
 
-def read_extended(
-    source: Source, network: Network, pattern_ids: Sequence[str], earlier_problems: Sequence[Problem]
-) -> ExtendedInputs:
+def read_extended(first_reading: Context, network: Network, pattern_ids: Sequence[str]) -> ExtendedInputs:
     """Return the rules and energy prices of a file, given its network as read.
 
     Raises DeckError for their faults, together with those that the first reading put off.
     """
-    file = File(source)
-    context = read_context(file)
-    file.forget_notes()  # the first reading gave them
-    file.problems += earlier_problems
+    file = first_reading.file.reopened()
+    context = replace(first_reading, file=file)
+    file.problems += first_reading.file.later_problems
     links = network.links
     pump_index = {links.ids[link]: link for link in np.flatnonzero(links.device == Device.PUMP).tolist()}
     pattern_index = {name: at for at, name in enumerate(pattern_ids)}
@@ -36,7 +32,9 @@ def read_extended(
     energy = read_energy(context, pump_index, pattern_index)
     file.check()
     names = _category_names(file["DEMANDS"], clauses.node_index) if len(file["DEMANDS"]) else {}
-    return ExtendedInputs(rules, energy, tuple(file.notes), names, defer_quality(file, network, pattern_ids))
+    quality = defer_quality(file, network, pattern_ids)
+    file.close()
+    return ExtendedInputs(rules, energy, tuple(file.notes), names, quality)
 
 
 def _category_names(section: Section, node_index: Mapping[str, int]) -> dict[tuple[int, int], str]:

@@ -82,8 +82,8 @@ class IdIndex:
             code = codes[at]
             if code == ord("?"):
                 code = ord(text[at])
-            hashed = ((hashed + code) * _HASH_FACTOR) & _HASH_MASK
-        slot = hashed >> self._shift
+            hashed = (65 * hashed + code) & _HASH_MASK
+        slot = ((hashed * _HASH_FACTOR) & _HASH_MASK) >> self._shift
         while self._slots[slot] != _EMPTY and not self._is_id(self._slots[slot], text, codes, start, end):
             slot = (slot + 1) & (len(self._slots) - 1)
         return slot

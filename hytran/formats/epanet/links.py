@@ -67,11 +67,10 @@ def _read_pipes(context: Context, section: Section, links: Links) -> None:
 def _minor_losses_and_statuses(section: Section) -> tuple[Floats, Ints]:
     """Return each pipe's minor loss, and its status as in _STATUSES or else -1. The status may come first."""
     status, moved = section.keywords(7, _STATUSES, _STATUSES["OPEN"]), []
-    if short := rows_where(section.word_counts == 7):
-        words = section.column(6)
-        if names := {word for word in set(words) if word[:1].isalpha()}:
-            moved = [row for row in short if words[row] in names]
-            status[moved] = section.keywords(6, _STATUSES)[moved]
+    is_short = section.word_counts == 7
+    if is_short.any() and any(word[:1].isalpha() for word in section.table.distinct_words(6)):
+        moved = [row for row in rows_where(is_short) if section.word(row, 6)[:1].isalpha()]
+        status[moved] = section.keywords(6, _STATUSES)[moved]
     return section.numbers(6, "the minor loss", 0.0, set(moved)), status
 
 

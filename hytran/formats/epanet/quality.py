@@ -24,7 +24,6 @@ from hytran.model.quality import (
     wall_coefficient_unit,
 )
 from hytran.support.errors import quoted, suggestion
-from hytran.support.text import Source
 
 SOURCE_TYPES = {
     "CONCEN": SourceType.CONCENTRATION,
@@ -60,12 +59,12 @@ def defer_quality(file: File, network: Network, pattern_ids: Sequence[str]) -> D
     """Return whether the file asks for water quality, and the means to read it."""
     choices = [file["OPTIONS"].rows[row][1] for row in _option_rows(file["OPTIONS"], "QUAL")]
     is_requested = bool(choices) and not keyword(choices[-1], ["NONE"])
-    return DeferredQuality(is_requested, partial(read_quality, file.source, network, pattern_ids))
+    return DeferredQuality(is_requested, partial(read_quality, file, network, pattern_ids))
 
 
-def read_quality(source: Source, network: Network, pattern_ids: Sequence[str]) -> Quality:
+def read_quality(closed_file: File, network: Network, pattern_ids: Sequence[str]) -> Quality:
     """Return the file's water quality, given its network. Raises DeckError, with lines, for its faults."""
-    file = File(source)
+    file = closed_file.reopened()
     reader = _Reader(network, pattern_ids)
     quality = replace(
         reader.options(file["OPTIONS"]),

@@ -47,7 +47,7 @@ def read(source: Source) -> tuple[Network, tuple[str, ...]]:
     file.check()
 
     network = with_links_in_si(_network(context, nodes, links, pressure_driven))
-    deferred = DeferredInputs(partial(_read_extended, source, network, patterns.ids, file.later_problems))
+    deferred = DeferredInputs(partial(_read_extended, context, network, patterns.ids))
     has_rules = len(file["RULES"]) > 0
     operation = Operation(context.times, patterns, demands, heads, speeds, controls, deferred, has_rules)
     file.close()

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Container, Iterator, Mapping
+from copy import copy
 from functools import cached_property
 
 import numpy as np
@@ -47,12 +48,16 @@ class File:
                 message = f"the section {quoted(f'[{name}]')} is not modelled; {suggestion(name, _KNOWN)}"
                 self.fault(Problem(source.path, message, text.count("\n", 0, start) + 1))
             self.spans.setdefault(name, []).append((end, following))
-        self.codes = codes_of(text, self.text_of)
 
     def __getitem__(self, name: str) -> "Section":
         if name not in self._sections:
             self._sections[name] = Section(self, name)
         return self._sections[name]
+
+    @cached_property
+    def codes(self) -> bytes:
+        """A byte for each character of the text."""
+        return codes_of(self.source.text, self.text_of)
 
     def text_of(self, name: str) -> str:
         """Return the text of all the sections of this name, without their headings."""
@@ -70,16 +75,19 @@ class File:
         return index
 
     def close(self) -> None:
-        """Let the sections go. They refer back to the file, and would otherwise wait for the cycle collector."""
+        """Free the codes, and the sections, which refer back to the file and would wait for the cycle collector."""
         self._sections.clear()
+        vars(self).pop("codes", None)
+
+    def reopened(self) -> "File":
+        """Return the file for another reading, with no faults or notes yet."""
+        file = copy(self)
+        file.problems, file.later_problems, file._notes, file._sections = [], [], {}, {}
+        return file
 
     def note(self, line: int, message: str) -> None:
         """Record a guess about a line, or something on it that is ignored."""
         self._notes[line, message] = None
-
-    def forget_notes(self) -> None:
-        """Drop the notes made so far."""
-        self._notes.clear()
 
     @property
     def notes(self) -> list[str]:
@@ -210,7 +218,7 @@ class Section:
 
     def keywords(self, index: int, choices: Mapping[str, int], default: int = -1) -> Ints:
         """Return the value of the choice that each word of a column opens with, or -1. A blank takes the default."""
-        values = {word: choices.get(keyword(word, choices), -1) for word in set(self.column(index))}
+        values = {word: choices.get(keyword(word, choices), -1) for word in self.table.distinct_words(index)}
         return self.table.positions(index, values | {"": default})
 
     def refuse(self, wrong: Bools, index: int, message: str) -> None:

@@ -44,8 +44,8 @@ def read_times(section: Section) -> Times:
     """Return the entries of [TIMES]. As in EPANET, a hydraulic or pattern step of 0 is one that was not given."""
     given: dict[str, Any] = {}
     for row, words in enumerate(section.rows):
-        openings = tuple(word[:4].upper() for word in words)
-        if field := _BY_OPENINGS.get(openings[:2]) or _BY_OPENINGS.get(openings[:1]):
+        openings = tuple([word[:4].upper() for word in words[:2]])
+        if field := _BY_OPENINGS.get(openings) or _BY_OPENINGS.get(openings[:1]):
             if (time_s := _time_on_line(section, row, field)) is not None:
                 given[field] = time_s
         elif openings[0] == "STAT":
@@ -92,8 +92,8 @@ def seconds(section: Section, row: int, index: int, round_up_from: float = 0.5) 
 
     A fraction of a second is dropped unless it is `round_up_from` or more.
     """
-    text, unit = [*section.rows[row][index : index + 2], "", ""][:2]
-    time_s = _time_s(text, "" if keyword(unit, ["DISABLED"]) else unit, round_up_from)
+    text, unit = section.table.word(row, index), section.table.word(row, index + 1)
+    time_s = _time_s(text, "" if unit and keyword(unit, ["DISABLED"]) else unit, round_up_from)
     if time_s is None or time_s < 0:
         section.fault(row, index, f"cannot read the time {quoted(f'{text} {unit}'.strip())}")
         return 0
@@ -103,7 +103,8 @@ def seconds(section: Section, row: int, index: int, round_up_from: float = 0.5) 
 def _time_s(text: str, unit_word: str, round_up_from: float = 0.5) -> int | None:
     # The usual form takes a short cut, as a file may hold thousands of timed controls.
     if not unit_word and (clock := _PLAIN_CLOCK.fullmatch(text)):
-        return 3600 * int(clock[1]) + 60 * int(clock[2] or 0) + int(clock[3] or 0)
+        whole, minutes, secs = clock.groups("0")
+        return 3600 * int(whole) + 60 * int(minutes) + int(secs)
     hours = parse_hours(text, unit_word)
     return None if hours is None else math.floor(3600 * hours + 1 - round_up_from)
 

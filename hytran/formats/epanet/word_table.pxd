@@ -18,6 +18,7 @@ cdef class WordTable:
     @cython.locals(at=Py_ssize_t)
     cdef Py_ssize_t _read_quoted(self, Py_ssize_t start, Py_ssize_t end) except -1
     cdef inline int _add_word(self, Py_ssize_t start, Py_ssize_t end) except -1
+    cdef int _make_room_for_words(self) except -1
     @cython.locals(first=Py_ssize_t)
     cdef int _end_row(self) except -1
 
@@ -37,6 +38,8 @@ cdef class WordTable:
     cpdef list line_numbers(self)
     @cython.locals(row=Py_ssize_t, word=Py_ssize_t, above=Py_ssize_t, text=str)
     cpdef list words(self, Py_ssize_t index)
+    @cython.locals(row=Py_ssize_t, word=Py_ssize_t, above=Py_ssize_t)
+    cpdef set distinct_words(self, Py_ssize_t index)
     @cython.locals(positions=Py_ssize_t[::1], position=Py_ssize_t, row=Py_ssize_t, word=Py_ssize_t, above=Py_ssize_t)
     cpdef positions(self, Py_ssize_t index, dict known)
     @cython.locals(values=double[::1], row=Py_ssize_t, word=Py_ssize_t)

@@ -33,9 +33,8 @@ class WordTable:
                 raise ValueError("a span lies outside the text")
             room += (end - start) // 8
         self._bounds: IntView = np.empty(2 * room, np.intp)  # each word's start, and then its end
-        self._first_words: IntView = np.zeros(
-            room // 4, np.intp
-        )  # of each row, and of the one after the last
+        # The first word of each row, and of the one after the last.
+        self._first_words: IntView = np.zeros(room // 4, np.intp)
         for start, end in spans:
             self._read_lines(start, end)
 
@@ -72,10 +71,14 @@ class WordTable:
 
     def _add_word(self, start: int, end: int) -> None:
         if 2 * self._word_count == len(self._bounds):
-            self._bounds = _doubled(self._bounds)
+            self._make_room_for_words()
         self._bounds[2 * self._word_count] = start
         self._bounds[2 * self._word_count + 1] = end
         self._word_count += 1
+
+    def _make_room_for_words(self) -> None:
+        """This is apart from `_add_word`, so that the compiler puts that in line."""
+        self._bounds = _doubled(self._bounds)
 
     def _end_row(self) -> None:
         first = self._first_words[self.row_count]
@@ -158,6 +161,16 @@ class WordTable:
             if not self._are_alike(word, above):
                 text, above = self._string(word), word
             words.append(text)
+        return words
+
+    def distinct_words(self, index: int) -> set[str]:
+        """Return the different words of a column."""
+        words, above = set(), -1
+        for row in range(self.row_count):
+            word = self._word_at(row, index)
+            if row == 0 or not self._are_alike(word, above):
+                words.add(self._string(word))
+                above = word
         return words
 
     def positions(self, index: int, known: dict[str, int]) -> Ints:
