@@ -31,11 +31,11 @@ def test_an_extended_periods_pressures_cover_the_steps_between_reports():
 
 def test_water_hammers_extremes_have_their_own_steps_and_may_lie_inside_a_pipe():
     found = extremes(JOUKOWSKY_TOML)
-    assert found["Highest pressure"][:2] == ("gate", pytest.approx(140 + JOUKOWSKY_RISE_M, rel=1e-6))
-    assert found["Lowest pressure"][:2] == ("gate", pytest.approx(140 - JOUKOWSKY_RISE_M, abs=1e-3))
+    assert found["Highest pressure"][:2] == ("gate", pytest.approx(140 + JOUKOWSKY_RISE_M, abs=1e-9))
+    assert found["Lowest pressure"][:2] == ("gate", pytest.approx(140 - JOUKOWSKY_RISE_M, abs=1e-9))
     assert found["Highest pressure"][2] == pytest.approx(0.05)
     # The pipe climbs to the gate, so the same head is a higher pressure near the lake.
-    assert found["Highest pressure in a link"][:2] == ("1", pytest.approx(149.5 + JOUKOWSKY_RISE_M, abs=2e-3))
+    assert found["Highest pressure in a link"][:2] == ("1", pytest.approx(149.5 + JOUKOWSKY_RISE_M, abs=1e-9))
     assert "Lowest pressure in a link" not in found
     assert "Largest cavity" not in found
 
@@ -44,7 +44,7 @@ def test_the_largest_cavity_is_found_although_no_report_shows_it():
     found = extremes(JOUKOWSKY_TOML, {"wave_speed": 2000, "duration": 3, "print_interval": 3})
     # The cavity grows for 2L/a at the speed that the fall to vapour pressure leaves.
     speed_m_s = 1 - 9.80665 * (140 + 10.094) / 2000
-    assert found["Largest cavity"][:2] == ("gate", pytest.approx(speed_m_s * 0.0314159, rel=0.05))
+    assert found["Largest cavity"][:2] == ("gate", pytest.approx(speed_m_s * 0.0314159, rel=1e-3))
 
 
 def test_a_gas_has_its_temperatures_unless_they_are_all_one():
