@@ -9,6 +9,7 @@ from hytran.model.events import Event
 from hytran.model.head_loss import HeadLossModel
 from hytran.model.link_status import CLOSED
 from hytran.model.network import Device, FrictionLaw, Network
+from hytran.model.outlets import outlets_of
 from hytran.numerics.graph import components, reached_from
 from hytran.solvers.hydraulics.snapshot import Snapshot
 from hytran.solvers.transient.wave_speed import has_pipe
@@ -106,7 +107,7 @@ def _pipes_alone(network: Network) -> Network:
 def _starting_heads_m(network: Network, steady: Snapshot, in_use: Bools) -> tuple[Floats, Ints]:
     """Return the heads, and the cut-off nodes that get one because a link to them may open.
 
-    Such a part starts with no pressure at its highest node.
+    Such a part starts with no pressure at its highest node, or has drained to its lowest emitter or leak.
     """
     starts, ends, unknown = network.links.starts, network.links.ends, np.isnan(steady.level)
     filled = np.flatnonzero(unknown & reached_from(~unknown, starts[in_use], ends[in_use]))
@@ -114,6 +115,10 @@ def _starting_heads_m(network: Network, steady: Snapshot, in_use: Bools) -> tupl
     zone = components(len(unknown), starts[inner], ends[inner])[filled]
     top_m, head_m = np.full(len(unknown), -np.inf), steady.level.copy()
     np.maximum.at(top_m, zone, network.nodes.elevation_m[filled])
+    outlets = outlets_of(network)
+    outlet_m = np.full(len(unknown), np.inf)
+    np.minimum.at(outlet_m, outlets.nodes, outlets.level_m)
+    np.minimum.at(top_m, zone, outlet_m[filled])
     head_m[filled] = top_m[zone]
     return head_m, filled
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from hytran.model.network import FrictionLaw, Links, Network, Nodes
+from hytran.numerics.graph import reached_from
 from hytran.solvers.hydraulics.boundaries import Boundaries
 from hytran.solvers.hydraulics.iteration import HydraulicSolver
 from hytran.solvers.hydraulics.system import HydraulicSystem
@@ -39,6 +40,28 @@ def lumped_solver(layout: Layout, is_fixed: Bools, status: Ints) -> tuple[Hydrau
     statuses[: system.link_count] = status[lumped.links]
     solver.start_from(np.pad(layout.flow_m3_s[lumped.links], (0, len(free))), potential, statuses)
     return solver, nodes
+
+
+def supplied_nodes(layout: Layout, system: HydraulicSystem) -> Bools:
+    """Return the layout's nodes that liquid can reach, by the directions that the lumped links now allow.
+
+    An emitter that feeds the steady state is a source, like a reservoir or a tank.
+    """
+    nodes, lumped = layout.network.nodes, layout.lumped
+    feeds = (nodes.emitter > 0) & (layout.head_m[: len(nodes.ids)] < nodes.elevation_m)
+    supplied = np.zeros(len(layout.head_m), dtype=bool)
+    supplied[: len(nodes.ids)] = nodes.is_fixed | (feeds & layout.network.emitter_backflow)
+    forward, reverse = (
+        ~np.logical_or(system.closed, barred)[: system.link_count]
+        for barred in (system.no_forward, system.no_reverse)
+    )
+    inlets = np.concatenate([lumped.starts[forward], lumped.ends[reverse]])
+    outlets = np.concatenate([lumped.ends[forward], lumped.starts[reverse]])
+    while True:
+        supplied = reached_from(supplied, layout.pipes.starts, layout.pipes.ends)
+        if not (passes := supplied[inlets] & ~supplied[outlets]).any():
+            return supplied
+        supplied[outlets[passes]] = True
 
 
 def _lumped_network(layout: Layout, nodes: Ints, is_fixed: Bools) -> Network:

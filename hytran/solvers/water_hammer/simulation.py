@@ -4,9 +4,7 @@ import math
 
 import numpy as np
 
-from hytran.model.link_status import CLOSED
 from hytran.model.naming import node_names
-from hytran.numerics.graph import reached_from
 from hytran.solvers.hydraulics.snapshot import Snapshot
 from hytran.solvers.transient.link_operation import LinkOperation, open_resistances
 from hytran.solvers.transient.schedule import Schedule
@@ -14,7 +12,7 @@ from hytran.solvers.water_hammer.cavity import CAVITY_MARGIN_M
 from hytran.solvers.water_hammer.equipment import Equipment
 from hytran.solvers.water_hammer.grid import grid_for
 from hytran.solvers.water_hammer.layout import Layout
-from hytran.solvers.water_hammer.lumped_links import lumped_solver
+from hytran.solvers.water_hammer.lumped_links import lumped_solver, supplied_nodes
 from hytran.solvers.water_hammer.nodes import Nodes
 from hytran.solvers.water_hammer.pipes import ElasticPipes
 from hytran.solvers.water_hammer.plan import WaterHammerPlan
@@ -144,13 +142,8 @@ class WaterHammerSimulation:
         starved = boiling & (np.asarray(self.nodes.demand_m3_s) > 0)
         if not starved.any():
             return
-        status = np.asarray(self._solver.system.status)[: len(layout.lumped.links)]
-        is_open = (status != CLOSED) | ~np.asarray(self._solver.system.closed, dtype=bool)[: len(status)]
-        sources = np.zeros(len(head_m), dtype=bool)
-        sources[np.flatnonzero(network.nodes.is_fixed)] = True
-        starts = np.concatenate([layout.pipes.starts, layout.lumped.starts[is_open]])
-        ends = np.concatenate([layout.pipes.ends, layout.lumped.ends[is_open]])
-        if (cut_off := (starved & ~reached_from(sources, starts, ends))[: len(network.nodes.ids)]).any():
+        cut_off = (starved & ~supplied_nodes(layout, self._solver.system))[: len(network.nodes.ids)]
+        if cut_off.any():
             raise NoSolutionError(
                 f"the demand at {node_names(network, cut_off)} cannot be met, as closed links cut it off; "
                 'with demands = "orifice" it would stop as the pressure falls'

@@ -14,7 +14,9 @@ from hytran.support.views import BoolView, FloatView, IntView
 
 _HEAD_TOLERANCE_M = 1e-6
 _MAX_ROUNDS = 200
-_TANGENT_ROUNDS = 6
+_UNDAMPED_ROUNDS = 6
+_DAMPING_RECOVERY = 1.2
+_MAX_UNCONVERGED_ROUNDS = 3
 _MAX_SOLVER_ITERATIONS = 200
 _MIN_ADMITTANCE_M2_S = 1e-8
 _PROJECTION_SHARE = 1e-2  # of the pipes' admittance
@@ -43,6 +45,8 @@ class Stepper:
         self._coupled: IntView = coupled
         inflow = net_inflow(len(layout.head_m), lumped.starts, lumped.ends, layout.flow_m3_s[lumped.links])
         self._link_inflow: FloatView = inflow[coupled]
+        self._damping: FloatView = np.ones(len(coupled))
+        self._last_change_m: FloatView = np.zeros(len(coupled))
         tank_at = np.full(len(layout.head_m), -1, dtype=np.intp)
         tank_at[np.asarray(tanks.tanks.nodes)] = np.arange(tanks.tanks.count)
         self._start_tank: IntView = tank_at[links.starts[lumped.links]]
@@ -72,16 +76,19 @@ class Stepper:
         self._apply_tank_limits()
         for boundary in range(len(self._coupled)):
             self._linearise(
-                boundary, self._nodes.head_m[self._coupled[boundary]], self._link_inflow[boundary], False
+                boundary, self._nodes.head_m[self._coupled[boundary]], self._link_inflow[boundary]
             )
+            self._damping[boundary], self._last_change_m[boundary] = 1.0, 0.0
+        unconverged_rounds = 0
         for round_number in range(_MAX_ROUNDS):
-            if not self._solver.solve(_MAX_SOLVER_ITERATIONS):
-                return False
-            # Tangents may jump to and fro across a corner, such as a relief valve's set pressure.
-            by_secant = round_number >= _TANGENT_ROUNDS and round_number % 3 != 2
-            agree = True
+            agree = self._solver.solve(_MAX_SOLVER_ITERATIONS)
+            if not agree:
+                # The solver creeps between two cavities, whose tangents are flat. New tangents may free it.
+                unconverged_rounds += 1
+                if unconverged_rounds > _MAX_UNCONVERGED_ROUNDS or self._solver.outcome == "failed":
+                    return False
             for boundary in range(len(self._coupled)):
-                if not self._follow_solver(boundary, by_secant):
+                if not self._follow_solver(boundary, round_number >= _UNDAMPED_ROUNDS):
                     agree = False
             if agree:
                 return True
@@ -116,16 +123,28 @@ class Stepper:
                     one_way or (start >= 0 and is_full[start]) or (end >= 0 and is_empty[end])
                 )
 
-    def _follow_solver(self, boundary: int, by_secant: bool) -> bool:
-        """Take a new tangent from the solver's answer, and return whether the node already agrees with that."""
+    def _follow_solver(self, boundary: int, is_damped: bool) -> bool:
+        """Take a new tangent from the solver's answer, and return whether the node already agrees with that.
+
+        Tangents may jump to and fro across a steep stretch, such as a relief valve's opening. So a damped node
+        goes only part of the way to the answer, and halves that part each time that it turns back.
+        """
         node = self._boundaries.nodes[boundary]
         head_m = self._system.potential[node] + self._system.scale.datum
-        slope = 1 / self._boundaries.resistance_s_m2[boundary]
-        inflow = self._link_inflow[boundary] + slope * (head_m - self._boundaries.head_m[boundary])
-        self._linearise(boundary, head_m, inflow, by_secant)
-        return abs(self._boundaries.head_m[boundary] - head_m) <= _HEAD_TOLERANCE_M + 1e-10 * abs(head_m)
+        last_head_m, last_inflow = self._boundaries.head_m[boundary], self._link_inflow[boundary]
+        change_m = head_m - last_head_m
+        inflow_change = change_m / self._boundaries.resistance_s_m2[boundary]
+        self._linearise(boundary, head_m, last_inflow + inflow_change)
+        if abs(self._boundaries.head_m[boundary] - head_m) <= _HEAD_TOLERANCE_M + 1e-10 * abs(head_m):
+            return True
+        if is_damped:
+            turns_back = change_m * self._last_change_m[boundary] < 0
+            share = min(self._damping[boundary] * (0.5 if turns_back else _DAMPING_RECOVERY), 1.0)
+            self._damping[boundary], self._last_change_m[boundary] = share, change_m
+            self._linearise(boundary, last_head_m + share * change_m, last_inflow + share * inflow_change)
+        return False
 
-    def _linearise(self, boundary: int, head_m: float, inflow: float, by_secant: bool) -> None:
+    def _linearise(self, boundary: int, head_m: float, inflow: float) -> None:
         """Balance a node for a trial head and inflow from the links, and give the solver the tangent there.
 
         The trial inflow yields a little to the head, so that even a node with no pipe has a solution.
@@ -137,9 +156,6 @@ class Stepper:
         slope = self._nodes.balance(node, inflow + projection * head_m, projection)
         new_head_m = self._nodes.head_m[node]
         new_inflow = inflow + projection * (head_m - new_head_m)
-        change_m = new_head_m - self._boundaries.head_m[boundary]
-        if by_secant and abs(change_m) > _HEAD_TOLERANCE_M:
-            slope = (new_inflow - self._link_inflow[boundary]) / change_m
         self._boundaries.head_m[boundary] = new_head_m
         self._boundaries.resistance_s_m2[boundary] = 1 / max(slope, _MIN_ADMITTANCE_M2_S)
         self._link_inflow[boundary] = self._system.demand[self._boundaries.nodes[boundary]] = new_inflow
