@@ -15,7 +15,7 @@ from tests.helpers.inp_files import FEATURES, RandomFile
 from tests.helpers.networks import network_file, pipe
 from tests.helpers.oracle import epanet_answer
 from tests.helpers.support import DECKS, NETWORKS, assert_agrees, final, loop_deck, needs_networks
-from tests.legacy.test_loop_random import random_network
+from tests.legacy.loop.test_random_networks import random_network
 
 LOOP_DECKS = sorted(DECKS.glob("loop/*.dat"))
 HYTRAN_DECKS = [DECKS / f"hytran71/{name}.dat" for name in ("city45_steady", "pumps", "node0_twice")]

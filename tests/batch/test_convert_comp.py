@@ -10,7 +10,7 @@ from hytran.batch.convert import convert
 from hytran.support.kernels import is_compiled
 from hytran.support.text import Source
 from tests.helpers.support import DECKS, run_text
-from tests.legacy.test_comp83 import comp_file, pair, random_case
+from tests.legacy.comp83.test_decks import comp_file, pair, random_case
 
 SAMPLE = DECKS / "comp83/sample.dat"
 WITH_DEVICE = ((10, 0.08), (-99, -99), (6, 0.07))

@@ -8,7 +8,7 @@ import pytest
 from epanet import toolkit as en
 
 import hytran
-from tests.formats.test_epanet_extended import RULES, TOWN
+from tests.formats.epanet.test_extended import RULES, TOWN
 from tests.helpers.extended_oracle import epanet_run, opened
 from tests.helpers.random_towns import random_town
 from tests.helpers.support import DECKS, ROOT

@@ -12,7 +12,7 @@ from hytran.legacy.cards.tokeniser import Tokeniser
 from hytran.support.errors import DeckError
 from tests.helpers.keypunch import MODELS, punch_deck
 from tests.helpers.support import hytran_deck, loop_deck, punch
-from tests.legacy.test_punching_styles import PLAIN, SEEDS, plain, source_of, styles, with_a_slip
+from tests.legacy.cards.test_punching_styles import PLAIN, SEEDS, plain, source_of, styles, with_a_slip
 
 STRAY_CHARACTERS = "  0019..--+EeD,\tO\xa0\u2212\u0663"
 

@@ -8,7 +8,7 @@ import pytest
 
 import hytran
 from tests.helpers.support import DECKS, ROOT, final, loop_deck, run_text
-from tests.legacy.test_loop_random import random_network
+from tests.legacy.loop.test_random_networks import random_network
 
 PIPE = (1000, 8, 120)
 

@@ -4,7 +4,7 @@ import subprocess
 import sys
 from contextlib import contextmanager
 
-from tests.batch.test_sweep import TOWN, wait_for_rows
+from tests.batch.sweep.test_command import TOWN, wait_for_rows
 
 SCHEDULER = """
 import asyncio, sys

@@ -14,7 +14,7 @@ from tests.helpers.inp_files import FEATURES, RandomFile
 from tests.helpers.oracle import epanet_answer
 from tests.helpers.support import assert_agrees, final, run_text, table_rows
 
-FOLDER = Path(__file__).parents[1] / "data/epanet"
+FOLDER = Path(__file__).parents[2] / "data/epanet"
 ROWS = table_rows(FOLDER / "expected.csv")
 # Where we keep our own answer, EPANET gives it too once the file is reworded to avoid its oddity.
 REWORDED = {
