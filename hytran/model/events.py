@@ -60,6 +60,12 @@ class Event(NamedTuple):
         """Return whether `element` is a link, and not a node."""
         return self.action in LINK_ACTIONS
 
+    @property
+    def corner_times_s(self) -> list[float]:
+        """Return the times, in order, of its start, of each inner row of its table, and of its end."""
+        shares = (0.0, *(share for share, _ in self.table if 0 < share < 1), 1.0)
+        return [self.time_s + share * self.ramp_s for share in shares]
+
 
 def read_events(setting: Setting, network: Network) -> tuple[Event, ...]:
     """Return the events of an `events` setting, in the order given. Raises DeckError for every bad one."""

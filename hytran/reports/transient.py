@@ -1,6 +1,6 @@
 """The sections that the reports of all transients share."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -26,16 +26,25 @@ def _without_extremes(columns: Mapping[str, Any]) -> dict[str, Any]:
     return {name: values for name, values in columns.items() if name not in _EXTREMES}
 
 
-def history_table(result: Result, title: str, table_name: str, quantity: str) -> Iterator[str]:
-    """Yield a quantity against time, for the elements that events name and then those that change most."""
+def history_table(
+    result: Result, title: str, table_name: str, quantity: str, candidates: Sequence[int] | None = None
+) -> Iterator[str]:
+    """Yield a quantity against time, for the candidates at which it changes most.
+
+    With no candidates given, it is for the elements that events name, and then for those that change most.
+    """
     columns, noun = getattr(result, table_name), table_name.removesuffix("s")
     history, ids = columns[quantity], columns["id"]
-    change = np.nan_to_num(np.fmax.reduce(history) - np.fmin.reduce(history))
-    change[[ids.index(event.element) for event in result.events if event.table == table_name]] = np.inf
-    shown = sorted(np.argsort(-change.astype(np.float32), kind="stable")[:_MAX_HISTORIES].tolist())
+    change = np.nan_to_num(np.fmax.reduce(history) - np.fmin.reduce(history)).astype(np.float32)
+    if candidates is None:
+        change[[ids.index(event.element) for event in result.events if event.table == table_name]] = np.inf
+    among = np.arange(len(ids)) if candidates is None else np.array(candidates, dtype=np.intp)
+    shown = sorted(among[np.argsort(-change[among], kind="stable")[:_MAX_HISTORIES]].tolist())
     title = f"{title} ({result.units[quantity]})"
-    if len(shown) < len(ids):
-        title += f", for the {len(shown)} {table_name} that matter most"
+    if len(shown) < len(among):
+        title += (
+            f", for the {len(shown)} {table_name} that {'matter' if candidates is None else 'change'} most"
+        )
     histories: list[Column] = [(f"{noun} {ids[at]}", history[:, at]) for at in shown]
     yield from table(title, [("time (s)", result.time), *histories])
 

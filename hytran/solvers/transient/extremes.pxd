@@ -1,6 +1,8 @@
 cimport cython
 
-cdef double _SIGNIFICANT_CHANGE_M
+from hytran.numerics cimport scalar
+
+cdef double _NAN, _SIGNIFICANT_CHANGE_M
 
 
 @cython.final
@@ -10,3 +12,7 @@ cdef class Extremes:
 
     cpdef void update(self, Py_ssize_t place, double time_s, double head_m) noexcept
     cpdef void update_all(self, double time_s, double[::1] heads_m) noexcept
+
+
+@cython.locals(view="double[::1]")
+cdef _finite_or_nan(double[::1] values)

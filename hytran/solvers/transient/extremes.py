@@ -2,12 +2,14 @@
 
 import numpy as np
 
+from hytran.numerics import scalar
 from hytran.support.arrays import Floats
 from hytran.support.views import FloatView
 
 # A new extreme moves the time only if it passes the timed one by this much. Otherwise round-off would move
 # the time along a level stretch.
 _SIGNIFICANT_CHANGE_M = 1e-4
+_NAN = float("nan")
 
 
 class Extremes:
@@ -39,12 +41,16 @@ class Extremes:
 
     def highest_m(self) -> Floats:
         """Return a copy of the highest heads, with NaN where there has been none."""
-        return _finite_or_nan(np.asarray(self._highest))
+        return _finite_or_nan(self._highest)
 
     def lowest_m(self) -> Floats:
         """Return a copy of the lowest heads, with NaN where there has been none."""
-        return _finite_or_nan(np.asarray(self._lowest))
+        return _finite_or_nan(self._lowest)
 
 
-def _finite_or_nan(values: Floats) -> Floats:
-    return np.where(np.isinf(values), np.nan, values)
+def _finite_or_nan(values: FloatView) -> Floats:
+    copy = np.empty(len(values))
+    view: FloatView = copy
+    for place in range(len(values)):
+        view[place] = values[place] if scalar.is_finite(values[place]) else _NAN
+    return copy

@@ -1,4 +1,4 @@
-"""The settings that every liquid transient takes: its times, its events and its liquid."""
+"""The settings of a transient: the times and events that every one takes, and those of a liquid."""
 
 import math
 from collections.abc import Sequence
@@ -42,16 +42,18 @@ class TransientPlan:
 
 
 @dataclass(frozen=True, eq=False)
-class _Values:
-    """What can be set, in the deck's units."""
-
+class _Timing:
     event_ids: tuple[str, ...]
     event_time: Floats
     ramp: Floats
     inertia_kg_m2: Floats
-    vapour_pressure: float
     duration: float = math.nan
     print_interval: float = math.nan
+
+
+@dataclass(frozen=True)
+class _Liquid:
+    vapour_pressure: float  # in the deck's unit
     start: str = "steady"
 
 
@@ -62,14 +64,16 @@ def time_span(value: object) -> float:
     return seconds
 
 
-_OPTIONS = {
+_TIMING_OPTIONS = {
     "duration": Option("duration", time_span),
     "print_interval": Option("print_interval", positive),
-    "start": Option("start", one_of("steady", "rest", "deck")),
-    "vapour_pressure": Option("vapour_pressure", number),
     "event_time": Option("event_time", not_negative, "event_ids", "event"),
     "ramp": Option("ramp", not_negative, "event_ids", "event"),
     "inertia_kg_m2": Option("inertia_kg_m2", positive, "event_ids", "event"),
+}
+_LIQUID_OPTIONS = {
+    "start": Option("start", one_of("steady", "rest", "deck")),
+    "vapour_pressure": Option("vapour_pressure", number),
 }
 
 
@@ -79,20 +83,17 @@ def transient_plan(network: Network, settings: Sequence[Setting], values_per_tim
     `values_per_time` is the size of the result at one time, by which a run that is too large is refused.
     """
     network = at_time_zero(network)
-    lists = settings_named(settings, "events")
-    events = read_events(lists[-1], network) if lists else ()
-    values = apply_settings(_default_values(network, events), settings_named(settings, *_OPTIONS), _OPTIONS)
-    if math.isnan(values.duration):
-        if not settings:
-            raise MissingSettingsError([Problem(network.path, "a transient needs duration = SECONDS")])
-        raise MissingSettingsError([settings[0].problem("this is for a transient; add duration = SECONDS")])
+    weight_n_m3 = network.fluid.density_kg_m3 * network.gravity_m_s2
+    water = _Liquid(network.units.pressure.from_si(_WATER_VAPOUR_GAUGE_PA / weight_n_m3))
+    values = apply_settings(water, settings_named(settings, *_LIQUID_OPTIONS), _LIQUID_OPTIONS)
+    times_s, events = times_and_events(network, settings, values_per_time)
     if values.start == "deck" and network.starting_flow is None:
         raise DeckError.at(network.path, "start=deck needs a HYTRAN deck's punched flows; use steady or rest")
     return TransientPlan(
         replace(network, method="pressure-correction", tolerance=None),
         values.start,
-        result_times_s(network.path, values.duration, values.print_interval, values_per_time),
-        _edited_events(events, values),
+        times_s,
+        events,
         wave_speeds_m_s(
             network, settings_named([*network.water_hammer_settings, *settings], *WAVE_SPEED_SETTINGS)
         ),
@@ -105,18 +106,28 @@ def settings_named(settings: Sequence[Setting], *names: str) -> list[Setting]:
     return [setting for setting in settings if setting.name.lower() in names]
 
 
-def _default_values(network: Network, events: Sequence[Event]) -> _Values:
-    weight_n_m3 = network.fluid.density_kg_m3 * network.gravity_m_s2
-    return _Values(
+def times_and_events(
+    network: Network, settings: Sequence[Setting], values_per_time: int
+) -> tuple[Floats, tuple[Event, ...]]:
+    """Return the times of the results and the events, in the order given. Raises DeckError for a bad setting."""
+    lists = settings_named(settings, "events")
+    events = read_events(lists[-1], network) if lists else ()
+    as_read = _Timing(
         tuple(str(index + 1) for index in range(len(events))),
         np.array([event.time_s for event in events]),
         np.array([event.ramp_s for event in events]),
         np.array([event.rotor.inertia_kg_m2 if event.rotor else np.nan for event in events]),
-        network.units.pressure.from_si(_WATER_VAPOUR_GAUGE_PA / weight_n_m3),
     )
+    timing = apply_settings(as_read, settings_named(settings, *_TIMING_OPTIONS), _TIMING_OPTIONS)
+    if math.isnan(timing.duration):
+        if not settings:
+            raise MissingSettingsError([Problem(network.path, "a transient needs duration = SECONDS")])
+        raise MissingSettingsError([settings[0].problem("this is for a transient; add duration = SECONDS")])
+    times_s = result_times_s(network.path, timing.duration, timing.print_interval, values_per_time)
+    return times_s, _edited_events(events, timing)
 
 
-def _edited_events(events: Sequence[Event], values: _Values) -> tuple[Event, ...]:
+def _edited_events(events: Sequence[Event], values: _Timing) -> tuple[Event, ...]:
     return tuple(
         event._replace(
             time_s=float(time_s),

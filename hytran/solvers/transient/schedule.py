@@ -50,8 +50,7 @@ class Schedule:
 
     def breakpoints_s(self) -> list[float]:
         """Return the times, in order, at which some quantity's slope may jump."""
-        shares = ((event, (0.0, 1.0, *(share for share, _ in event.table))) for event in self.events)
-        return sorted({event.time_s + share * event.ramp_s for event, corners in shares for share in corners})
+        return sorted({time_s for event in self.events for time_s in event.corner_times_s})
 
     def take_due(self, time_s: float) -> list[Event]:
         """Return the events up to a time that have not been taken before."""

@@ -9,11 +9,11 @@ import numpy as np
 from hytran.model.events import Event
 from hytran.support.arrays import Floats
 from hytran.support.errors import DeckError
+from hytran.support.limits import MAX_STEPS
 
 # A grid at its limit fits in 1 GB.
 MAX_GRID_POINTS = 4_000_000
 MAX_GRID_POINTS_WITH_UNSTEADY_FRICTION = 2_000_000
-MAX_STEPS = 100_000_000
 MAX_POINT_STEPS = 1e12
 
 _DEFAULT_STEP_S = 0.005
