@@ -59,13 +59,15 @@ def deck_sweeps(folder):
     for deck, setting, case_count in [
         ("hytran71/city45_steady.dat", "demand*", 100),
         ("loop/us-one-source.dat", "demand*", 1000),
+        ("loop/prv-active.dat", "demand*", 300),
+        ("loop/sizing.dat", "demand*", 300),
         ("comp83/sample.dat", "length*", 100),
     ]:
         setup = f"""
 case = hytran.load({str(DECKS / deck)!r})
 def sweep(count):
     rows = hytran.sweep(case, [f"{setting}=0.8:1.2:{{count}}"], report=["max(pressure)"])
-    assert all(row["max(pressure)"] for row in rows)
+    assert all(row["max(pressure)"] is not None for row in rows)
 sweep(2)"""
         yield against_release(
             f"sweep {deck}, {case_count:,} cases", folder, f"sweep({case_count})", 0.7, setup=setup
