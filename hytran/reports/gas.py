@@ -8,9 +8,9 @@ import numpy as np
 from hytran.model.gas import CHOKES, COLDEST, REACHES, STOPS_CHOKING
 from hytran.model.result import Result
 from hytran.reports.sections import final_tables, heading
-from hytran.support.tables import Column, table
+from hytran.reports.transient import history_table
+from hytran.support.tables import table
 
-_MAX_HISTORIES = 6
 _OF_THE_WHOLE_RUN = ("highest_pressure", "lowest_temperature", "highest_temperature", "target_time")
 
 
@@ -101,23 +101,6 @@ def _other_events(result: Result) -> Iterator[str]:
 
 def _histories(result: Result) -> Iterator[str]:
     nodes = _vessel_indexes(result) or list(range(len(result.nodes["id"])))
-    yield from _history(result, "Pressures", "nodes", "pressure", nodes)
-    yield from _history(result, "Temperatures", "nodes", "temperature", nodes)
-    yield from _history(result, "Flows", "links", "mass_flow", list(range(len(result.links["id"]))))
-
-
-def _history(
-    result: Result, title: str, table_name: str, quantity: str, candidates: list[int]
-) -> Iterator[str]:
-    """Yield a quantity against time, for those of the candidates at which it changes most."""
-    columns = getattr(result, table_name)
-    history = columns[quantity][:, candidates]
-    change = np.nan_to_num(np.fmax.reduce(history) - np.fmin.reduce(history))
-    shown = sorted(np.argsort(-change.astype(np.float32), kind="stable")[:_MAX_HISTORIES].tolist())
-    title = f"{title} ({result.units[quantity]})"
-    if len(shown) < len(candidates):
-        title += f", for the {len(shown)} {table_name} that change most"
-    curves: list[Column] = [
-        (f"{table_name[:-1]} {columns['id'][candidates[at]]}", history[:, at]) for at in shown
-    ]
-    yield from table(title, [("time (s)", result.time), *curves])
+    yield from history_table(result, "Pressures", "nodes", "pressure", nodes)
+    yield from history_table(result, "Temperatures", "nodes", "temperature", nodes)
+    yield from history_table(result, "Flows", "links", "mass_flow", list(range(len(result.links["id"]))))

@@ -8,15 +8,15 @@ import numpy as np
 
 from hytran.model import gas
 from hytran.model.analysis_settings import GAS_TRANSIENT_SETTINGS
-from hytran.model.events import Event, read_events
+from hytran.model.events import Event
 from hytran.model.gas import GasEquipment
 from hytran.model.network import FrictionLaw, Network
-from hytran.model.settings import Option, Setting, apply_settings, not_negative
+from hytran.model.settings import Setting, apply_settings
 from hytran.model.time_functions import TimeFunction, variables_of
 from hytran.solvers.gas.nodes import Gas, IdealGas
-from hytran.solvers.transient.plan import result_times_s, time_span
+from hytran.solvers.transient.plan import times_and_events
 from hytran.support.arrays import Bools, Floats
-from hytran.support.errors import DeckError, MissingSettingsError, Problem, format_ids, quoted
+from hytran.support.errors import DeckError, Problem, format_ids, quoted
 
 _VALUES_PER_NODE, _VALUES_PER_LINK = 10, 6  # in the result, at one time
 
@@ -54,23 +54,6 @@ class GasPlan:
         )
 
 
-@dataclass(frozen=True, eq=False)
-class _Times:
-    event_ids: tuple[str, ...]
-    event_time: Floats
-    ramp: Floats
-    duration: float = math.nan
-    print_interval: float = math.nan
-
-
-_TIME_OPTIONS = {
-    "duration": Option("duration", time_span),
-    "print_interval": Option("print_interval", time_span),
-    "event_time": Option("event_time", not_negative, "event_ids", "event"),
-    "ramp": Option("ramp", not_negative, "event_ids", "event"),
-}
-
-
 def plan_for(network: Network, settings: Sequence[Setting]) -> GasPlan:
     """Return the plan that the settings give. Raises DeckError for a bad one, or a network that cannot run."""
     if network.gas_equipment is None:
@@ -81,7 +64,8 @@ def plan_for(network: Network, settings: Sequence[Setting]) -> GasPlan:
     of_time = [setting for setting in settings if setting.name.lower() in GAS_TRANSIENT_SETTINGS]
     others = [setting for setting in settings if setting.name.lower() not in GAS_TRANSIENT_SETTINGS]
     equipment = apply_settings(network.gas_equipment, others, gas.OPTIONS)
-    times_s, events = _times_and_events(network, of_time)
+    width = _VALUES_PER_NODE * len(network.nodes.ids) + _VALUES_PER_LINK * len(network.links.ids)
+    times_s, events = times_and_events(network, of_time, width) if of_time else (np.zeros(1), ())
     faults = [*_network_faults(network, equipment), *_equipment_faults(network, equipment)]
     for number, event in enumerate(events, 1):
         faults += [f"event {number}: {fault}" for fault in _event_faults(event, network, equipment)]
@@ -90,27 +74,6 @@ def plan_for(network: Network, settings: Sequence[Setting]) -> GasPlan:
     plan = GasPlan(network, equipment, times_s, tuple(sorted(events, key=lambda event: event.time_s)))
     plan.new_gas()
     return plan
-
-
-def _times_and_events(network: Network, settings: Sequence[Setting]) -> tuple[Floats, list[Event]]:
-    if not settings:
-        return np.zeros(1), []
-    lists = [setting for setting in settings if setting.name.lower() == "events"]
-    events = read_events(lists[-1], network) if lists else ()
-    as_read = _Times(
-        tuple(str(number) for number in range(1, len(events) + 1)),
-        np.array([event.time_s for event in events]),
-        np.array([event.ramp_s for event in events]),
-    )
-    times = apply_settings(as_read, [s for s in settings if s.name.lower() != "events"], _TIME_OPTIONS)
-    if math.isnan(times.duration):
-        raise MissingSettingsError([settings[0].problem("this is for a transient; add duration = SECONDS")])
-    width = _VALUES_PER_NODE * len(network.nodes.ids) + _VALUES_PER_LINK * len(network.links.ids)
-    edited = zip(events, times.event_time.tolist(), times.ramp.tolist(), strict=True)
-    return (
-        result_times_s(network.path, times.duration, times.print_interval, width),
-        [event._replace(time_s=time_s, ramp_s=ramp_s) for event, time_s, ramp_s in edited],
-    )
 
 
 def _network_faults(network: Network, equipment: GasEquipment) -> Iterator[str]:

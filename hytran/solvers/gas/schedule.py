@@ -157,6 +157,5 @@ class Schedule:
                 owners = self._elements.links if event.action == "opening" else self._elements.nodes
                 tracks[target] = Track(getattr(owners[event.element], event.action))
             tracks[target].follow(event, event.time_s)
-            shares = (0.0, *(share for share, _ in event.table if 0 < share < 1), 1.0)
-            self._changes_s += pairwise(event.time_s + share * event.ramp_s for share in shares)
+            self._changes_s += pairwise(event.corner_times_s)
         return tracks
