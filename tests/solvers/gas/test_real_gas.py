@@ -1,7 +1,9 @@
 """Fluids by name, against CoolProp's own searches for a state."""
 
+import math
+
 import pytest
-from scipy.optimize import brentq
+from scipy.optimize import brentq, minimize_scalar
 
 from hytran import DeckError
 from tests.helpers.gas_networks import gas_network, history, link, random_gas_network, run
@@ -26,6 +28,24 @@ def test_throttling_keeps_the_enthalpy():
     expected = properties("T", "P", history(result, "pressure", "J") * 1e5, "H", enthalpy, "Methane")
     assert history(result, "temperature", "J") == pytest.approx(expected, rel=1e-8)
     assert expected < 230
+
+
+@pytest.mark.parametrize(
+    ("name", "pressure_bar", "excess_percent"),
+    [("Nitrogen", 20, 0.2), ("Hydrogen", 700, 1.9), ("Nitrogen", 300, 3.4), ("Methane", 200, 4.6)],
+)
+def test_a_choked_flow_is_as_near_the_real_isentropes_as_the_manual_says(name, pressure_bar, excess_percent):
+    enthalpy, entropy = properties(["H", "S"], "P", pressure_bar * 1e5, "T", 300, name)
+
+    def flux(ratio):
+        density, remaining = properties(["D", "H"], "P", ratio * pressure_bar * 1e5, "S", entropy, name)
+        return density * math.sqrt(2 * (enthalpy - remaining))
+
+    most = -minimize_scalar(lambda ratio: -flux(ratio), bounds=(0.3, 0.7)).fun * math.pi * 0.0025**2
+    result = run(blowdown(0.01, pressure=pressure_bar) | {"fluid": {"name": name, "temperature_k": 300}})
+    assert 100 * (history(result, "mass_flow", "hole")[0] / most - 1) == pytest.approx(
+        excess_percent, abs=0.05
+    )
 
 
 def test_condensation_stops_the_run_at_the_dew_line():
