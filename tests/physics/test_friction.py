@@ -32,6 +32,7 @@ def test_colebrook_matches_fluids():
 def test_moody_matches_fluids_once_its_power_is_rounded():
     cube_root = at_each_point(fluids.friction.Moody) / 0.0055 - 1
     expected = 0.0055 * (1 + cube_root ** (3 * 0.333))
+    assert friction.moody_factor(REYNOLDS, ROUGHNESS) == pytest.approx(expected, rel=1e-14, abs=0)
     assert friction.moody(REYNOLDS, ROUGHNESS)[0] == pytest.approx(expected, rel=1e-14, abs=0)
 
 

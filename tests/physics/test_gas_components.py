@@ -42,11 +42,11 @@ def log_slope(function, x, step=1e-5):
 
 @pytest.mark.parametrize("mach", [1e-4, 0.3, 0.7, 0.999])
 def test_the_state_of_a_moving_gas(mach):
-    flow = flow_at(mach, OUTLET)
-    assert AIR.mach(flow, OUTLET, AREA) == pytest.approx(mach, rel=1e-12)
-    assert AIR.stagnation_pressure(flow, mach, AREA) == pytest.approx(OUTLET, rel=1e-14)
+    air, flow = compressible.AdiabaticGas(GAMMA, RT, VISCOSITY, GRAVITY_CONSTANT), flow_at(mach, OUTLET)
+    assert air.mach(flow, OUTLET, AREA) == pytest.approx(mach, rel=1e-12)
+    assert air.stagnation_pressure(flow, mach, AREA) == pytest.approx(OUTLET, rel=1e-14)
     static = OUTLET / heating(mach) ** 3.5
-    assert AIR.density(flow, static, AREA) == pytest.approx(density_at(mach, OUTLET), rel=1e-14)
+    assert air.density(flow, static, AREA) == pytest.approx(density_at(mach, OUTLET), rel=1e-14)
 
 
 def test_no_flow_has_mach_zero_and_too_much_has_one():
@@ -134,6 +134,15 @@ def test_the_flow_through_a_pipe_with_fittings(drop, darcy_f):
     resistance = 2.5 + (friction_at(flow) if darcy_f < 0 else darcy_f) * LENGTH / DIAMETER
     assert choking_length(inlet_mach) - choking_length(exit_mach) == pytest.approx(resistance, rel=1e-10)
     assert gain == pytest.approx(log_slope(lambda scale: solved(scale)[0], flux_scale), rel=1e-7)
+
+
+@pytest.mark.parametrize("darcy_f", [0.0, 0.03])
+def test_a_pipe_has_no_fittings_unless_it_is_given_some(darcy_f):
+    def flow_through(**fittings):
+        pipe = fanno.FannoPipe(LENGTH, DIAMETER, ROUGHNESS, darcy_f=darcy_f, **fittings)
+        return pipe.flow_at_drop(fanno.FannoFlow(), 0.1, GAMMA, 1.0, VISCOSITY, True)
+
+    assert flow_through() == flow_through(minor_loss=0.0) > flow_through(minor_loss=1.0)
 
 
 @pytest.mark.parametrize(
