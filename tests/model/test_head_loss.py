@@ -106,12 +106,25 @@ def test_throttling_adds_a_square_law_that_is_no_part_of_the_pipes_loss():
     assert model.pipe_losses_m(np.array([FLOW]), True) == exactly([PIPES["fittings"][1]])
 
 
-def test_the_array_forms_agree_with_one_link():
-    model = model_of({"length": LENGTH, **PIPES["colebrook"][0]})
+@pytest.mark.parametrize("law", PIPES)
+def test_the_array_forms_agree_with_one_link(law):
+    model = model_of({"length": LENGTH, **PIPES[law][0]})
     loss, gradient = np.zeros((2, 1))
     model.evaluate(np.array([FLOW]), loss, gradient)
-    assert (loss[0], gradient[0]) == at(model)
-    assert model.pipe_losses_m(np.array([FLOW])) == exactly([PIPES["colebrook"][1]])
+    assert (loss[0], gradient[0]) == exactly(at(model))
+    assert model.pipe_losses_m(np.array([FLOW]), True) == exactly([PIPES[law][1]])
+
+
+def test_each_link_follows_its_own_curve():
+    pumps = [("R", "J", {"polynomial": [head_m, -100]}) for head_m in (20, 50)]
+    valves = [
+        ("R", "J", {"type": "gpv", "diameter": DIAMETER, "curve": [[0, 0], [1, loss_m]]})
+        for loss_m in (10, 30)
+    ]
+    text = network_file({"R": {"head": 10}, "J": {}}, pumps=pumps, valves=valves)
+    model = HeadLossModel(prepare(case_from(Source("deck", text))).deck)
+    losses_m = [model.loss_and_gradient(link, FLOW, 1000)[0] for link in range(4)]
+    assert losses_m == exactly([100 * FLOW - 20, 100 * FLOW - 50, 10 * FLOW, 30 * FLOW])
 
 
 def test_a_gas_takes_its_reynolds_number_from_its_density():
