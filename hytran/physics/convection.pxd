@@ -1,4 +1,4 @@
 from libc cimport math
 
 cpdef (double, double) natural_nusselt(double rayleigh) noexcept
-cpdef double filling_nusselt(double reynolds) noexcept
+cpdef (double, double) filling_nusselt(double reynolds) noexcept

@@ -33,15 +33,15 @@ def natural_nusselt(rayleigh: float) -> tuple[float, float]:
     return turbulent, 1.0 / 3.0
 
 
-def filling_nusselt(reynolds: float) -> float:
-    """Return 0.56 Re^0.67, which an inflow adds to Nu. Re is that of the inlet.
+def filling_nusselt(reynolds: float) -> tuple[float, float]:
+    """Return 0.56 Re^0.67, which an inflow adds to Nu, and that power of Re. Re is that of the inlet.
 
     It was fitted to the filling of hydrogen cylinders (Woodfield, Monde and Mitsutake, 2007).
 
-    >>> round(filling_nusselt(1e5))
+    >>> round(filling_nusselt(1e5)[0])
     1254
     """
-    return 0.56 * math.pow(reynolds, 0.67)
+    return 0.56 * math.pow(reynolds, 0.67), 0.67
 
 
 def ideal_gas_conductivity(viscosity: float, gas_constant: float, gamma: float) -> float:

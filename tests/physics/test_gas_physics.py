@@ -131,6 +131,6 @@ def test_convection():
     )
     assert convection.natural_nusselt(20.0**4) == pytest.approx((11.8, 1 / 4))
     assert convection.natural_nusselt(1e9) == pytest.approx((130, 1 / 3))
-    assert convection.filling_nusselt(1e6) == pytest.approx(0.56 * 10471.285)
+    assert convection.filling_nusselt(1e6) == pytest.approx((0.56 * 10471.285, 0.67))
     # Argon at 300 K has 22.7 uPa s and 17.7 mW/(m K).
     assert convection.ideal_gas_conductivity(22.7e-6, 208.13, 5 / 3) == pytest.approx(0.0177, rel=2e-3)

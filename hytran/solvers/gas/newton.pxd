@@ -37,6 +37,8 @@ cdef class NewtonSolver:
     cdef void _add_flow(
         self, Py_ssize_t edge, Node source, Node target, double by_pressure, double by_enthalpy, double flow
     )
+    @cython.locals(link=Link)
+    cdef void _add_stirring(self, Py_ssize_t edge)
     @cython.locals(total=double, largest=double)
     cdef double _largest_step(self)
     @cython.locals(node=Node, link=Link, vessel=Vessel)

@@ -180,6 +180,8 @@ class NewtonSolver:
                 link.by_enthalpy = 0.0
             self._add_flow(edge, upstream, downstream, link.by_upstream, link.by_enthalpy, link.flow)
             self._add_flow(edge, downstream, upstream, link.slope, 0.0, 0.0)
+            if downstream.heat_by_inflow > 0 and not downstream.is_held:
+                self._add_stirring(edge)
         for place in range(len(self._unknowns)):
             node = self._unknowns[place]
             self._steps[2 * place] = node.mass_residual
@@ -221,6 +223,17 @@ class NewtonSolver:
             self._linear.add_edge(
                 edge, from_start, by_pressure, by_enthalpy, energy_by_pressure, energy_by_enthalpy
             )
+
+    def _add_stirring(self, edge: int) -> None:
+        """Add the slopes of the heat that a link's flow draws from the wall of the vessel that it enters."""
+        link, linear = self._links[edge], self._linear
+        upstream, heat = link.upstream, link.downstream.heat_by_inflow
+        linear.add_ground(self._place[link.downstream.index], 0.0, 0.0, heat * link.slope, 0.0)
+        if not upstream.is_held:
+            by_pressure, by_enthalpy = heat * link.by_upstream, heat * link.by_enthalpy
+            linear.add_edge(edge, link.is_forward, 0.0, 0.0, by_pressure, by_enthalpy)
+            # The upstream node does not lose this heat, as an edge alone would have it.
+            linear.add_ground(self._place[upstream.index], 0.0, 0.0, -by_pressure, -by_enthalpy)
 
     def _largest_step(self) -> float:
         total = largest = 0.0

@@ -26,7 +26,7 @@ cdef class Node(State):
     cdef public double supply_temperature, rest_temperature, demand
     cdef readonly double log_pressure, inflow, outflow, enthalpy_inflow, capacity
     cdef readonly double mass_supply, energy_supply, mass_residual, energy_residual
-    cdef double _log_remainder, pressure_step, enthalpy_step
+    cdef double _log_remainder, heat_by_inflow, pressure_step, enthalpy_step
     cdef State _supply
     cdef Py_ssize_t unknown_inflows
 

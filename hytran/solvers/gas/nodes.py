@@ -89,6 +89,7 @@ class Node(State):
         self.capacity = 0.0  # the order of the most that its links could carry
         self.mass_supply = self.energy_supply = 0.0  # the rates from outside the network
         self.mass_residual = self.energy_residual = 0.0  # the net rates of gain that should be zero
+        self.heat_by_inflow = 0.0  # what a wall adds to each unit of inflow, by the stirring that it causes
         self.pressure_step = self.enthalpy_step = 0.0  # the solver's last
         self.unknown_inflows = 0  # for ordering the nodes along the flow
 

@@ -11,6 +11,7 @@ from hytran.solvers.gas.nodes import Gas, Node
 
 _MAX_ITERATIONS = 50
 _DIFFERENCE_STEP = 1e-7
+_SETTLED_INFLOW = 0.2  # its relative change in one iteration
 _ISOTHERMAL_WEIGHT = 1e12  # outweighs all else in the energy equation, which then holds the temperature
 
 
@@ -26,6 +27,7 @@ class Wall:
         self.height = self.gravity = 0.0
         self.inlet_diameter = 0.0  # zero leaves out the stirring by an inflow
         self.heat_flow = self.conductance = 0.0  # into the gas, and its fall with the gas's temperature
+        self.heat_by_inflow = self._last_inflow = 0.0
         self._rayleigh_per_kelvin = self._reynolds_per_flow = self._conductance_per_nusselt = 0.0
 
     def take_film_properties(self, gas: Gas, node: Node, wall_temperature: float) -> None:
@@ -59,7 +61,7 @@ class Wall:
         holding = self.heat_capacity / span + self.outer_conductance
         unloaded = self.base_temperature - gas_temperature
         unloaded += self.outer_conductance * (self.ambient_temperature - self.base_temperature) / holding
-        stirring = convection.filling_nusselt(self._reynolds_per_flow * inflow)
+        stirring, stirring_power = convection.filling_nusselt(self._reynolds_per_flow * inflow)
         difference = unloaded
         secant = tangent = self.inner_coefficient * self.area
         for _ in range(_MAX_ITERATIONS):
@@ -74,6 +76,13 @@ class Wall:
                 break
         self.temperature = gas_temperature + difference
         self.conductance = holding * tangent / (holding + tangent)
+        self.heat_by_inflow = 0.0
+        if stirring > 0 and difference > 0:
+            # The law is infinitely steep at no inflow, and from afar its tangent would overshoot that point.
+            power = stirring_power if abs(inflow - self._last_inflow) < _SETTLED_INFLOW * inflow else 1.0
+            stirred_heat = self._conductance_per_nusselt * stirring * difference
+            self.heat_by_inflow = power * stirred_heat / inflow * self.conductance / tangent
+        self._last_inflow = inflow
 
 
 class Vessel:
@@ -119,6 +128,7 @@ class Vessel:
             wall = self.wall
             wall.exchange(node.temperature, node.inflow + max(-node.demand, 0.0), span)
             heat_flow, conductance = wall.heat_flow, wall.conductance
+            node.heat_by_inflow = wall.heat_by_inflow
             node.energy_supply += wall.outer_conductance * (wall.ambient_temperature - wall.temperature)
         self.energy = self.base_energy + span * (node.energy_residual + heat_flow - work)
         node.energy_residual = (self.energy - energy) / span

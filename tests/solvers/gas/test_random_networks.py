@@ -46,6 +46,31 @@ def test_transient(seed):
     assert storage_drift(solved(network(seed, 12, vessels=True, duration=600)[0])) < 1e-8
 
 
+@pytest.mark.parametrize("seed", range(TRANSIENT_COUNT // 2))
+def test_walls_and_moving_valves(seed):
+    """The run's own final check covers the energy that the walls hold and lose."""
+    tables, rng = network(seed + 200, 12, vessels=True, duration=100)
+    for node in tables["nodes"]:
+        if "volume_m3" in node:
+            side = node["volume_m3"] ** (1 / 3)
+            node["wall"] = {"area_m2": 6 * side**2, "heat_capacity_j_k": 1e6 * side**3, "height": side}
+            node["wall"] |= {"inlet_diameter": 10, "outer_w_k": rng.choice([0.0, 10.0])}
+    tables["events"] = [
+        {
+            "time": rng.uniform(0, 100),
+            "ramp": rng.choice([0.0, 10.0]),
+            "link": orifice["id"],
+            "opening": opening,
+        }
+        for orifice in tables["orifices"]
+        for opening in (0, 1)
+    ]
+    result = solved(tables)
+    mass = np.nansum(result.nodes["mass"], axis=1)
+    assert mass == pytest.approx(mass[0], rel=1e-8)
+    assert result.iterations < 1500
+
+
 @pytest.mark.parametrize("seed", range(STEADY_COUNT // 4))
 def test_relief_valves_and_pipe_taps(seed):
     tables, rng = network(seed + 50, 34)
