@@ -43,7 +43,7 @@ class Equipment:
         if not plan.fixed_tank_levels:
             for tank, node in enumerate(network.nodes.tanks):
                 nodes.attach(node, StorageTank(plan.time_step_s, self.tanks, tank, steady.outflow[node]))
-        self._attach_outlets()
+        self._attach_outlets(set(layout.filled_nodes.tolist()))
         self._bursts = {node: self._attach_burst(node) for node in self._tracks["burst"]}
         self._driven_demands: dict[int, Outlet] = {}
         self.demands_left_fixed: list[int] = []
@@ -60,11 +60,12 @@ class Equipment:
         for node, track in self._tracks["burst"].items():
             self._bursts[node].coefficient = track.at(time_s)
 
-    def _attach_outlets(self) -> None:
-        """Attach the emitters and leaks."""
+    def _attach_outlets(self, cut_off: set[int]) -> None:
+        """Attach the emitters and leaks. Those cut off at the start draw nothing in, as in the steady state."""
         for node, *law in zip(*(column.tolist() for column in outlets_of(self._network)), strict=True):
             level_m, coefficient, exponent, limit, backflow = law
             if limit == math.inf:
+                backflow = backflow and node not in cut_off
                 self._nodes.attach(node, Outlet(level_m, coefficient, exponent, limit, backflow))
 
     def _attach_burst(self, node: int) -> Outlet:
@@ -127,12 +128,12 @@ def _protection(plan: WaterHammerPlan, layout: Layout, device: Protection) -> No
             full_open_m = network.units.pressure.to_si(values["full_open_pressure"])
         coefficient = values["area_m2"] * math.sqrt(2 * network.gravity_m_s2)
         return ReliefValve(elevation_m, elevation_m + set_m, elevation_m + full_open_m, coefficient)
+    if kind in ("air_valve", "air_vessel") and head_m <= elevation_m - barometric_m:
+        raise _misplaced(network, device, "the steady pressure is below a vacuum")
     if kind == "air_valve":
         temperature_k = values.get("temperature_k", _DEFAULT_AIR_TEMPERATURE_K)
         return AirValve(plan.time_step_s, elevation_m - barometric_m, barometric_m, areas_m2, temperature_k)
     if kind == "air_vessel":
-        if head_m <= elevation_m - barometric_m:
-            raise _misplaced(network, device, "the steady pressure is below a vacuum")
         exponent, gas_m3 = values.get("exponent", _DEFAULT_GAS_EXPONENT), values["gas_m3"]
         vessel = AirVessel(plan.time_step_s, throttle, head_m, elevation_m - barometric_m, gas_m3, exponent)
         vessel.min_gain_m3 = gas_m3 - values.get("volume_m3", math.inf)

@@ -19,6 +19,7 @@ from hytran.solvers.water_hammer.plan import WaterHammerPlan
 from hytran.solvers.water_hammer.record import Record
 from hytran.solvers.water_hammer.stepper import Stepper
 from hytran.solvers.water_hammer.stroke_limits import StrokeLimit
+from hytran.support.arrays import Bools
 from hytran.support.errors import NoSolutionError, format_ids
 from hytran.support.progress import report_progress
 
@@ -130,7 +131,16 @@ class WaterHammerSimulation:
         if len(cycling):
             names = format_ids("link", [self.layout.network.links.ids[link] for link in cycling])
             raise NoSolutionError(f"the state of {names} keeps changing")
+        if (starved := self._starved_nodes()).any():
+            names = node_names(self.layout.network, starved)
+            raise NoSolutionError(f"the demand at {names} cannot be met, as its valves cannot pass it")
         raise NoSolutionError("the heads at the pumps and valves do not converge")
+
+    def _starved_nodes(self) -> Bools:
+        """Return which of the network's nodes have a fixed demand, and no pressure left above vapour pressure."""
+        pressure_m = np.asarray(self.nodes.head_m) - self.layout.elevation_m
+        boiling = pressure_m < self.plan.transient.vapour_head_m + CAVITY_MARGIN_M
+        return (boiling & (np.asarray(self.nodes.demand_m3_s) > 0))[: len(self.layout.network.nodes.ids)]
 
     def _check_demands_are_supplied(self) -> None:
         """Raise NoSolutionError for a fixed demand that shut links cut off, once it has used up the pressure."""
@@ -138,11 +148,9 @@ class WaterHammerSimulation:
         head_m = np.asarray(self.nodes.head_m)
         if not np.isfinite(head_m[~np.isnan(layout.head_m)]).all():
             raise NoSolutionError("the heads grow too large to compute with")
-        boiling = head_m - layout.elevation_m < self.plan.transient.vapour_head_m + CAVITY_MARGIN_M
-        starved = boiling & (np.asarray(self.nodes.demand_m3_s) > 0)
-        if not starved.any():
+        if not (starved := self._starved_nodes()).any():
             return
-        cut_off = (starved & ~supplied_nodes(layout, self._solver.system))[: len(network.nodes.ids)]
+        cut_off = starved & ~supplied_nodes(layout, self._solver.system)[: len(starved)]
         if cut_off.any():
             raise NoSolutionError(
                 f"the demand at {node_names(network, cut_off)} cannot be met, as closed links cut it off; "

@@ -221,7 +221,7 @@ def test_a_tank_follows_its_volume_curve_round_a_corner():
     model = tank_with_orifice(0) | {"nodes": {"T": {"head": 4, "tank_volumes": volumes}, "R": {"head": 0}}}
     result = transient(model, 0.9 / DRAINING_RATE)
     fall = DRAINING_RATE * result.time
-    assert_close(result.nodes["head"][:, 0], np.minimum(2 - fall, 2.5 - 2 * fall) ** 2, 3e-5)
+    assert_close(result.nodes["head"][:, 0], np.minimum(2 - fall, 2.5 - 2 * fall) ** 2, 1.2e-6)
 
 
 def test_a_burst_draws_as_an_emitter():
@@ -230,7 +230,7 @@ def test_a_burst_draws_as_an_emitter():
     result = transient(model, 20, {"node": "J", "burst": 0.01, "time": 2})
     last = math.sqrt(20 / (RESISTANCE + 0.01**-2))
     exact = last * np.tanh(np.maximum(result.time - 2, 0) * 20 / (INERTIA * last))
-    assert_close(result.nodes["demand"][:, 1], exact, 5e-6)
+    assert_close(result.nodes["demand"][:, 1], exact, 2e-7)
 
 
 @pytest.mark.parametrize(

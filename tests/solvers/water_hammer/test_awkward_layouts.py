@@ -15,7 +15,7 @@ from tests.helpers.transients import largest_drift_m
 
 RUN = {"analysis": "water-hammer", "duration": 8, "print_interval": 1, "time_step": 0.02}
 SEEDS = range(int(os.environ.get("HYTRAN_SEEDS", 12)))
-FED_BY_EMITTERS, DRAINED_BEHIND_A_CHECK_VALVE = 78, 253
+FED_BY_EMITTERS, CUT_OFF_WITH_EMITTERS = 78, (253, 4193)
 RELIEF_VALVE_BESIDE_A_LINK, TANK_BETWEEN_CAVITIES, CUT_OFF_BY_A_PUMP = (254, 702, 760, 1063), 1147, 865
 pytestmark = pytest.mark.compiled
 
@@ -42,7 +42,7 @@ def disturbed(seed):
         pytest.skip("a device stands where it cannot work")
 
 
-@pytest.mark.parametrize("seed", [*SEEDS, FED_BY_EMITTERS, DRAINED_BEHIND_A_CHECK_VALVE])
+@pytest.mark.parametrize("seed", [*SEEDS, FED_BY_EMITTERS, *CUT_OFF_WITH_EMITTERS])
 def test_it_holds_still(seed):
     result = run_text(solvable(seed).text(), RUN | {"cavitation": False, "fixed_tank_levels": True})
     assert result.ok, result.message
@@ -50,9 +50,9 @@ def test_it_holds_still(seed):
 
 
 @pytest.mark.parametrize("seed", [*SEEDS, *RELIEF_VALVE_BESIDE_A_LINK, TANK_BETWEEN_CAVITIES])
-def test_it_runs_to_the_end_unless_a_demand_is_cut_off(seed):
+def test_it_runs_to_the_end_unless_a_demand_cannot_be_met(seed):
     result = disturbed(seed)
-    assert result.ok or "closed links cut it off" in result.message
+    assert result.ok or "cannot be met" in result.message
     if result.surge.cavities is not None and not any("cavities are off" in note for note in result.notes):
         envelopes = result.envelopes
         assert np.nanmin(envelopes.lowest_head - envelopes.elevation) >= envelopes.vapour_pressure_head - 1e-6

@@ -251,3 +251,16 @@ def test_the_limits_of_an_epanet_files_pumps_and_reservoirs_are_noted():
     notes = run_text(text, settings | {"events": [{"pipe": "out", "opening": 0, "position": 0}]}).notes
     assert notes[1].startswith("link pump: a constant-power pump has no shutoff head")
     assert "the pipe is taken to rise to its reservoir's surface" in notes[-1]
+
+
+def test_a_demand_beyond_what_an_fcv_passes_ends_the_run():
+    model = DEAD_END | {"nodes": DEAD_END["nodes"] | {"tap": {"demand": 0.05}}}
+    model["valves"] = [("E", "tap", {"type": "fcv", "setting": 0.1, "diameter": 0.5})]
+    result = hammer(model, 2, {"node": "tap", "demand": 0.2}, status="failed", time_step=0.1)
+    assert "the demand at node tap cannot be met, as its valves cannot pass it" in result.message
+
+
+def test_an_air_valve_cannot_start_below_a_vacuum():
+    model = main_with_valve(20, elevation=40, air_valve={"inlet_area_m2": 0.01, "outlet_area_m2": 0.01})
+    with pytest.raises(hytran.DeckError, match="below a vacuum"):
+        hammer(model, 1)
