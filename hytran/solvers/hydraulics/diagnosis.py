@@ -17,7 +17,7 @@ IMPOSSIBLE_LOSS_M = 1e5
 _TELLING_ITERATIONS = 50
 
 
-def trouble_with(solver: HydraulicSolver) -> str:
+def unsolved_reason(solver: HydraulicSolver) -> str:
     """Return why a solve gave no solution, other than by simply not converging; "" if nothing shows."""
     if failure := failure_of(solver):
         return failure

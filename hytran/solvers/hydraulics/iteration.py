@@ -118,7 +118,7 @@ class HydraulicSolver:
                 self.reopen(system.devices[index])
 
     def _guess_reopened_flow(self, branch: int) -> None:
-        """At zero flow a loss has almost no gradient, and the next step would be wild."""
+        """At zero flow a loss has almost no gradient, and the next step would be far too long."""
         share = -_REOPENING_SHARE if self.system.no_forward[branch] else _REOPENING_SHARE
         self.system.flow[branch] = share * self.system.initial_flow_guess(branch)
 

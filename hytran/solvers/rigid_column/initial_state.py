@@ -4,7 +4,7 @@ import numpy as np
 
 from hytran.model.link_status import ACTIVE_FLOW, CLOSED, OPEN
 from hytran.numerics.graph import net_inflow
-from hytran.solvers.hydraulics.diagnosis import trouble_with
+from hytran.solvers.hydraulics.diagnosis import unsolved_reason
 from hytran.solvers.hydraulics.iteration import HydraulicSolver
 from hytran.solvers.hydraulics.snapshot import Snapshot
 from hytran.solvers.hydraulics.system import HydraulicSystem
@@ -16,7 +16,7 @@ from hytran.support.errors import NoSolutionError
 
 def failure_reason(solver: HydraulicSolver) -> str:
     """Return why the last solve gave no solution, or "" if it gave one."""
-    return trouble_with(solver) or ("" if solver.outcome == "converged" else "the heads do not converge")
+    return unsolved_reason(solver) or ("" if solver.outcome == "converged" else "the heads do not converge")
 
 
 def start_steady(column: RigidColumnSystem, stepper: Stepper, steady: Snapshot) -> None:
