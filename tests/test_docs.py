@@ -39,8 +39,12 @@ def test_the_python_example(write):
     assert done.stdout.split()[1] == "gpm"
 
 
-@pytest.mark.parametrize("block", blocks("README.md", "text"), ids=lambda block: block.split()[2])
-def test_the_readmes_samples_are_real_output(cli, monkeypatch, block):
+@pytest.mark.parametrize(
+    "block",
+    [block for page in ("README.md", "docs/steady.md", "docs/extended.md") for block in blocks(page, "text")],
+    ids=lambda block: block.split()[2],
+)
+def test_the_samples_are_real_output(cli, monkeypatch, block):
     monkeypatch.chdir(ROOT)
     command, *sample = block.splitlines()
     assert set(sample) - {"..."} <= set(cli(*command.split()[2:]).out.splitlines())
@@ -71,3 +75,18 @@ def test_every_work_that_is_cited_is_in_the_references():
             if not any(author in row and max(years) in row for row in rows):
                 missing.add(f"{author} {max(years)} in {path.name}")
     assert not missing
+
+
+@pytest.mark.parametrize(
+    "command", re.findall(r"(?m)\| `hytran (.*)` \|$", (ROOT / "README.md").read_text("utf-8"))
+)
+def test_the_readmes_table_of_analyses(cli, monkeypatch, command):
+    monkeypatch.chdir(ROOT)
+    outcome = cli(*shlex.split(command))
+    assert outcome.status == 0, outcome.err
+
+
+def test_the_index_lists_every_page():
+    index = ROOT / "docs/README.md"
+    listed = {index.parent / target for target in re.findall(r"\]\((.*?\.md)", index.read_text("utf-8"))}
+    assert listed == set(PAGES) - {ROOT / "README.md", index}
