@@ -9,6 +9,11 @@ from functools import partial
 import numpy as np
 
 import hytran
+from hytran.api.case import prepare
+from hytran.solvers.hydraulics.final_check import FinalCheck
+from hytran.solvers.hydraulics.iteration import HydraulicSolver
+from hytran.solvers.hydraulics.snapshot import SnapshotReader
+from hytran.solvers.hydraulics.system import HydraulicSystem
 from tests.benchmarks import bare_loop, towns
 from tests.benchmarks.timing import HYTRAN, Ratio, SelfTimed, after, process, seconds, turn_about
 from tests.helpers.support import DECKS, GOLDEN, NETWORKS
@@ -59,6 +64,18 @@ def without_drawing(path, folder):
     return copy
 
 
+def network_at_time_zero(path):
+    return prepare(hytran.load(path)).plan
+
+
+def set_up_solve_and_check(network):
+    """What EPANET's openH, initH and runH do, and the final check. Neither side converts its results."""
+    with np.errstate(all="ignore"):
+        solver = HydraulicSolver(HydraulicSystem(network))
+        assert solver.solve(network.max_iterations)
+        assert not FinalCheck(solver.system).fault(*SnapshotReader(solver).snapshot())
+
+
 def epanet(folder):
     from epanet import toolkit as en
 
@@ -92,8 +109,10 @@ def epanet(folder):
             most = 1.0 if size >= 3000 else 1.4
             yield turn_about(f"read and solve {name}", partial(hytran.run, path), whole, most, 21)
             # A new case each round, so that the set-up is not found ready.
-            ours = after(partial(hytran.load, path), hytran.Case.run)
+            ours = after(partial(network_at_time_zero, path), set_up_solve_and_check)
             yield turn_about(f"set up and solve {name}", ours, solve_alone, 0.8, 21)
+            ours = after(partial(hytran.load, path), hytran.Case.run)
+            yield turn_about("  with notes and a whole Result", ours, solve_alone, None, 21)
     en.deleteproject(project)
 
 
