@@ -2,13 +2,15 @@
 
 The method is approximate minimum degree on a quotient graph (Amestoy, Davis and Duff, 1996), without
 supervariables. An eliminated node stays in the graph as an *element*, which stands for the clique of its
-remaining neighbours. That clique is also the pattern of the node's column in the factor.
+remaining neighbours. That clique is also the pattern of the node's column in the factor. Most nodes of a
+pipe network lie on trees and chains, and those are removed first in a simpler way.
 """
 
 import numpy as np
 
 from hytran.numerics import scalar
 from hytran.numerics.adjacency import Adjacency
+from hytran.numerics.array_pool import ArrayPool
 from hytran.support.views import IntView
 
 _REMAINING, _ELEMENT, _ABSORBED = 0, 1, 2
@@ -22,31 +24,74 @@ class MinimumDegree:
     """
 
     def __init__(self, node_count: int, adjacency: Adjacency) -> None:
-        self.order: IntView = np.empty(node_count, dtype=np.intp)
-        self.cliques: IntView = np.empty(len(adjacency.neighbours) + node_count, dtype=np.intp)
-        self.clique_start: IntView = np.zeros(node_count, dtype=np.intp)
-        self.clique_end: IntView = np.zeros(node_count, dtype=np.intp)
+        arrays = ArrayPool(node_count)
+        self.order: IntView = arrays.integers(node_count)
+        self.cliques: IntView = arrays.integers(len(adjacency.neighbours) + node_count)
+        self.clique_start: IntView = arrays.integers(node_count)
+        self.clique_end: IntView = arrays.integers(node_count)
         self.entry_count = 0
         # Each remaining node's list of adjacent nodes and elements. It never grows.
         self._adjacent: IntView = np.array(adjacency.neighbours)
         self._adjacent_start: IntView = adjacency.first
         self._adjacent_end: IntView = np.array(adjacency.first)[1:]
-        self._role: IntView = np.zeros(node_count, dtype=np.intp)
+        self._role: IntView = arrays.integers(node_count)
         # The pivot that last visited each node or element, and an element's members outside that pivot's clique.
-        self._visited_by: IntView = np.full(node_count, _NONE, dtype=np.intp)
-        self._outside: IntView = np.zeros(node_count, dtype=np.intp)
+        self._visited_by: IntView = arrays.integers(node_count, _NONE)
+        self._outside: IntView = arrays.integers(node_count)
         # The remaining nodes, in a doubly linked list for each degree.
-        self._degree: IntView = np.zeros(node_count, dtype=np.intp)
-        self._first_of_degree: IntView = np.full(node_count, _NONE, dtype=np.intp)
-        self._next: IntView = np.empty(node_count, dtype=np.intp)
-        self._previous: IntView = np.empty(node_count, dtype=np.intp)
-        self._lowest_degree = 0
-        self._eliminate_all(node_count)
+        self._degree: IntView = arrays.integers(node_count)
+        self._first_of_degree: IntView = arrays.integers(node_count, _NONE)
+        self._next: IntView = arrays.integers(node_count)
+        self._previous: IntView = arrays.integers(node_count)
+        self._lowest_degree = self._ordered_count = 0
+        self._eliminate_trees_and_chains(node_count, 1)
+        self._eliminate_trees_and_chains(node_count, 2)
+        self._eliminate_the_rest(node_count)
 
-    def _eliminate_all(self, node_count: int) -> None:
+    def _eliminate_trees_and_chains(self, node_count: int, max_degree: int) -> None:
+        """A node of degree 1 or 2 needs no element: its neighbours lose it, or gain each other in its place."""
+        turn = self._ordered_count
         for node in range(node_count):
-            self._enlist(node, min(self._adjacent_end[node] - self._adjacent_start[node], node_count - 1))
-        for turn in range(node_count):
+            self._order_if_degree_within(node, max_degree)
+        while turn < self._ordered_count:
+            pivot = self.order[turn]
+            first, last = self._adjacent_start[pivot], self._adjacent_end[pivot] - 1
+            self.clique_start[pivot] = self.entry_count
+            for place in range(first, last + 1):
+                neighbour, opposite = self._adjacent[place], self._adjacent[first + last - place]
+                self._add_to_clique(neighbour, pivot)
+                self._replace_neighbour(neighbour, pivot, opposite)
+                self._order_if_degree_within(neighbour, max_degree)
+            self.clique_end[pivot] = self.entry_count
+            turn += 1
+            if turn % 256 == 0:
+                scalar.check_signals()
+
+    def _order_if_degree_within(self, node: int, max_degree: int) -> None:
+        degree = self._adjacent_end[node] - self._adjacent_start[node]
+        if degree <= max_degree and self._role[node] == _REMAINING:
+            self._role[node], self.order[self._ordered_count] = _ABSORBED, node
+            self._ordered_count += 1
+
+    def _replace_neighbour(self, node: int, old: int, new: int) -> None:
+        """The new one is left out if it is the node itself, or is a neighbour already."""
+        kept, is_new = self._adjacent_start[node], new != node
+        for place in range(self._adjacent_start[node], self._adjacent_end[node]):
+            other = self._adjacent[place]
+            is_new = is_new and other != new
+            if other != old:
+                self._adjacent[kept] = other
+                kept += 1
+        if is_new:
+            self._adjacent[kept] = new
+            kept += 1
+        self._adjacent_end[node] = kept
+
+    def _eliminate_the_rest(self, node_count: int) -> None:
+        for node in range(node_count):
+            if self._role[node] == _REMAINING:
+                self._enlist(node, min(self._adjacent_end[node] - self._adjacent_start[node], node_count - 1))
+        for turn in range(self._ordered_count, node_count):
             while self._first_of_degree[self._lowest_degree] == _NONE:
                 self._lowest_degree += 1
             pivot = self._first_of_degree[self._lowest_degree]

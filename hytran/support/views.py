@@ -5,7 +5,7 @@ the numpy array itself. These protocols hold both to the same operations. `np.as
 array that shares the view's memory.
 """
 
-from typing import Any, Protocol, TypeVar
+from typing import Any, Protocol, Self, TypeVar, overload
 
 import numpy as np
 
@@ -16,7 +16,10 @@ class View(Protocol[Item]):
     """A one-dimensional, contiguous array, read and written one item at a time."""
 
     def __len__(self) -> int: ...
+    @overload
     def __getitem__(self, index: int, /) -> Item: ...
+    @overload
+    def __getitem__(self, index: slice, /) -> Self: ...
     def __setitem__(self, index: int, value: Item, /) -> None: ...
     def __array__(self) -> np.ndarray[Any, Any]: ...
 
