@@ -1,5 +1,6 @@
 cimport cython
 
+from hytran.numerics.array_pool cimport ArrayPool
 from hytran.numerics.adjacency cimport Adjacency
 from hytran.numerics.minimum_degree cimport MinimumDegree
 
@@ -11,7 +12,6 @@ cdef class FactorPattern:
 
     cpdef Py_ssize_t entry_between(self, Py_ssize_t first_node, Py_ssize_t second_node) noexcept
     @cython.locals(level=Py_ssize_t[::1], level_start=Py_ssize_t[::1])
-    cdef void _number_by_level(self, MinimumDegree elimination)
+    cdef void _number_by_level(self, MinimumDegree elimination, ArrayPool arrays)
     cdef void _count_entries(self, MinimumDegree elimination) noexcept
-    @cython.locals(free=Py_ssize_t[::1])
-    cdef void _place_entries(self, MinimumDegree elimination)
+    cdef void _place_entries(self, MinimumDegree elimination, Py_ssize_t[::1] free) noexcept

@@ -1,8 +1,7 @@
 """Where the entries of a network matrix's triangular factor lie. It is found once for each network."""
 
-import numpy as np
-
 from hytran.numerics.adjacency import Adjacency
+from hytran.numerics.array_pool import ArrayPool
 from hytran.numerics.minimum_degree import MinimumDegree
 from hytran.support.views import IntView
 
@@ -16,18 +15,18 @@ class FactorPattern:
     """
 
     def __init__(self, size: int, starts: IntView, ends: IntView) -> None:
-        self.size = size
+        self.size, arrays = size, ArrayPool(size)
         elimination = MinimumDegree(size, Adjacency(size, starts, ends))
         self.entry_count = elimination.entry_count
-        self.position: IntView = np.empty(size, dtype=np.intp)
-        self.column_start: IntView = np.zeros(size + 1, dtype=np.intp)
-        self.row_start: IntView = np.zeros(size + 1, dtype=np.intp)
-        self.rows: IntView = np.empty(self.entry_count, dtype=np.intp)
-        self.columns: IntView = np.empty(self.entry_count, dtype=np.intp)
-        self.row_entries: IntView = np.empty(self.entry_count, dtype=np.intp)
-        self._number_by_level(elimination)
+        self.position: IntView = arrays.integers(size)
+        self.column_start: IntView = arrays.integers(size + 1)
+        self.row_start: IntView = arrays.integers(size + 1)
+        self.rows: IntView = arrays.integers(self.entry_count)
+        self.columns: IntView = arrays.integers(self.entry_count)
+        self.row_entries: IntView = arrays.integers(self.entry_count)
+        self._number_by_level(elimination, arrays)
         self._count_entries(elimination)
-        self._place_entries(elimination)
+        self._place_entries(elimination, arrays.integers(size))
 
     def entry_between(self, first_node: int, second_node: int) -> int:
         """Return the index of the entry for two different nodes that an edge joins."""
@@ -38,13 +37,13 @@ class FactorPattern:
             entry += 1
         return entry
 
-    def _number_by_level(self, elimination: MinimumDegree) -> None:
+    def _number_by_level(self, elimination: MinimumDegree, arrays: ArrayPool) -> None:
         """Put columns that do not depend on each other side by side, so that the processor can overlap them.
 
         A column's level is one more than the highest among those that update it. The fill is unchanged.
         """
-        level: IntView = np.zeros(self.size, dtype=np.intp)
-        level_start: IntView = np.zeros(self.size + 1, dtype=np.intp)
+        level: IntView = arrays.integers(self.size)
+        level_start: IntView = arrays.integers(self.size + 1)
         for turn in range(self.size):
             node = elimination.order[turn]
             level_start[level[node] + 1] += 1
@@ -68,16 +67,18 @@ class FactorPattern:
             self.column_start[index + 1] += self.column_start[index]
             self.row_start[index + 1] += self.row_start[index]
 
-    def _place_entries(self, elimination: MinimumDegree) -> None:
+    def _place_entries(self, elimination: MinimumDegree, free: IntView) -> None:
         """List each row's columns first. Walking the rows in order then fills each column in order."""
-        free: IntView = np.array(self.row_start)
+        for row in range(self.size):
+            free[row] = self.row_start[row]
         for turn in range(self.size):
             node = elimination.order[turn]
             for place in range(elimination.clique_start[node], elimination.clique_end[node]):
                 row = self.position[elimination.cliques[place]]
                 self.row_entries[free[row]] = self.position[node]
                 free[row] += 1
-        free = np.array(self.column_start)
+        for column in range(self.size):
+            free[column] = self.column_start[column]
         for row in range(self.size):
             for place in range(self.row_start[row], self.row_start[row + 1]):
                 column = self.row_entries[place]

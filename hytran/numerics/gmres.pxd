@@ -1,5 +1,6 @@
 cimport cython
 
+from hytran.numerics.array_pool cimport ArrayPool
 from hytran.numerics cimport scalar
 
 cdef Py_ssize_t _MAX_PRODUCTS

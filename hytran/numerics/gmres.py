@@ -1,8 +1,7 @@
 """A small solver for x = b + M x, where M is known only by its products."""
 
-import numpy as np
-
 from hytran.numerics import scalar
+from hytran.numerics.array_pool import ArrayPool
 from hytran.support.views import FloatView
 
 _MAX_PRODUCTS = 100
@@ -18,13 +17,14 @@ class Gmres:
     """
 
     def __init__(self, max_size: int) -> None:
-        self.direction: FloatView = np.zeros(max_size)
-        self.product: FloatView = np.zeros(max_size)
-        self.solution: FloatView = np.zeros(max_size)
-        self._residual: FloatView = np.zeros(max_size)
+        arrays = ArrayPool(max_size)
+        self.direction: FloatView = arrays.floats(max_size)
+        self.product: FloatView = arrays.floats(max_size)
+        self.solution: FloatView = arrays.floats(max_size)
+        self._residual: FloatView = arrays.floats(max_size)
         # Row k of the images is (I - M) times row k of the directions, and the images are orthonormal.
-        self._directions: FloatView = np.empty(max_size * min(max_size, _MAX_PRODUCTS))
-        self._images: FloatView = np.empty(max_size * min(max_size, _MAX_PRODUCTS))
+        self._directions: FloatView = arrays.floats(max_size * min(max_size, _MAX_PRODUCTS))
+        self._images: FloatView = arrays.floats(max_size * min(max_size, _MAX_PRODUCTS))
         self._size, self._allowed_residual = 0, 0.0
         self.product_count, self.is_done, self.first_weight = 0, True, 0.0
 

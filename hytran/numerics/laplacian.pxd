@@ -1,5 +1,6 @@
 cimport cython
 
+from hytran.numerics.array_pool cimport ArrayPool
 from hytran.numerics cimport scalar
 from hytran.numerics.factor_pattern cimport FactorPattern
 

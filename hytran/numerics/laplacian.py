@@ -3,6 +3,7 @@
 import numpy as np
 
 from hytran.numerics import scalar
+from hytran.numerics.array_pool import ArrayPool
 from hytran.numerics.factor_pattern import FactorPattern
 from hytran.support.views import FloatView, IntView
 
@@ -19,15 +20,16 @@ class LaplacianSolver:
     """
 
     def __init__(self, size: int, starts: IntView, ends: IntView) -> None:
-        self._pattern = FactorPattern(size, starts, ends)
+        self._pattern, arrays = FactorPattern(size, starts, ends), ArrayPool(size)
         entry_count = self._pattern.entry_count
         # A conductance for each entry of the factor, then each column's to ground, then one that is never read.
-        self._conductance: FloatView = np.zeros(entry_count + size + 1)
+        self._conductance: FloatView = arrays.floats(entry_count + size + 1)
         self._share: FloatView = np.zeros(entry_count)  # an entry's conductance over its column's pivot
-        self._inverse_pivot: FloatView = np.zeros(size)
-        self._work: FloatView = np.zeros(size)
-        self._slot_of_edge: IntView = np.empty(len(starts), dtype=np.intp)
+        self._inverse_pivot: FloatView = arrays.floats(size)
+        self._work: FloatView = arrays.floats(size)
+        self._slot_of_edge: IntView = arrays.integers(len(starts))
         self._find_slots(starts, ends)
+        self._fill_entries: IntView = arrays.integers(_MAX_PAIRS_PER_NODE * size)
         self._list_fill_entries()
 
     def assemble(self, conductances: FloatView) -> None:
@@ -116,7 +118,6 @@ class LaplacianSolver:
 
     def _list_fill_entries(self) -> None:
         pattern, rows = self._pattern, self._pattern.rows
-        self._fill_entries: IntView = np.empty(_MAX_PAIRS_PER_NODE * pattern.size, dtype=np.intp)
         self._early_count = pair = 0
         for column in range(pattern.size):
             start, end = pattern.column_start[column], pattern.column_start[column + 1]

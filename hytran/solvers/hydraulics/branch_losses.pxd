@@ -1,11 +1,13 @@
 cimport cython
 
+from hytran.numerics.array_pool cimport ArrayPool
 from hytran.model cimport outlet_formulas
 from hytran.model.head_loss cimport HeadLossModel
 from hytran.numerics cimport scalar
 from hytran.solvers.hydraulics.boundaries cimport Boundaries
 from hytran.solvers.hydraulics.potentials cimport PotentialScale
 
+cdef Py_ssize_t _PUMP
 cdef double _TYPICAL_FLOW_M3_S, _TYPICAL_PRESSURE_HEAD_M
 
 
@@ -16,6 +18,7 @@ cdef class BranchLosses:
     cdef readonly double[::1] outlet_level_m, outlet_coefficient, outlet_exponent, inertia_s2_m2, past_flow
     cdef public double time_step_s
     cdef PotentialScale _scale
+    cdef ArrayPool _arrays
     cdef Py_ssize_t _link_count
     cdef bint _is_gas
     cdef double _gravity_m_s2

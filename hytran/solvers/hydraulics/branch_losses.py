@@ -7,6 +7,7 @@ from hytran.model.head_loss import HeadLossModel
 from hytran.model.network import Device, Network
 from hytran.model.outlets import Outlets
 from hytran.numerics import scalar
+from hytran.numerics.array_pool import ArrayPool
 from hytran.solvers.hydraulics.boundaries import Boundaries
 from hytran.solvers.hydraulics.potentials import PotentialScale
 from hytran.support.views import FloatView, IntView
@@ -25,22 +26,26 @@ class BranchLosses:
     """
 
     def __init__(
-        self, network: Network, scale: PotentialScale, outlets: Outlets, boundaries: Boundaries
+        self,
+        network: Network,
+        scale: PotentialScale,
+        outlets: Outlets,
+        boundaries: Boundaries,
+        arrays: ArrayPool,
     ) -> None:
-        links = network.links
+        links, self._arrays = network.links, arrays
         self.head_loss, self.boundaries, self._scale = HeadLossModel(network), boundaries, scale
         self._link_count, self._is_gas = len(links.ids), network.is_gas
         self.outlet_level_m: FloatView = np.array(outlets.level_m)
         self.outlet_coefficient: FloatView = np.array(outlets.coefficient)
         self.outlet_exponent: FloatView = np.array(outlets.exponent)
         self.time_step_s = 0.0
-        self.inertia_s2_m2: FloatView = np.zeros(len(links.ids))
-        self.past_flow: FloatView = np.zeros(len(links.ids))
-        design_flow = np.zeros(len(links.ids))
+        self.inertia_s2_m2: FloatView = self._arrays.floats(len(links.ids))
+        self.past_flow: FloatView = self._arrays.floats(len(links.ids))
+        self._design_flow: FloatView = self._arrays.floats(len(links.ids))
         for link, curve in links.curves.items():
             if links.device[link] == _PUMP:
-                design_flow[link] = curve.design_flow()
-        self._design_flow: FloatView = design_flow
+                self._design_flow[link] = curve.design_flow()
         if network.is_gas:
             self._gravity_m_s2 = network.gravity_m_s2
             self._starts: IntView = np.array(links.starts, dtype=np.intp)

@@ -25,8 +25,9 @@ class Convergence:
 
     def __init__(self, system: HydraulicSystem, zones: Zones) -> None:
         self._system, self._zones = system, zones
-        self.residual: FloatView = np.zeros(system.branch_count)
-        self.surplus: FloatView = np.zeros(system.all_node_count)
+        arrays = self._system.arrays
+        self.residual: FloatView = arrays.floats(system.branch_count)
+        self.surplus: FloatView = arrays.floats(system.all_node_count)
         self.continuity = self.pressure_drop = self.largest_flow = 0.0
         self.is_finite = True
         self._earlier_continuity = self.largest_residual = self.largest_potential = 0.0

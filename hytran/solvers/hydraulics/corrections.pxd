@@ -16,9 +16,10 @@ cdef class Corrections:
 cdef class PressureCorrections(Corrections):
     cdef HydraulicSystem _system
     cdef LaplacianSolver _matrix
-    cdef Py_ssize_t[::1] _fixed_nodes
+    cdef Zones _zones
     cdef double[::1] _conductance
 
+    cdef Py_ssize_t[::1] _unless_fixed(self, Py_ssize_t[::1] nodes)
     cpdef void factor(self, Zones zones)
     cpdef void solve(
         self, double[::1] residual, double[::1] surplus, double[::1] flow_change, double[::1] potential_change

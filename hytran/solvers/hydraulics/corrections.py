@@ -1,7 +1,5 @@
 """The linear equations of one Newton step, solved for the potentials."""
 
-import numpy as np
-
 from hytran.model.link_status import OPEN
 from hytran.numerics.laplacian import LaplacianSolver
 from hytran.solvers.hydraulics.system import HydraulicSystem
@@ -34,20 +32,23 @@ class PressureCorrections(Corrections):
 
     def __init__(self, system: HydraulicSystem) -> None:
         self._system = system
-        starts, ends, is_fixed = (
-            np.asarray(system.starts),
-            np.asarray(system.ends),
-            np.asarray(system.is_fixed),
-        )
         self._matrix = LaplacianSolver(
-            system.all_node_count, np.where(is_fixed[starts], -1, starts), np.where(is_fixed[ends], -1, ends)
+            system.all_node_count,
+            self._unless_fixed(self._system.starts),
+            self._unless_fixed(self._system.ends),
         )
-        self._fixed_nodes: IntView = np.flatnonzero(is_fixed)
-        self._conductance: FloatView = np.zeros(system.branch_count)
+        self._conductance: FloatView = self._system.arrays.floats(system.branch_count)
+
+    def _unless_fixed(self, nodes: IntView) -> IntView:
+        """Return the nodes with each fixed one as ground."""
+        free = self._system.arrays.integers(len(nodes))
+        for index in range(len(nodes)):
+            free[index] = -1 if self._system.is_fixed[nodes[index]] else nodes[index]
+        return free
 
     def factor(self, zones: Zones) -> None:
         """Assemble and factor the matrix of the open branches' conductances."""
-        system = self._system
+        system, self._zones = self._system, zones
         for branch in range(system.branch_count):
             self._conductance[branch] = (
                 1.0 / system.gradient[branch] if system.status[branch] == OPEN else 0.0
@@ -68,8 +69,9 @@ class PressureCorrections(Corrections):
             flow_change[branch] = own = conductance[branch] * residual[branch]
             potential_change[system.starts[branch]] -= own
             potential_change[system.ends[branch]] += own
-        for index in range(len(self._fixed_nodes)):
-            potential_change[self._fixed_nodes[index]] = 0.0
+        for index in range(self._zones.pinned_count):
+            if system.is_fixed[self._zones.pinned_nodes[index]]:
+                potential_change[self._zones.pinned_nodes[index]] = 0.0
         self._matrix.solve(potential_change)
         for branch in range(system.branch_count):
             fall = potential_change[system.starts[branch]] - potential_change[system.ends[branch]]

@@ -11,7 +11,6 @@ cdef double _OUTLET_HEAD_TOLERANCE_M, _INFINITY
 cdef class FinalCheck:
     cdef readonly unsigned char[::1] excused
     cdef HydraulicSystem _system
-    cdef unsigned char[::1] _is_source
     cdef double[::1] _potential, _surplus, _min_outflow, _max_outflow, _loss, _gradient
     cdef double _tolerance, _flow_tolerance, _worst_surplus, _worst_loss_error
     cdef Py_ssize_t _worst_node, _worst_link, _link_in_wrong_status

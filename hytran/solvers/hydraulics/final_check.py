@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from hytran.model.link_status import OPEN
 from hytran.numerics import scalar
 from hytran.solvers.hydraulics.system import HydraulicSystem
@@ -22,15 +20,15 @@ class FinalCheck:
 
     def __init__(self, system: HydraulicSystem) -> None:
         self._system = system
+        arrays = self._system.arrays
         self._tolerance = 10 * min(max(system.network.tolerance or 0.0, 1e-6), _LOOSEST_TOLERANCE)
-        self.excused: BoolView = np.zeros(system.node_count, dtype=bool)
-        self._is_source: BoolView = system.network.nodes.is_fixed
-        self._potential: FloatView = np.zeros(system.node_count)
-        self._surplus: FloatView = np.zeros(system.node_count)
-        self._min_outflow: FloatView = np.zeros(system.node_count)
-        self._max_outflow: FloatView = np.zeros(system.node_count)
-        self._loss: FloatView = np.zeros(system.link_count)
-        self._gradient: FloatView = np.zeros(system.link_count)
+        self.excused: BoolView = arrays.flags(system.node_count)
+        self._potential: FloatView = arrays.floats(system.node_count)
+        self._surplus: FloatView = arrays.floats(system.node_count)
+        self._min_outflow: FloatView = arrays.floats(system.node_count)
+        self._max_outflow: FloatView = arrays.floats(system.node_count)
+        self._loss: FloatView = arrays.floats(system.link_count)
+        self._gradient: FloatView = arrays.floats(system.link_count)
 
     def fault(self, level: FloatView, outflow: FloatView, flow: FloatView, status: IntView) -> str:
         """Return what is wrong with the fields of a `Snapshot`, or "" if they are a solution."""
@@ -143,7 +141,7 @@ class FinalCheck:
                 highest[node] += self._outlet_flow(branch, level[node] + _OUTLET_HEAD_TOLERANCE_M)
         for node in range(system.node_count):
             if not (
-                lowest[node] <= outflow[node] <= highest[node] or self._is_source[node] or self.excused[node]
+                lowest[node] <= outflow[node] <= highest[node] or system.is_source[node] or self.excused[node]
             ):
                 return node
         return -1

@@ -34,7 +34,7 @@ class HydraulicSolver:
         self.convergence = Convergence(system, self.zones)
         self._step = NewtonStep(system, self.zones, _corrections_for(system))
         self._rules = StatusRules(system, self.zones)
-        self._zoned_status: IntView = np.full(system.branch_count, -1, dtype=np.intp)
+        self._zoned_status: IntView = self.system.arrays.integers(system.branch_count, -1)
         self.outcome: Status = "iteration_limit"
         self.history: list[tuple[float, float]] = []
         self.cycling_links: list[int] = []

@@ -1,7 +1,5 @@
 """One step of Newton's method, with the statuses held as they are."""
 
-import numpy as np
-
 from hytran.model.link_status import OPEN
 from hytran.numerics.gmres import Gmres
 from hytran.solvers.hydraulics.convergence import Convergence
@@ -18,16 +16,17 @@ class NewtonStep:
 
     def __init__(self, system: HydraulicSystem, zones: Zones, corrections: Corrections) -> None:
         self._system, self._zones, self._corrections = system, zones, corrections
+        arrays = self._system.arrays
         self.largest_flow_change = 0.0
-        self._flow_change: FloatView = np.zeros(system.branch_count)
-        self._potential_change: FloatView = np.zeros(system.all_node_count)
-        self._earlier_flow: FloatView = np.zeros(system.branch_count)
-        self._earlier_gradient: FloatView = np.empty(system.branch_count)
+        self._flow_change: FloatView = arrays.floats(system.branch_count)
+        self._potential_change: FloatView = arrays.floats(system.all_node_count)
+        self._earlier_flow: FloatView = arrays.floats(system.branch_count)
+        self._earlier_gradient: FloatView = arrays.floats(system.branch_count)
         self._gmres = Gmres(len(system.devices))
-        self._no_residual: FloatView = np.zeros(system.branch_count)
-        self._valve_inflow: FloatView = np.zeros(system.all_node_count)
-        self._flow_response: FloatView = np.zeros(system.branch_count)
-        self._potential_response: FloatView = np.zeros(system.all_node_count)
+        self._no_residual: FloatView = arrays.floats(system.branch_count)
+        self._valve_inflow: FloatView = arrays.floats(system.all_node_count)
+        self._flow_response: FloatView = arrays.floats(system.branch_count)
+        self._potential_response: FloatView = arrays.floats(system.all_node_count)
 
     def take(self, convergence: Convergence, with_line_search: bool) -> None:
         """Take the step, and update the losses and the convergence. A line search shortens one that does harm."""

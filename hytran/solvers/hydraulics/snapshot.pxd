@@ -15,7 +15,7 @@ cdef class SnapshotReader:
     cdef HydraulicSystem _system
     cdef Zones _zones
     cdef Convergence _convergence
-    cdef unsigned char[::1] _is_source, _is_supplied
+    cdef unsigned char[::1] _is_supplied
     cdef Py_ssize_t[::1] _stack
 
     cpdef void update_outflows(self) noexcept

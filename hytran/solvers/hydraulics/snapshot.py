@@ -26,12 +26,12 @@ class SnapshotReader:
 
     def __init__(self, solver: HydraulicSolver) -> None:
         self._system, self._zones, self._convergence = solver.system, solver.zones, solver.convergence
+        arrays = self._system.arrays
         count = solver.system.node_count
-        self.level: FloatView = np.zeros(count)
-        self.outflow: FloatView = np.zeros(count)
-        self._is_source: BoolView = solver.system.network.nodes.is_fixed
+        self.level: FloatView = arrays.floats(count)
+        self.outflow: FloatView = arrays.floats(count)
         self._is_supplied: BoolView = np.ones(count, dtype=bool)
-        self._stack: IntView = np.zeros(count, dtype=np.intp)
+        self._stack: IntView = arrays.integers(count)
 
     def snapshot(self) -> Snapshot:
         """Return a copy of the solver's present values."""
@@ -46,7 +46,7 @@ class SnapshotReader:
         system, adjacency = self._system, self._system.adjacency
         for node in range(system.node_count):
             self.outflow[node] = system.demand[node]
-            if self._is_source[node]:
+            if system.is_source[node]:
                 for place in range(adjacency.first[node], adjacency.first[node + 1]):
                     link = adjacency.edges[place]
                     if link < system.link_count:
@@ -80,7 +80,7 @@ class SnapshotReader:
         for link in range(system.link_count):
             largest_flow = max(largest_flow, abs(system.flow[link]))
         for node in range(system.node_count):
-            is_supplied[node] = self._is_source[node] or self.outflow[node] < -1e-9 * largest_flow
+            is_supplied[node] = system.is_source[node] or self.outflow[node] < -1e-9 * largest_flow
             if is_supplied[node]:
                 self._stack[waiting] = node
                 waiting += 1

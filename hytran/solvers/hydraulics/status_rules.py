@@ -21,11 +21,12 @@ class StatusRules:
 
     def __init__(self, system: HydraulicSystem, zones: Zones) -> None:
         self._system, self._zones = system, zones
+        arrays = self._system.arrays
         self.count = 0
-        self.branches: IntView = np.zeros(system.branch_count, dtype=np.intp)
-        self.proposed: IntView = np.zeros(system.branch_count, dtype=np.intp)
-        self._is_beyond_bound: BoolView = np.zeros(system.branch_count, dtype=bool)
-        self._zone_surplus: FloatView = np.zeros(system.all_node_count)
+        self.branches: IntView = arrays.integers(system.branch_count)
+        self.proposed: IntView = arrays.integers(system.branch_count)
+        self._is_beyond_bound: BoolView = arrays.flags(system.branch_count)
+        self._zone_surplus: FloatView = arrays.floats(system.all_node_count)
         self._negligible_flow = 0.0
         self.restart()
 

@@ -1,5 +1,6 @@
 cimport cython
 
+from hytran.numerics.array_pool cimport ArrayPool
 from hytran.model.tanks cimport Tanks
 from hytran.numerics cimport scalar
 from hytran.numerics.adjacency cimport Adjacency
@@ -8,7 +9,7 @@ from hytran.solvers.hydraulics.branch_losses cimport BranchLosses
 from hytran.solvers.hydraulics.potentials cimport PotentialScale
 
 cdef Py_ssize_t CLOSED, OPEN, ACTIVE_FLOW, ACTIVE_PRESSURE, _PUMP, _PRV, _PSV, _FCV, _PCV
-cdef double STALLED_HEAD_M, _INFINITY, _MIN_DEMAND_M3_S
+cdef double STALLED_HEAD_M, _INFINITY, _NAN, _MIN_DEMAND_M3_S
 
 
 @cython.final
@@ -16,6 +17,7 @@ cdef class HydraulicSystem:
     cdef readonly object network, outlets
     cdef readonly bint is_gas
     cdef public bint closes_stalled_pumps
+    cdef readonly ArrayPool arrays
     cdef readonly PotentialScale scale
     cdef readonly Tanks tanks
     cdef readonly BranchLosses losses
@@ -24,11 +26,15 @@ cdef class HydraulicSystem:
     cdef readonly Py_ssize_t[::1] starts, ends, status, held_node, devices
     cdef readonly double[::1] flow, loss, gradient, flow_limit, held_potential
     cdef readonly double[::1] potential, fixed_potential, demand
-    cdef readonly unsigned char[::1] is_fixed, closed, stalled, no_forward, no_reverse
+    cdef readonly unsigned char[::1] is_fixed, is_source, closed, stalled, no_forward, no_reverse
     cdef unsigned char[::1] _is_full, _is_empty, _is_one_way, _is_free_when_stopped
     cdef Py_ssize_t[::1] _demand_outlet
     cdef double[::1] _elevation_m
 
+    cdef void _set_up_nodes(self, const double[:] given_levels, const double[:] demands)
+    @cython.locals(count=Py_ssize_t, closed=cython.uchar[::1])
+    cdef void _set_up_links(self, network)
+    cdef void _set_up_outlets(self, const double[:] limits, const unsigned char[:] backflow)
     cpdef void set_fixed_level(self, Py_ssize_t node, double level) noexcept
     cpdef void set_demand(self, Py_ssize_t node, double demand) noexcept
     cpdef double required_demand(self, Py_ssize_t node) noexcept

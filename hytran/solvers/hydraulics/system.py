@@ -11,6 +11,7 @@ from hytran.model.outlets import Outlets, fixed_demands, outlets_of
 from hytran.model.tanks import LEVEL_ROUND_OFF_M, Tanks
 from hytran.numerics import scalar
 from hytran.numerics.adjacency import Adjacency
+from hytran.numerics.array_pool import ArrayPool
 from hytran.solvers.hydraulics.boundaries import Boundaries
 from hytran.solvers.hydraulics.branch_losses import BranchLosses
 from hytran.solvers.hydraulics.potentials import PotentialScale
@@ -18,7 +19,8 @@ from hytran.support.views import BoolView, FloatView, IntView
 
 _PUMP, _PRV, _PSV = Device.PUMP.value, Device.PRV.value, Device.PSV.value
 _FCV, _PCV = Device.FCV.value, Device.PCV.value
-_INFINITY = math.inf
+_INFINITY, _NAN = math.inf, math.nan
+_NO_BOUNDARIES = Boundaries(np.zeros(0, dtype=np.intp))
 _MIN_DEMAND_M3_S = 1e-15  # an outlet's law cannot be scaled back up from zero
 
 
@@ -33,17 +35,18 @@ class HydraulicSystem:
     def __init__(self, network: Network, boundaries: Boundaries | None = None) -> None:
         self.network, self.is_gas, self.scale = network, network.is_gas, PotentialScale(network)
         self.outlets, self.tanks = outlets_of(network), Tanks(network)
-        if boundaries is None:
-            boundaries = Boundaries(np.zeros(0, dtype=np.intp))
+        boundaries = boundaries or _NO_BOUNDARIES
         self._connect(network, self.outlets, boundaries)
-        self.losses = BranchLosses(network, self.scale, self.outlets, boundaries)
-        self.status: IntView = np.full(self.branch_count, OPEN, dtype=np.intp)
-        self.flow: FloatView = np.zeros(self.branch_count)
-        self.loss: FloatView = np.zeros(self.branch_count)
-        self.gradient: FloatView = np.zeros(self.branch_count)
-        self.potential: FloatView = np.zeros(self.all_node_count)
-        self._set_up_nodes(network, self.outlets, boundaries)
-        self._set_up_bounds(network, self.outlets)
+        self.arrays = ArrayPool(self.branch_count)  # for all the parts of the solver
+        self.losses = BranchLosses(network, self.scale, self.outlets, boundaries, self.arrays)
+        self.status: IntView = self.arrays.integers(self.branch_count, OPEN)
+        self.flow: FloatView = self.arrays.floats(self.branch_count)
+        self.loss: FloatView = self.arrays.floats(self.branch_count)
+        self.gradient: FloatView = self.arrays.floats(self.branch_count)
+        self.potential: FloatView = self.arrays.floats(self.all_node_count)
+        self._set_up_nodes(network.nodes.fixed, fixed_demands(network))
+        self._set_up_links(network)
+        self._set_up_outlets(self.outlets.limit, self.outlets.backflow)
         self.closes_stalled_pumps = True
 
     def _connect(self, network: Network, outlets: Outlets, boundaries: Boundaries) -> None:
@@ -64,41 +67,49 @@ class HydraulicSystem:
                 raise ValueError("a link or a boundary is at a node that does not exist")
         self.adjacency = Adjacency(self.all_node_count, self.starts, self.ends)
 
-    def _set_up_nodes(self, network: Network, outlets: Outlets, boundaries: Boundaries) -> None:
-        level = np.concatenate(
-            [network.nodes.fixed, outlets.level_m, np.full(len(boundaries.nodes), self.scale.datum)]
-        )
-        level[np.asarray(boundaries.nodes)] = np.nan
-        self.is_fixed: BoolView = ~np.isnan(level)
-        self.fixed_potential: FloatView = level
-        for node in range(self.all_node_count):
-            if self.is_fixed[node]:
-                self.set_fixed_level(node, self.fixed_potential[node])
-        self.demand: FloatView = np.concatenate(
-            [fixed_demands(network), np.zeros(len(level) - self.node_count)]
-        )
-        self._is_full: BoolView = np.zeros(self.all_node_count, dtype=bool)
-        self._is_empty: BoolView = np.zeros(self.all_node_count, dtype=bool)
-        self._demand_outlet: IntView = np.full(self.node_count, -1, dtype=np.intp)
-        if network.pressure_driven:
-            demands = np.flatnonzero(np.isfinite(outlets.limit))
-            np.asarray(self._demand_outlet)[outlets.nodes[demands]] = demands
+    def _set_up_nodes(self, given_levels: FloatView, demands: FloatView) -> None:
+        count, boundaries = self.all_node_count, self.losses.boundaries
+        self.is_fixed: BoolView = self.arrays.flags(count)
+        self.is_source: BoolView = self.arrays.flags(self.node_count)  # fixed, but for any boundary
+        self.fixed_potential: FloatView = self.arrays.floats(count)
+        self.demand: FloatView = self.arrays.floats(count)
+        self._is_full: BoolView = self.arrays.flags(count)
+        self._is_empty: BoolView = self.arrays.flags(count)
+        for node in range(self.node_count):
+            self.is_fixed[node] = self.is_source[node] = not scalar.is_nan(given_levels[node])
+            self.demand[node] = demands[node]
+            self.set_fixed_level(node, given_levels[node])
+        for node in range(self.node_count, count):
+            self.is_fixed[node] = True
+        for boundary in range(len(boundaries.nodes)):
+            self.is_fixed[boundaries.nodes[boundary]] = False
+            self.set_fixed_level(boundaries.nodes[boundary], _NAN)
 
-    def _set_up_bounds(self, network: Network, outlets: Outlets) -> None:
+    def _set_up_outlets(self, limits: FloatView, backflow: BoolView) -> None:
+        self._demand_outlet: IntView = self.arrays.integers(self.node_count, -1)
+        for outlet in range(len(limits)):
+            branch = self.link_count + outlet
+            self.set_fixed_level(self.ends[branch], self.losses.outlet_level_m[outlet])
+            self.flow_limit[branch], self.no_reverse[branch] = limits[outlet], not backflow[outlet]
+            if limits[outlet] < _INFINITY:
+                self._demand_outlet[self.starts[branch]] = outlet
+
+    def _set_up_links(self, network: Network) -> None:
         links, count = network.links, self.branch_count
-        for_boundaries = np.zeros(count - self.first_boundary, dtype=bool)
-        one_way = np.concatenate([links.check_valve, ~outlets.backflow, for_boundaries])
-        self._is_one_way: BoolView = one_way
+        self._is_one_way: BoolView = np.array(links.check_valve)
         self._is_free_when_stopped: BoolView = np.array(links.free_when_stopped)
-        self.no_forward: BoolView = np.zeros(count, dtype=bool)
-        self.no_reverse: BoolView = one_way.copy()
-        self.closed: BoolView = np.concatenate([links.closed, np.zeros(count - self.link_count, dtype=bool)])
-        self.stalled: BoolView = np.zeros(count, dtype=bool)
-        limit = np.full(count, np.inf)
-        limit[self.link_count : self.first_boundary] = outlets.limit
-        self.flow_limit: FloatView = limit
-        self.held_node: IntView = np.full(count, -1, dtype=np.intp)
-        self.held_potential: FloatView = np.zeros(count)
+        self.no_forward: BoolView = self.arrays.flags(count)
+        self.no_reverse: BoolView = self.arrays.flags(count)
+        self.closed: BoolView = self.arrays.flags(count)
+        self.stalled: BoolView = self.arrays.flags(count)
+        self.flow_limit: FloatView = self.arrays.floats(count)
+        self.held_node: IntView = self.arrays.integers(count, -1)
+        self.held_potential: FloatView = self.arrays.floats(count)
+        closed: BoolView = np.array(links.closed)
+        for branch in range(count):
+            self.flow_limit[branch] = _INFINITY
+            if branch < self.link_count:
+                self.no_reverse[branch], self.closed[branch] = self._is_one_way[branch], closed[branch]
         self._elevation_m: FloatView = np.array(network.nodes.elevation_m, dtype=float)
         self.devices: IntView = np.flatnonzero(links.device)
         for index in range(len(self.devices)):

@@ -1,7 +1,5 @@
 """The parts into which the links' statuses divide a network, and which nodes have a known potential."""
 
-import numpy as np
-
 from hytran.model.link_status import ACTIVE_PRESSURE, CLOSED, OPEN
 from hytran.model.network import Device
 from hytran.solvers.hydraulics.system import HydraulicSystem
@@ -21,17 +19,18 @@ class Zones:
 
     def __init__(self, system: HydraulicSystem) -> None:
         self._system, count = system, system.all_node_count
-        self.zone: IntView = np.zeros(count, dtype=np.intp)
-        self.is_isolated: BoolView = np.zeros(count, dtype=bool)
-        self.pinned: BoolView = np.zeros(count, dtype=bool)
-        self.active_valves: IntView = np.zeros(len(system.devices), dtype=np.intp)
-        self.pinned_nodes: IntView = np.zeros(count, dtype=np.intp)
+        arrays = self._system.arrays
+        self.zone: IntView = arrays.integers(count)
+        self.is_isolated: BoolView = arrays.flags(count)
+        self.pinned: BoolView = arrays.flags(count)
+        self.active_valves: IntView = arrays.integers(len(system.devices))
+        self.pinned_nodes: IntView = arrays.integers(count)
         self.pinned_count, self.active_valve_count, self.any_isolated = 0, 0, False
-        self._holder: IntView = np.full(count, -1, dtype=np.intp)  # the valve that holds each node
-        self._reached: BoolView = np.zeros(count, dtype=bool)
-        self._core: IntView = np.empty(count, dtype=np.intp)
-        self._is_switching: BoolView = np.empty(system.branch_count, dtype=bool)
-        self._switching: IntView = np.empty(system.branch_count, dtype=np.intp)
+        self._holder: IntView = arrays.integers(count, -1)  # the valve that holds each node
+        self._reached: BoolView = arrays.flags(count)
+        self._core: IntView = arrays.integers(count)
+        self._is_switching: BoolView = arrays.flags(system.branch_count)
+        self._switching: IntView = arrays.integers(system.branch_count)
         self._switching_count = -1
         self._mark_branches_that_may_switch()
 
