@@ -77,7 +77,13 @@ def open_source(deck: str) -> Source:
 
 def with_extended(assignments: tuple[str, ...], extended: bool) -> tuple[str, ...]:
     """Return the values of --set, followed by the one that --extended stands for if it was given."""
-    return (*assignments, "analysis=extended") if extended else assignments
+    if not extended:
+        return assignments
+    for assignment in assignments:
+        name, _, value = (part.strip().lower() for part in assignment.partition("="))
+        if name == "analysis" and value.strip("\"'") != "extended":
+            raise click.UsageError(f"--extended and --set {assignment} ask for different analyses; give one")
+    return (*assignments, "analysis=extended")
 
 
 def open_file(

@@ -47,6 +47,13 @@ def test_the_command_line_overrides_the_run_file_and_that_the_network_file(cli, 
     assert "Extended period" in cli(deck, "--extended").out
 
 
+def test_the_flag_and_a_setting_may_not_ask_for_different_analyses(cli):
+    outcome = cli(NETWORK, "--extended", "--set", "analysis=water-hammer")
+    assert outcome.status == 2
+    assert "ask for different analyses" in outcome.err
+    assert cli(NETWORK, "--extended", "--set", "Analysis=Extended").status == 0
+
+
 @pytest.mark.parametrize(
     ("method", "heading"), [("newton", "Newton"), ("pressure-correction", "pressure corr")]
 )
