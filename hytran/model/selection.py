@@ -12,7 +12,8 @@ from hytran.support.errors import DeckError, quoted, suggestion
 
 _CALL = re.compile(r"\s*(min|max|abs)\s*\((.*)\)\s*", re.IGNORECASE | re.DOTALL)
 _NAME = re.compile(r"\s*(\w+)\s*(?:\[(.+)\]\s*)?")
-_OF_THE_RUN = ("iterations", "time")
+_OF_THE_PUMPS = ("energy_kwh", "peak_kw", "cost", "cost_per_day")
+_OF_THE_RUN = ("iterations", "time", *_OF_THE_PUMPS)
 
 
 class Selection(NamedTuple):
@@ -50,12 +51,26 @@ class Figure(NamedTuple):
 
     def value_in(self, result: Result) -> float:
         """Return the number, or NaN if there is none. A run that ends in a steady state is judged by that alone."""
+        if self.selection.quantity in _OF_THE_PUMPS:
+            return self._energy_figure_in(result)
         if self.selection.quantity in _OF_THE_RUN:
             return result.iterations if self.selection.quantity == "iterations" else float(result.time[-1])
         history = self.selection.history_in(result)
         values = history if self.extreme and result.status == "finished" else history[-1]
         values = np.abs(values) if self.absolute else values
         return float((np.fmin if self.extreme == "min" else np.fmax).reduce(values, axis=None)) + 0.0
+
+    def _energy_figure_in(self, result: Result) -> float:
+        name, pump = self.selection
+        if result.energy is None:
+            raise ValueError("only an extended period has this; add --extended")
+        pumps = result.energy["pumps"]
+        if pump is not None:
+            return float(pumps[find_id([each["id"] for each in pumps], pump, "pump")][name])
+        if self.extreme:
+            values = [each[name] for each in pumps]
+            return float((min if self.extreme == "min" else max)(values, default=np.nan))
+        return float(result.energy[name])
 
 
 def parse_selection(text: str, option: str) -> Selection:

@@ -3,6 +3,7 @@
 import pytest
 from epanet import toolkit as en
 
+import hytran
 from tests.helpers.extended_comparison import our_run
 from tests.helpers.extended_oracle import opened
 from tests.helpers.support import DECKS
@@ -56,3 +57,15 @@ def test_the_samples_energy_is_epanets(write, speed):
     path = write(text.replace("Duty    OPEN  ", f"Duty {speed}"), "town.inp")
     for pump in our_run(path).energy["pumps"]:
         assert pump["energy_kwh"] == pytest.approx(epanets_energy_kwh(path, pump["id"]), rel=TOLERANCE)
+
+
+def test_a_sweep_reports_energy_and_cost(write):
+    """At half the demand the pump gives 37.5 m, by EPANET's curve through one point."""
+    path = write(f"{PUMPED}[ENERGY]\nGLOBAL EFFICIENCY 100\nGLOBAL PRICE 2\n", "small.inp")
+    reports = ["energy_kwh", "cost[P]", "max(peak_kw)"]
+    rows = hytran.sweep(path, {"demand[B]": [20, 10]}, report=reports, settings={"analysis": "extended"})
+    for row, power_kw in zip(rows, [WATER_POWER_KW, WATER_POWER_KW * 0.5 * 37.5 / 30], strict=True):
+        expected = [12 * power_kw, 24 * power_kw, power_kw]
+        assert [row[name] for name in reports] == pytest.approx(expected, rel=TOLERANCE)
+    with pytest.raises(hytran.DeckError, match="only an extended period"):
+        hytran.sweep(path, {"demand[B]": [20]}, report=["cost"])
