@@ -32,7 +32,7 @@ def figures_of(run: Run) -> Figures:
     if run.status == "failed":
         heads, flow, device_head = deck.fixed_heads, run.flow * np.nan, run.flow * np.nan
     else:
-        heads, flow, device_head = run.heads, run.flow, 0.0 - run.balance.valve_loss
+        heads, flow, device_head = run.find_heads(), run.flow, 0.0 - run.balance.valve_loss
         if deck.device_ids:
             device_head[lines] += np.where(run.states.closed, 0.0, deck.device_gain(flow[lines])[0])
     inflow = net_inflow(len(heads), deck.starts, deck.ends, flow)

@@ -1,6 +1,8 @@
 """A whole run of the loop program: find the device statuses, adjust the set points and size the new lines."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -76,7 +78,7 @@ class Run:
     resistance: Floats = field(init=False)  # of each line, at its present diameter
     loops: Loops = field(init=False)
     balance: Balance = field(init=False)
-    heads: Floats = field(init=False)
+    find_heads: Callable[[], Floats] = field(init=False)  # of that balance; most rounds of sizing need none
 
     def __post_init__(self) -> None:
         self.resize(self.diameter)
@@ -138,7 +140,7 @@ def _balance(run: Run) -> None:
     resistance = run.resistance
     run.balance = run.loops.balance(run.flow, resistance, run.set_point)
     run.flow = run.balance.flow
-    run.heads = run.loops.heads(run.balance, resistance, run.set_point)
+    run.find_heads = partial(run.loops.heads, run.balance, resistance, run.set_point)
     run.iterations += run.balance.iterations
     if not run.balance.converged:
         raise _IterationLimitError
@@ -153,7 +155,7 @@ def _update_statuses(run: Run) -> None:
     for _ in range(_MAX_STATUS_ROUNDS + 3 * len(deck.device_ids)):
         before, run.states = (
             run.states,
-            rules.next_states(run.states, run.balance, run.heads, run.set_point),
+            rules.next_states(run.states, run.balance, run.find_heads(), run.set_point),
         )
         if before.key() == run.states.key():
             return
