@@ -50,6 +50,15 @@ def large_matrix(path):
     return [path, "--set", "FLAG1=1"]
 
 
+def with_settings(deck, *settings):
+    return lambda _: [DECKS / deck, *(f"--set={setting}" for setting in settings)]
+
+
+def short_quality_steps(path):
+    path.write_text((DECKS / "extended/hill_town.inp").read_text().replace("0:05", "0:00:01"))
+    return [path, "--extended", "--set=duration=2e8"]
+
+
 LOOP_OPENING = "".join((DECKS / "loop/us-one-source.dat").read_text().partition("\n\n")[:2])
 
 
@@ -66,6 +75,13 @@ LOOP_OPENING = "".join((DECKS / "loop/us-one-source.dat").read_text().partition(
         (lambda _: [DECKS / "comp83/sample.dat", "--set", "dt=1e-8", "--format", "csv"], "200 million"),
         (lambda _: [CITY, "--set", "duration=1e6", "--set", "print_interval=1e-4"], "200 million"),
         (large_matrix, "1,000 nodes"),
+        (with_settings("extended/hill_town.inp", "duration=9e8", "print_interval=1"), "200 million"),
+        (with_settings("extended/hill_town.inp", "duration=1e12"), "1e+09 s"),
+        (with_settings("gas/blowdown_adiabatic.toml", "print_interval=1e-9"), "200 million"),
+        (with_settings("water_hammer/joukowsky.toml", "print_interval=1e-9"), "200 million"),
+        (with_settings("water_hammer/joukowsky.toml", "time_step=1e-9"), "grid points"),
+        (with_settings("water_hammer/joukowsky.toml", "duration=1e9", "print_interval=1e8"), "steps"),
+        (short_quality_steps, "raise the quality step"),
     ],
 )
 def test_the_limits_refuse_under_a_gigabyte(tmp_path, arguments_for, limit):
