@@ -9,6 +9,7 @@ from epanet import toolkit as en
 
 import hytran
 from tests.formats.epanet.test_extended import RULES, TOWN
+from tests.helpers.extended_comparison import PUBLIC_NETWORKS
 from tests.helpers.extended_oracle import epanet_run, opened
 from tests.helpers.random_towns import random_town
 from tests.helpers.support import DECKS, ROOT
@@ -60,6 +61,15 @@ def assert_same_period(ours, theirs):
 @pytest.mark.parametrize("seed", range(12))
 def test_a_town_comes_back_from_a_network_file_unchanged(convert, write, seed):
     original = write(random_town(seed), "town.inp")
+    copy = convert(convert(original, "network", "--extended"), "epanet")
+    assert_same_period(epanet_run(copy), epanet_run(original))
+
+
+@pytest.mark.parametrize("name", ["Net1", "Net3_trace", "Net3-NH2CL", "Anytown", "Richmond_skeleton"])
+def test_a_public_network_comes_back_unchanged(convert, write, name):
+    """At the files' own tolerance of 0.01, round-off can decide whether two segments of water merge."""
+    text = PUBLIC_NETWORKS[f"epyt/{name}"].read_text("cp1252").partition("[END]")[0]
+    original = write(f"{text}\n[OPTIONS]\nTOLERANCE 1e-7\n", "town.inp")
     copy = convert(convert(original, "network", "--extended"), "epanet")
     assert_same_period(epanet_run(copy), epanet_run(original))
 
