@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from hytran.model.result import Result
     from hytran.support.errors import DeckError
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["Case", "DeckError", "Result", "Verification", "from_dict", "load", "run", "sweep", "verify"]
 
 _kernels.select_build()
