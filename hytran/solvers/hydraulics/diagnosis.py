@@ -23,6 +23,8 @@ def unsolved_reason(solver: HydraulicSolver) -> str:
         return failure
     if solver.outcome != "converged":
         return ""
+    if not (solver.zones.any_isolated or may_have_impossible_losses(solver)):
+        return ""
     too_narrow = too_narrow_links(solver)
     if too_narrow.any():
         return f"the demand cannot be met: {_too_narrow_text(solver.system, too_narrow)}"
