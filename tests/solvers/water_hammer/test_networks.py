@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import hytran
+from tests.helpers.extended_comparison import PUBLIC_NETWORKS
 from tests.helpers.inp_files import FEATURES, RandomFile
 from tests.helpers.support import DECKS, NETWORKS, final, needs_networks
 from tests.helpers.transients import largest_drift_m
@@ -22,18 +23,24 @@ LIQUID_DECKS = [
     for path in sorted((DECKS / folder).iterdir())
     if "_air" not in path.name and not path.name.endswith(".run.toml")
 ]
+WITHOUT_STEADY_STATE = [
+    f"epyt/{name}" for name in ("Net1broken", "ky15", "anytown-exeter", "gessler1985", "hanoi-exeter")
+]
 pytestmark = pytest.mark.compiled
 
 
 @pytest.mark.parametrize("deck", LIQUID_DECKS, ids=lambda path: path.stem)
 def test_a_sample_holds_still(deck):
-    assert largest_drift_m(hytran.run(deck, STILL)) < 2e-5
+    result = hytran.run(deck, STILL)
+    assert result.status == "finished", result.message
+    assert largest_drift_m(result) < 2e-5
 
 
-@needs_networks
-@pytest.mark.parametrize("path", sorted(NETWORKS.glob("*.inp")), ids=lambda path: path.stem)
-def test_a_public_network_holds_still(path):
-    assert largest_drift_m(hytran.run(path, STILL | {"time_step": 0.1})) < 2e-5
+@pytest.mark.parametrize("name", [name for name in PUBLIC_NETWORKS if name not in WITHOUT_STEADY_STATE])
+def test_a_public_network_holds_still(name):
+    result = hytran.run(PUBLIC_NETWORKS[name], STILL | {"time_step": 0.1})
+    assert result.status == "finished", result.message
+    assert largest_drift_m(result) < 2e-5
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -57,6 +64,18 @@ def test_a_slow_event_agrees_with_the_rigid_column(deck, step, settings):
         expected = getattr(rigid, table)[quantity]
         assert getattr(elastic, table)[quantity] == pytest.approx(
             expected, abs=0.001 * np.abs(expected).max()
+        )
+
+
+@pytest.mark.parametrize(("deck", "pump"), [("hytran71/pumps.dat", 2), ("loop/booster-parallel.dat", 5)])
+def test_a_card_decks_slowing_pump_agrees_with_the_rigid_column(deck, pump):
+    settings = {"duration": 200, "events": [{"pump": pump, "speed": 0.7, "ramp": 200}]}
+    case = hytran.load(DECKS / deck)
+    rigid, elastic = case.run(settings), case.run(settings | {"analysis": "water-hammer", "time_step": 0.02})
+    for table, quantity in (("nodes", "pressure"), ("links", "flow")):
+        expected = getattr(rigid, table)[quantity]
+        assert getattr(elastic, table)[quantity] == pytest.approx(
+            expected, abs=0.002 * np.abs(expected).max()
         )
 
 
