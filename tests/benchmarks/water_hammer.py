@@ -26,7 +26,8 @@ def water_hammer_peer(folder):
     """Both stop a pump of ky4, with the same step and wave speed, and so with the same points in its pipes.
 
     Both have cavities: the peer at nodes only, and we at every point. Our time includes the steady state and
-    the result, and the peer's does not include its steady state.
+    the result, and the peer's does not include its steady state. The row with unsteady friction is not like for
+    like: the peer keeps one filtered value at each point, and we keep the 12 terms of a convolution.
     """
     if not NETWORKS.is_dir():
         print("skipped: the public networks are not in ../shared/networks")

@@ -19,7 +19,7 @@ STILL |= {"cavitation": False, "fixed_tank_levels": True, "time_step": 0.02}
 SEEDS = range(int(os.environ.get("HYTRAN_SEEDS", 4)))
 LIQUID_DECKS = [
     path
-    for folder in ("hytran71", "loop", "network", "transient", "water_hammer")
+    for folder in ("extended", "hytran71", "loop", "network", "transient", "water_hammer")
     for path in sorted((DECKS / folder).iterdir())
     if "_air" not in path.name and not path.name.endswith(".run.toml")
 ]
