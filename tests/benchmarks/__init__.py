@@ -1,1 +1,1 @@
-"""Speed, as ratios to peers measured turn about in one run. `make bench` prints them."""
+"""Speed, as ratios to peers measured in the same run. `make bench` prints them."""

@@ -6,7 +6,7 @@ from functools import partial
 
 import hytran
 from tests.benchmarks.peers import without_drawing
-from tests.benchmarks.timing import SelfTimed, seconds, turn_about
+from tests.benchmarks.timing import SelfTimed, seconds, time_in_turn
 from tests.helpers.support import NETWORKS
 
 # The network, the quality, the target and the number of rounds. Each runs for its file's duration.
@@ -75,7 +75,7 @@ def extended(folder):
         path, has_quality = copy_with_quality(NETWORKS / f"{network}.inp", quality, folder), quality != "none"
         name = f"extended period of {path.stem}{', with age' if has_quality else ''} / EPANET"
         theirs = SelfTimed(partial(epanet_seconds, path, has_quality))
-        yield turn_about(name, partial(our_run, path, has_quality), theirs, most, rounds)
+        yield time_in_turn(name, partial(our_run, path, has_quality), theirs, most, rounds)
 
 
 GROUPS = [extended]

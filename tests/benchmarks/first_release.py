@@ -5,7 +5,7 @@ import subprocess
 import sys
 from functools import partial
 
-from tests.benchmarks.timing import SelfTimed, turn_about
+from tests.benchmarks.timing import SelfTimed, time_in_turn
 from tests.helpers.release import ROOT, unpack_release
 
 _PROGRAM = """
@@ -30,4 +30,4 @@ def against_release(name, folder, work, most, *, setup="", rounds=3):
 
     environments = os.environ | {"PYTHONPATH": str(ROOT)}, unpack_release(folder / "release-0.1.0")
     ours, theirs = (SelfTimed(partial(measure, environment)) for environment in environments)
-    return turn_about(f"{name} / 0.1.0", ours, theirs, most, rounds)
+    return time_in_turn(f"{name} / 0.1.0", ours, theirs, most, rounds)

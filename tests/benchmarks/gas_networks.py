@@ -9,7 +9,7 @@ import numpy as np
 
 import hytran
 from tests.benchmarks import towns
-from tests.benchmarks.timing import Ratio, seconds, turn_about
+from tests.benchmarks.timing import Ratio, seconds, time_in_turn
 from tests.helpers.gas_networks import gas_network, link, random_gas_network, storage_drift
 
 # The vessel of Haque et al. (1992), experiment I1, at the time step of HydDown's own example of it.
@@ -58,7 +58,7 @@ def blowdown(folder):
             peer.run()
         coldest_k["theirs"] = peer.T_fluid.min()
 
-    yield turn_about("nitrogen blowdown with a wall / HydDown", ours, theirs, 1 / 15, 5)
+    yield time_in_turn("nitrogen blowdown with a wall / HydDown", ours, theirs, 1 / 15, 5)
     assert abs(coldest_k["ours"] - coldest_k["theirs"]) < 3, coldest_k
 
 
@@ -82,7 +82,7 @@ def adiabatic(folder):
     path.write_text(towns.as_network(streets, gas=True, gas_flow="adiabatic"))
     case, net = hytran.load(path), pandapipes_network(streets)
     theirs = partial(pandapipes.pipeflow, net, iter=100, use_numba=True)
-    yield turn_about(f"adiabatic, {len(streets.pairs):,} pipes, solve / pandapipes", case.run, theirs, 1, 5)
+    yield time_in_turn(f"adiabatic, {len(streets.pairs):,} pipes, solve / pandapipes", case.run, theirs, 1, 5)
     assert np.allclose((net.res_junction.p_bar + 1.01325) * 1e5, case.run().nodes["pressure"][0], rtol=0.005)
 
 

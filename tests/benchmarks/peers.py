@@ -15,7 +15,7 @@ from hytran.solvers.hydraulics.iteration import HydraulicSolver
 from hytran.solvers.hydraulics.snapshot import SnapshotReader
 from hytran.solvers.hydraulics.system import HydraulicSystem
 from tests.benchmarks import bare_loop, towns
-from tests.benchmarks.timing import HYTRAN, Ratio, SelfTimed, after, process, seconds, turn_about
+from tests.benchmarks.timing import HYTRAN, Ratio, SelfTimed, after, process, seconds, time_in_turn
 from tests.helpers.support import DECKS, GOLDEN, NETWORKS
 
 FLOOR = process(sys.executable, "-c", "import numpy, click")
@@ -28,10 +28,12 @@ def start_up(folder):
     """Against `python -c "import numpy, click"`."""
     for deck in sorted(DECKS.glob("*/*.dat")):
         if "transient" not in deck.name:
-            yield turn_about(f"process: {deck.name}", process(HYTRAN, deck, statuses=(0, 3)), FLOOR, 1.5, 15)
+            yield time_in_turn(
+                f"process: {deck.name}", process(HYTRAN, deck, statuses=(0, 3)), FLOOR, 1.5, 15
+            )
     listing = GOLDEN / "hytran71/city45_steady.lst"
-    yield turn_about("process: --help", process(HYTRAN, "--help"), FLOOR, 0.7, 15)
-    yield turn_about("process: diff", process(HYTRAN, "diff", listing, listing), FLOOR, 0.7, 15)
+    yield time_in_turn("process: --help", process(HYTRAN, "--help"), FLOOR, 0.7, 15)
+    yield time_in_turn("process: diff", process(HYTRAN, "diff", listing, listing), FLOOR, 0.7, 15)
 
 
 def port(folder):
@@ -49,12 +51,12 @@ def port(folder):
 
     _, case, arrays = prepared(2025, 1000)
     dense = partial(bare_loop.by_dense_inverse, arrays, 1000)
-    yield turn_about("HYTRAN, 2,000 nodes, 1,000 steps / dense inverse", case.run, dense, 1 / 20, 3)
+    yield time_in_turn("HYTRAN, 2,000 nodes, 1,000 steps / dense inverse", case.run, dense, 1 / 20, 3)
     path, _, arrays = prepared(400, 6000)
     np.savez(folder / "arrays.npz", **arrays)
     bare = process(sys.executable, bare_loop.__file__, folder / "arrays.npz", "6000")
     ours = process(HYTRAN, path, statuses=(3,))
-    yield turn_about("HYTRAN process, 400 nodes, 6,000 steps / bare loop", ours, bare, 1.2, 11)
+    yield time_in_turn("HYTRAN process, 400 nodes, 6,000 steps / bare loop", ours, bare, 1.2, 11)
 
 
 def without_drawing(path, folder):
@@ -107,12 +109,12 @@ def epanet(folder):
             name = f"{path.stem}, {size:,} nodes / EPANET"
             whole, solve_alone = (SelfTimed(partial(theirs, path, flag)) for flag in (True, False))
             most = 1.0 if size >= 3000 else 1.4
-            yield turn_about(f"read and solve {name}", partial(hytran.run, path), whole, most, 21)
+            yield time_in_turn(f"read and solve {name}", partial(hytran.run, path), whole, most, 21)
             # A new case each round, so that the set-up is not found ready.
             ours = after(partial(network_at_time_zero, path), set_up_solve_and_check)
-            yield turn_about(f"set up and solve {name}", ours, solve_alone, 0.8, 21)
+            yield time_in_turn(f"set up and solve {name}", ours, solve_alone, 0.8, 21)
             ours = after(partial(hytran.load, path), hytran.Case.run)
-            yield turn_about("  with notes and a whole Result", ours, solve_alone, None, 21)
+            yield time_in_turn("  with notes and a whole Result", ours, solve_alone, None, 21)
     en.deleteproject(project)
 
 
@@ -133,7 +135,7 @@ def gas(folder):
     )
     theirs = partial(pandapipes.pipeflow, net, iter=100, use_numba=True)
     ours = after(partial(hytran.load, path), hytran.Case.run)
-    yield turn_about("gas, 10,000 nodes, solve / pandapipes with numba", ours, theirs, 0.07, 5)
+    yield time_in_turn("gas, 10,000 nodes, solve / pandapipes with numba", ours, theirs, 0.07, 5)
     assert np.allclose((net.res_junction.p_bar + 1.01325) * 1e5, case.run().nodes["pressure"][0], rtol=0.005)
 
 
@@ -150,7 +152,7 @@ def sweeps(folder):
         for factor in np.linspace(0.5, 1.5, 100_000).tolist():
             case.run({"demand*": factor})
 
-    yield turn_about("sweep 100,000 cases / the bare solves", partial(swept, 100_000), bare, 1.3, 1)
+    yield time_in_turn("sweep 100,000 cases / the bare solves", partial(swept, 100_000), bare, 1.3, 1)
     swept(1000)
     yield Ratio("sweep memory, 100,000 cases / 1,000", peaks[100_000], peaks[1000], 1.1, "MB")
 

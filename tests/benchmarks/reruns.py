@@ -7,7 +7,7 @@ import numpy as np
 import hytran
 from tests.benchmarks import towns
 from tests.benchmarks.first_release import against_release
-from tests.benchmarks.timing import turn_about
+from tests.benchmarks.timing import time_in_turn
 from tests.helpers.support import DECKS, NETWORKS
 
 RESET_FLOWS = 10  # the flag of EPANET's initH
@@ -47,7 +47,7 @@ def demand_sweep(folder, name, case_count, most):
         en.closeH(project)
 
     with warnings.catch_warnings(action="ignore"):
-        ratio = turn_about(
+        ratio = time_in_turn(
             f"sweep {name}, {case_count:,} demands / a loop over EPANET", ours, theirs, most, 5
         )
     en.deleteproject(project)

@@ -7,7 +7,7 @@ import sys
 from functools import partial
 
 from tests.benchmarks import towns
-from tests.benchmarks.timing import HYTRAN, Ratio, process, turn_about
+from tests.benchmarks.timing import HYTRAN, Ratio, process, time_in_turn
 from tests.helpers.support import GOLDEN
 
 # How to write each, and its larger size in links.
@@ -61,7 +61,7 @@ def listings(folder):
         expected.write_text(page * (megabytes * 10**6 // len(page)))
         actual.write_text(page.replace("0.28", "0.29") * (megabytes * 10**6 // len(page)))
         commands.append(process(HYTRAN, "diff", expected, actual, statuses=(1,)))
-    yield turn_about("diff, 100 MB / 10 MB", *commands, 15, 1)
+    yield time_in_turn("diff, 100 MB / 10 MB", *commands, 15, 1)
 
 
 GROUPS = [sizes, grids, listings]

@@ -1,4 +1,4 @@
-"""Timing two pieces of work turn about, in CPU time. It needs Linux."""
+"""Timing two pieces of work in turn, in CPU time. It needs Linux."""
 
 import os
 import resource
@@ -27,13 +27,15 @@ class Ratio(NamedTuple):
     def __str__(self):
         ratio = self.of_pairs or self.ours / self.peer
         verdict = (
-            "" if self.most is None else f"{'ok' if ratio <= self.most else 'MISSED'} ({told(self.most)})"
+            ""
+            if self.most is None
+            else f"{'ok' if ratio <= self.most else 'MISSED'} ({format_ratio(self.most)})"
         )
         sizes = "".join(f"{size:>9.4g} {self.unit:<3}" for size in (self.ours, self.peer))
-        return f"{self.work:<58}{sizes}{told(ratio):>9}  {verdict}"
+        return f"{self.work:<58}{sizes}{format_ratio(ratio):>9}  {verdict}"
 
 
-def told(ratio):
+def format_ratio(ratio):
     return f"{ratio:.2f}" if ratio >= 0.1 else f"{ratio:.2g}"
 
 
@@ -62,7 +64,7 @@ def seconds(work):
     return cpu_seconds() - start
 
 
-def turn_about(name, ours, peer, most, rounds):
+def time_in_turn(name, ours, peer, most, rounds):
     """The ratio is the median of the rounds' ratios. Work that is repeated gets a first round to warm its caches."""
     pairs = [(seconds(ours), seconds(peer)) for _ in range(rounds + (rounds > 1))][-rounds:]
     of_pairs = statistics.median(ours_s / peer_s for ours_s, peer_s in pairs)

@@ -7,7 +7,7 @@ import warnings
 from contextlib import chdir
 
 import hytran
-from tests.benchmarks.timing import Ratio, SelfTimed, after, peak_megabytes, seconds, turn_about
+from tests.benchmarks.timing import Ratio, SelfTimed, after, peak_megabytes, seconds, time_in_turn
 from tests.helpers.support import NETWORKS
 
 KY4 = NETWORKS / "ky4.inp"
@@ -42,7 +42,7 @@ def water_hammer_peer(folder):
 
     case = hytran.load(KY4)
     for friction, unsteady, brunone in (("steady", False, 0.0), ("unsteady", True, -1.0)):
-        yield turn_about(
+        yield time_in_turn(
             f"water hammer on ky4, {friction} friction / RTHYM-MOC",
             lambda unsteady=unsteady: case.run(settings(unsteady_friction=unsteady)),
             after(load_peer, lambda solver, brunone=brunone: solver.run(DURATION_S, STEP_S, k_bru=brunone)),
@@ -72,7 +72,9 @@ def water_hammer_sizes(folder):
         return time_s
 
     label = "water hammer, 1,070,000 points / 108,000"
-    yield turn_about(f"{label}: time", SelfTimed(lambda: timed(2e-4)), SelfTimed(lambda: timed(2e-3)), 12, 2)
+    yield time_in_turn(
+        f"{label}: time", SelfTimed(lambda: timed(2e-4)), SelfTimed(lambda: timed(2e-3)), 12, 2
+    )
     yield Ratio(f"{label}: memory", megabytes[2e-4], megabytes[2e-3], 12, "MB")
 
 
