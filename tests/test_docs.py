@@ -11,7 +11,7 @@ import pytest
 from hytran.cli.main import cli as commands
 from tests.helpers.support import ROOT
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 def blocks(page, language):
@@ -41,7 +41,11 @@ def test_the_python_example(write):
 
 @pytest.mark.parametrize(
     "block",
-    [block for page in ("README.md", "docs/steady.md", "docs/extended.md") for block in blocks(page, "text")],
+    [
+        block
+        for page in ("README.md", "docs/analyses/steady.md", "docs/analyses/extended.md")
+        for block in blocks(page, "text")
+    ],
     ids=lambda block: block.split()[2],
 )
 def test_the_samples_are_real_output(cli, monkeypatch, block):

@@ -14,7 +14,9 @@ from tests.helpers.extended_oracle import epanet_run, opened
 from tests.helpers.random_towns import random_town
 from tests.helpers.support import DECKS, ROOT
 
-EXAMPLE = re.findall(r"```toml\n(.*?)```", (ROOT / "docs/network-file.md").read_text("utf-8"), re.DOTALL)[1]
+EXAMPLE = re.findall(
+    r"```toml\n(.*?)```", (ROOT / "docs/formats/network-file.md").read_text("utf-8"), re.DOTALL
+)[1]
 PRICED_TOWN = f"""{TOWN}{RULES}
 [DEMANDS]
 B 60 tariff ;homes; and shops

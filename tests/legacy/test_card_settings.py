@@ -187,7 +187,7 @@ def test_a_setting_that_is_not_taken_as_it_looks_has_a_note():
 )
 def test_each_page_opens_with_a_deck_that_runs(cli, write, page, kind, flows_gpm):
     """The flows are those that the page quotes: a snapshot of our own output."""
-    opening = (ROOT / f"docs/{page}.md").read_text().split("\n## ")[0]
+    opening = (ROOT / f"docs/formats/{page}.md").read_text().split("\n## ")[0]
     deck = write(re.search(r"```text\n(.*?)```", opening, re.DOTALL)[1])
     result = hytran.run(deck)
     assert cli(deck).status == 0

@@ -132,7 +132,7 @@ def test_a_large_map_has_no_labels(words):
 
 
 @pytest.mark.parametrize(
-    "command", re.findall(r"(?m)^hytran (plot .*)", (ROOT / "docs/plots.md").read_text("utf-8"))
+    "command", re.findall(r"(?m)^hytran (plot .*)", (ROOT / "docs/reference/plots.md").read_text("utf-8"))
 )
 def test_the_docs_examples(cli, tmp_path, monkeypatch, command):
     monkeypatch.chdir(ROOT)

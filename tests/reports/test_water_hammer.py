@@ -60,12 +60,12 @@ def test_check_gives_the_time_step(cli):
 
 def test_the_manuals_example_is_real_output(cli, write, tmp_path, monkeypatch):
     write((DECKS / "transient/valve_closure.toml").read_text(), "main.toml")
-    run_file, protection = blocks("docs/water-hammer.md", "toml")
-    command, *sample = blocks("docs/water-hammer.md", "text")[0].splitlines()
+    run_file, protection = blocks("docs/analyses/water-hammer.md", "toml")
+    command, *sample = blocks("docs/analyses/water-hammer.md", "text")[0].splitlines()
     monkeypatch.chdir(tmp_path)
     write(run_file, "main.run.toml")
     assert set(sample) - {"..."} <= set(cli(*command.split()[2:]).out.splitlines())
     write(run_file + protection, "main.run.toml")
     assert "No cavity formed." in cli("main.toml").out
-    for line in blocks("docs/water-hammer.md", "sh"):
+    for line in blocks("docs/analyses/water-hammer.md", "sh"):
         assert cli(*shlex.split(line)[1:], "--jobs", 1).status == 0

@@ -1,4 +1,4 @@
-"""Finding the data among a job's control cards and program source. See docs/jobs.md for the rules."""
+"""Finding the data among a job's control cards and program source. See docs/formats/jobs.md for the rules."""
 
 import re
 from typing import NamedTuple

@@ -44,7 +44,7 @@ def verify(cli, write):
         ("", 2, "the file is empty"),
         (SMALL_DECK, 2, "this is no printout"),
         (bytes(range(256)) * 9, 2, "this is no printout"),
-        ((ROOT / "docs/loop.md").read_text("utf-8")[:1500], 2, "this is no printout"),
+        ((ROOT / "docs/formats/loop.md").read_text("utf-8")[:1500], 2, "this is no printout"),
     ],
     ids=["sound", "wrong", "no echo", "empty", "a deck", "binary", "prose"],
 )
@@ -118,6 +118,8 @@ def test_the_sample_printout_is_what_its_banner_says():
 
 def test_the_example_in_the_docs(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    example = re.search(r"```sh\n(.*?)```", (ROOT / "docs/printouts.md").read_text("utf-8"), re.DOTALL)[1]
+    example = re.search(
+        r"```sh\n(.*?)```", (ROOT / "docs/reference/printouts.md").read_text("utf-8"), re.DOTALL
+    )[1]
     for line in example.splitlines():
         assert cli(*shlex.split(line, comments=True)[1:]).status == line.endswith("# exits 1"), line

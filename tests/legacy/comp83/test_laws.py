@@ -11,7 +11,7 @@ import hytran
 from tests.helpers.support import ROOT, final, run_text
 
 DATA = ROOT / "tests/data/comp83"
-PAGE = (ROOT / "docs/comp83.md").read_text()
+PAGE = (ROOT / "docs/formats/comp83.md").read_text()
 BOTTLE = re.search(r"```text\n(.*?)```", PAGE, re.DOTALL)[1]
 RT_FT, GRAVITY_FT_S2 = 53.3 * 530, 32.2
 

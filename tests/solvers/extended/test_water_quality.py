@@ -31,7 +31,9 @@ DURATION 3
 
 def test_the_pages_examples(cli, monkeypatch):
     monkeypatch.chdir(ROOT)
-    lines = re.search(r"```sh\n(.*?)```", (ROOT / "docs/water-quality.md").read_text("utf-8"), re.DOTALL)[1]
+    lines = re.search(
+        r"```sh\n(.*?)```", (ROOT / "docs/analyses/water-quality.md").read_text("utf-8"), re.DOTALL
+    )[1]
     chlorine, age, trace = (cli(*shlex.split(line, comments=True)[1:]) for line in lines.splitlines())
     assert [outcome.status for outcome in (chlorine, age, trace)] == [0, 0, 0]
     assert "quality (mg/L)" in chlorine.out

@@ -118,7 +118,7 @@ def test_values_that_have_no_effect_get_notes():
 
 
 def test_the_manuals_example(cli, write):
-    page = (ROOT / "docs/gas.md").read_text("utf-8")
+    page = (ROOT / "docs/analyses/gas.md").read_text("utf-8")
     deck, shown = (
         re.search(rf"```{language}\n(.*?)```", page, re.DOTALL)[1] for language in ("toml", "text")
     )

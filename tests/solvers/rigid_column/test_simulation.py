@@ -333,7 +333,7 @@ def test_a_network_file_may_hold_its_own_transient():
 
 
 def test_the_manuals_example_is_the_samples_run_file():
-    assert blocks("docs/transients.md", "toml") == [CLOSURE.with_suffix(".run.toml").read_text()]
+    assert blocks("docs/analyses/transients.md", "toml") == [CLOSURE.with_suffix(".run.toml").read_text()]
 
 
 def test_diff_names_a_transients_numbers(cli, write):
