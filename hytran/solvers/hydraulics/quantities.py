@@ -32,11 +32,21 @@ def quantities_of(network: Network) -> tuple[Quantities, Quantities]:
 
 
 def _states(at: Snapshot) -> Floats:
-    return np.where(np.isnan(at.flow), np.nan, np.minimum(at.status, ACTIVE_FLOW))
+    states: Floats = np.minimum(at.status, ACTIVE_FLOW, dtype=float)
+    states[np.isnan(at.flow)] = np.nan
+    return states
 
 
 def _of_liquid(network: Network) -> tuple[Quantities, Quantities]:
     links, (length, _, flow, pressure) = network.links, network.units
+
+    def head_loss(at: Snapshot) -> Floats:
+        # In place, since a long run's arrays take longer to allocate than to fill.
+        loss: Floats = at.level.take(links.starts, axis=-1)
+        loss -= at.level.take(links.ends, axis=-1)
+        loss /= length.size
+        return loss
+
     of_nodes = {
         "head": Quantity(length.name, lambda at: at.level / length.size),
         "pressure": Quantity(
@@ -48,9 +58,7 @@ def _of_liquid(network: Network) -> tuple[Quantities, Quantities]:
         "velocity": Quantity(
             f"{length.name}/s", lambda at: at.flow / (area_m2(links.diameter_m) * length.size)
         ),
-        "head_loss": Quantity(
-            length.name, lambda at: (at.level[..., links.starts] - at.level[..., links.ends]) / length.size
-        ),
+        "head_loss": Quantity(length.name, head_loss),
     }
     return of_nodes, of_links
 
