@@ -22,7 +22,7 @@ from hytran.support.views import FloatView, IntView
 # was last evaluated. That is exact for a square law, and within 0.01 % for Hazen and Williams's.
 _TANGENT_FLOW_SHARE = 0.03
 _TANGENT_VELOCITY_M_S = 1e-3
-_ATMOSPHERE_M, _CAVITY_MARGIN_M = ATMOSPHERE_M, CAVITY_MARGIN_M
+_CAVITY_MARGIN_M = CAVITY_MARGIN_M
 _INFINITY = float("inf")
 
 
@@ -49,6 +49,9 @@ class ElasticPipes:
         self._tangent_flow: FloatView = np.full(count, np.nan)
         self._tangent_resistance: FloatView = np.empty(count)  # B + F, extended to no flow
         self._tangent_slope: FloatView = np.empty(count)
+        # Along the one pipe that is being advanced.
+        self._head_m: FloatView = np.empty(grid.reaches.max(initial=0))
+        self._flow: FloatView = np.empty(len(self._head_m))
         # What reaches each pipe's start and end in this step.
         self._at_start_m: FloatView = np.empty(len(pipes.links))
         self._at_start_resistance: FloatView = np.empty(len(pipes.links))
@@ -66,6 +69,8 @@ class ElasticPipes:
         if plan.cavitation:
             self._fill_with_gas()
         self._other_gas_m3: FloatView = np.array(self._gas_m3)
+        self._gas_acts_below_m = self._vapour_head_m + ATMOSPHERE_M
+        self._gas_acted_s: FloatView = np.zeros(len(pipes.links))  # when it last did so, in each pipe
         self._unsteady = _unsteady_friction(plan, layout, grid) if plan.unsteady_friction else None
         self._start_steady()
 
@@ -73,7 +78,7 @@ class ElasticPipes:
         for pipe in range(len(self._links)):
             flow, first, last = self.start_flow_m3_s[pipe], self._first_point[pipe], self._last_point(pipe)
             for point in range(first, last + 1):
-                self._send(pipe, point, self._impedance[pipe], self.highest_head_m[point], flow, flow)
+                self._set_point(pipe, point, self.highest_head_m[point], flow)
             self._record_end_pressures(pipe, 0.0, self.highest_head_m[first], self.highest_head_m[last])
 
     def _fill_with_gas(self) -> None:
@@ -112,27 +117,61 @@ class ElasticPipes:
                 self._advance_interior(pipe, time_s)
 
     def _advance_interior(self, pipe: int, time_s: float) -> None:
+        """The loops are short and have no branches, so that the compiler can take several points at a time."""
         first, impedance = self._first_point[pipe], self._impedance[pipe]
-        elevation_m, rise_m = self._node_elevation_m[self._starts[pipe]], self._rise_per_reach_m(pipe)
-        has_gas, gas_acts_below_m = self._gas_content[pipe] > 0, self._vapour_head_m + _ATMOSPHERE_M
-        highest_m, lowest_m = -_INFINITY, _INFINITY
-        next_forward_m, next_resistance = self._forward_m[first], self._resistance[first]
-        for point in range(first + 1, self._last_point(pipe)):
-            # Points are overwritten in order, so the last step's values upstream are carried along.
-            forward_m, upstream = next_forward_m, next_resistance
-            next_forward_m, next_resistance = self._forward_m[point], self._resistance[point]
-            backward_m, downstream = self._backward_m[point + 1], self._resistance[point + 1]
-            inflow = outflow = (forward_m - backward_m) / (upstream + downstream)
-            head_m = forward_m - upstream * inflow
-            elevation_m += rise_m
-            if has_gas and (head_m - elevation_m < gas_acts_below_m or self._gas_m3[point] > 0):
-                pressure_m = head_m - elevation_m
-                head_m = elevation_m + self._expand_gas(pipe, point, time_s, pressure_m, upstream, downstream)
-                inflow, outflow = (forward_m - head_m) / upstream, (head_m - backward_m) / downstream
-            self._send(pipe, point, impedance, head_m, inflow, outflow)
-            highest_m, lowest_m = max(highest_m, head_m - elevation_m), min(lowest_m, head_m - elevation_m)
+        reaches = self._last_point(pipe) - first
+        for place in range(1, reaches):
+            before, after = first + place - 1, first + place + 1
+            self._flow[place] = (self._forward_m[before] - self._backward_m[after]) / (
+                self._resistance[before] + self._resistance[after]
+            )
+        for place in range(1, reaches):
+            before = first + place - 1
+            self._head_m[place] = self._forward_m[before] - self._resistance[before] * self._flow[place]
+        for place in range(1, reaches):
+            self._send(first + place, impedance, self._head_m[place], self._flow[place], self._flow[place])
+        highest_m, lowest_m = self._interior_pressure_range_m(pipe)
+        # Gas that has grown acts at every second step, so most pipes' volumes need not be read.
+        may_have_grown = time_s < self._gas_acted_s[pipe] + 2.5 * self._time_step_s
+        if self._gas_content[pipe] > 0 and (lowest_m < self._gas_acts_below_m or may_have_grown):
+            self._apply_gas(pipe, time_s)
+            highest_m, lowest_m = self._interior_pressure_range_m(pipe)
         self.pressure_extremes.update(self._links[pipe], time_s, highest_m)
         self.pressure_extremes.update(self._links[pipe], time_s, lowest_m)
+        for place in range(1, reaches):
+            self._keep_extremes(first + place, self._head_m[place])
+        for place in range(1, reaches):
+            self._update_tangent(pipe, first + place, self._flow[place])
+        for place in range(1, reaches):
+            self._update_resistance(first + place, self._flow[place])
+
+    def _interior_pressure_range_m(self, pipe: int) -> tuple[float, float]:
+        elevation_m, rise_m = self._node_elevation_m[self._starts[pipe]], self._rise_per_reach_m(pipe)
+        highest_m, lowest_m = -_INFINITY, _INFINITY
+        for place in range(1, self._last_point(pipe) - self._first_point[pipe]):
+            elevation_m += rise_m
+            pressure_m = self._head_m[place] - elevation_m
+            highest_m, lowest_m = max(highest_m, pressure_m), min(lowest_m, pressure_m)
+        return highest_m, lowest_m
+
+    def _apply_gas(self, pipe: int, time_s: float) -> None:
+        """Correct the points whose gas grows or shrinks, where the flows in and out differ."""
+        first = self._first_point[pipe]
+        elevation_m, rise_m = self._node_elevation_m[self._starts[pipe]], self._rise_per_reach_m(pipe)
+        for place in range(1, self._last_point(pipe) - first):
+            elevation_m += rise_m
+            point, pressure_m = first + place, self._head_m[place] - elevation_m
+            if pressure_m < self._gas_acts_below_m or self._gas_m3[point] > 0:
+                upstream, downstream = self._resistance[point - 1], self._resistance[point + 1]
+                gain_m = self._expand_gas(pipe, point, time_s, pressure_m, upstream, downstream) - pressure_m
+                inflow, outflow = (
+                    self._flow[place] - gain_m / upstream,
+                    self._flow[place] + gain_m / downstream,
+                )
+                self._head_m[place] += gain_m
+                self._flow[place] = 0.5 * (inflow + outflow)
+                self._send(point, self._impedance[pipe], self._head_m[place], inflow, outflow)
+                self._gas_acted_s[pipe] = time_s
 
     def _expand_gas(
         self, pipe: int, point: int, time_s: float, pressure_m: float, upstream: float, downstream: float
@@ -153,24 +192,34 @@ class ElasticPipes:
             start_flow = (start_m - self._at_start_m[pipe]) / self._at_start_resistance[pipe]
             end_flow = (self._at_end_m[pipe] - end_m) / self._at_end_resistance[pipe]
             self.start_flow_m3_s[pipe], self.end_flow_m3_s[pipe] = start_flow, end_flow
-            self._send(pipe, self._first_point[pipe], self._impedance[pipe], start_m, start_flow, start_flow)
-            self._send(pipe, self._last_point(pipe), self._impedance[pipe], end_m, end_flow, end_flow)
+            self._set_point(pipe, self._first_point[pipe], start_m, start_flow)
+            self._set_point(pipe, self._last_point(pipe), end_m, end_flow)
             self._record_end_pressures(pipe, time_s, start_m, end_m)
         if self._unsteady is not None:
             self._unsteady.add_losses(self._forward_m, self._backward_m)
 
-    def _send(
-        self, pipe: int, point: int, impedance: float, head_m: float, inflow: float, outflow: float
-    ) -> None:
-        """Store what a point sends to its neighbours in the next step, and keep its extremes."""
+    def _set_point(self, pipe: int, point: int, head_m: float, flow: float) -> None:
+        self._send(point, self._impedance[pipe], head_m, flow, flow)
+        self._keep_extremes(point, head_m)
+        self._update_tangent(pipe, point, flow)
+        self._update_resistance(point, flow)
+
+    def _send(self, point: int, impedance: float, head_m: float, inflow: float, outflow: float) -> None:
+        """Store what a point sends to its neighbours in the next step."""
         self._forward_m[point] = head_m + impedance * outflow
         self._backward_m[point] = head_m - impedance * inflow
-        flow, tangent_flow = 0.5 * (inflow + outflow), self._tangent_flow[point]
-        if not abs(flow - tangent_flow) <= _TANGENT_FLOW_SHARE * abs(flow) + self._tangent_flow_range[pipe]:
-            self._take_tangent(pipe, point, flow)
-        self._resistance[point] = self._tangent_resistance[point] + self._tangent_slope[point] * abs(flow)
+
+    def _keep_extremes(self, point: int, head_m: float) -> None:
         self.highest_head_m[point] = max(self.highest_head_m[point], head_m)
         self.lowest_head_m[point] = min(self.lowest_head_m[point], head_m)
+
+    def _update_resistance(self, point: int, flow: float) -> None:
+        self._resistance[point] = self._tangent_resistance[point] + self._tangent_slope[point] * abs(flow)
+
+    def _update_tangent(self, pipe: int, point: int, flow: float) -> None:
+        moved = abs(flow - self._tangent_flow[point])
+        if not moved <= _TANGENT_FLOW_SHARE * abs(flow) + self._tangent_flow_range[pipe]:
+            self._take_tangent(pipe, point, flow)
 
     def _take_tangent(self, pipe: int, point: int, flow: float) -> None:
         losses, link = self._losses, self._links[pipe]
