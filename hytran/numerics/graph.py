@@ -71,16 +71,18 @@ def distance_to_nearest(
     wanted: Bools, origins: list[int], starts: Ints, ends: Ints, lengths: Floats
 ) -> list[float]:
     """Return the distance along the links from each origin to the nearest wanted node, or inf if it reaches none."""
-    neighbours: list[list[tuple[int, float]]] = [[] for _ in wanted]
-    for start, end, length in zip(starts.tolist(), ends.tolist(), lengths.tolist(), strict=True):
-        neighbours[start].append((end, length))
-        neighbours[end].append((start, length))
+    near = np.concatenate([starts, ends])
+    by_node = np.argsort(near)
+    first = np.searchsorted(near[by_node], np.arange(len(wanted) + 1)).tolist()
+    far, length = np.concatenate([ends, starts])[by_node].tolist(), np.tile(lengths, 2)[by_node].tolist()
     found: dict[int, float] = {}
-    waiting = [(0.0, node) for node in np.flatnonzero(wanted).tolist()]
-    while waiting:
+    waiting, unreached = [(0.0, node) for node in np.flatnonzero(wanted).tolist()], set(origins)
+    while waiting and unreached:
         distance, node = heappop(waiting)
         if node not in found:
             found[node] = distance
-            for other, length in neighbours[node]:
-                heappush(waiting, (distance + length, other))
+            unreached.discard(node)
+            for place in range(first[node], first[node + 1]):
+                if far[place] not in found:
+                    heappush(waiting, (distance + length[place], far[place]))
     return [found.get(origin, np.inf) for origin in origins]
