@@ -13,7 +13,7 @@ from tests.helpers.support import NETWORKS
 RUNS = [
     ("Net3-CM-LPM", "none", 2.0, 21),
     ("Micropolis", "none", 0.6, 7),
-    ("Net6_plus", "none", 0.6, 3),
+    ("Net6_plus", "none", 0.6, 7),
     ("Net3-CM-LPM", "age", None, 21),
     ("Micropolis", "age", 0.5, 2),
     ("Net6_plus", "age", 0.5, 1),

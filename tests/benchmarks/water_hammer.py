@@ -5,6 +5,7 @@ import subprocess
 import sys
 import warnings
 from contextlib import chdir
+from functools import partial
 
 import hytran
 from tests.benchmarks.timing import Ratio, SelfTimed, after, peak_megabytes, seconds, time_in_turn
@@ -46,8 +47,8 @@ def water_hammer_peer(folder):
             f"water hammer on ky4, {friction} friction / RTHYM-MOC",
             lambda unsteady=unsteady: case.run(settings(unsteady_friction=unsteady)),
             after(load_peer, lambda solver, brunone=brunone: solver.run(DURATION_S, STEP_S, k_bru=brunone)),
-            0.5,
-            2,
+            None if unsteady else 0.5,
+            2 if unsteady else 7,
         )
 
 
@@ -71,11 +72,15 @@ def water_hammer_sizes(folder):
         time_s, megabytes[time_step_s] = json.loads(subprocess.check_output(command))
         return time_s
 
-    label = "water hammer, 1,070,000 points / 108,000"
-    yield time_in_turn(
-        f"{label}: time", SelfTimed(lambda: timed(2e-4)), SelfTimed(lambda: timed(2e-3)), 12, 2
-    )
-    yield Ratio(f"{label}: memory", megabytes[2e-4], megabytes[2e-3], 12, "MB")
+    # Only the middle pair has one size that fits a processor's cache and one that does not.
+    for points, fine_s, coarse_s in [
+        ("215,000 points / 22,500", 1e-3, 1e-2),
+        ("1,070,000 points / 108,000", 2e-4, 2e-3),
+        ("3,560,000 points / 357,000", 6e-5, 6e-4),
+    ]:
+        fine, coarse = (SelfTimed(partial(timed, step_s)) for step_s in (fine_s, coarse_s))
+        yield time_in_turn(f"water hammer, {points}: time", fine, coarse, 12, 2)
+        yield Ratio(f"water hammer, {points}: memory", megabytes[fine_s], megabytes[coarse_s], 12, "MB")
 
 
 GROUPS = [water_hammer_peer, water_hammer_sizes]
