@@ -27,7 +27,10 @@ def result_of_simulation(simulation: GasSimulation) -> Result:
         [vessel.node.index for vessel in simulation.system.elements.vessels], dtype=np.intp
     )
     run = Frame(*map(np.array, zip(*frames, strict=True))) if frames else _unknown_run(plan)
+    of_nodes, of_links = _of_nodes(plan, run) | _of_vessels(plan, run, vessel_nodes), _of_links(plan, run)
     message, residuals = simulation.message, ""
+    if frames and not message and not _are_finite(run, of_nodes | of_links):
+        message = "the results are too large to hold; check the pressures and the sizes"
     if frames:
         mass, energy = worst_imbalance(plan, run, vessel_nodes)
         residuals = f"mass {mass:.1e}, energy {energy:.1e}"
@@ -38,8 +41,7 @@ def result_of_simulation(simulation: GasSimulation) -> Result:
         verdict = verdict._replace(status="finished", iterations=simulation.steps)
     if message:
         verdict = verdict._replace(status="failed")
-    of_nodes = _of_nodes(plan, run) | _of_vessels(plan, run, vessel_nodes)
-    of_links, ids = _of_links(plan, run), np.array(network.nodes.ids, dtype=object)
+    ids = np.array(network.nodes.ids, dtype=object)
     method = "Transient by backward differentiation" if plan.duration_s else "Steady state by Newton's method"
     return Result(
         kind=network.kind,
@@ -61,6 +63,12 @@ def result_of_simulation(simulation: GasSimulation) -> Result:
         ),
         _layout=partial(_layout, plan),
     )
+
+
+def _are_finite(run: Frame, quantities: Quantities) -> bool:
+    """NaN marks a quantity that an element lacks, but every link has a flow."""
+    any_infinite = any(np.isinf(values).any() for values, _ in quantities.values())
+    return not (any_infinite or np.isnan(run.mass_flow).any())
 
 
 def _unknown_run(plan: GasPlan) -> Frame:
