@@ -80,6 +80,12 @@ def test_airs_viscosity_at_sea_level():
     assert compressible.air_viscosity_lbm_ft_s(518.67) * 1.488164 == pytest.approx(1.7894e-5, rel=2e-4)
 
 
+@given(st.floats(1.05, 1.67))
+def test_a_nozzle_chokes_at_the_critical_pressure_of_fluids(gamma):
+    critical = fluids.P_critical_flow(1.0, gamma)
+    assert math.exp(-orifice.nozzle_choking_drop(gamma)) == pytest.approx(critical, rel=1e-13)
+
+
 @given(st.floats(1e-4, 0.999), st.floats(1.05, 1.67))
 def test_a_nozzle_against_fluids(share, gamma):
     drop = share * orifice.nozzle_choking_drop(gamma)

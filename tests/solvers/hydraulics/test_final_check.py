@@ -299,3 +299,14 @@ def test_the_outlets_of_one_node_add_up_and_one_with_no_head_passes_nothing():
     assert (outflow_fault(check, 25, 2.5), outflow_fault(check, 25, 2)) == ("", WRONG_OUTFLOW)
     assert fault(check, [100, math.nan], [0, 0], [0]) == ""
     assert fault(check, [100, math.nan], [-1, 1], [1]) == WRONG_OUTFLOW
+
+
+def test_an_epanet_file_which_has_no_tolerance_gets_the_tightest_check():
+    text = "[RESERVOIRS]\nR 100\n[JUNCTIONS]\nJ 0 0\n[PIPES]\n1 R J 100 300 120\n[OPTIONS]\nUNITS LPS\n"
+    network = prepare(case_from(Source("deck", text))).plan
+    assert network.tolerance is None
+    check, flow = FinalCheck(HydraulicSystem(network)), 1e-5  # which loses almost no head
+    ends = np.where(network.nodes.is_fixed, -flow, flow)
+    check.excused[network.nodes.ids.index("J")] = True
+    assert fault(check, [100, 100], ends * (1 + WITHIN * 1e-5), [flow]) == ""
+    assert fault(check, [100, 100], ends * (1 + 1.2e-5), [flow]).startswith("continuity")
