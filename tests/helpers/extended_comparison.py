@@ -11,7 +11,9 @@ from tests.helpers.quality_replay import positions, quality_error
 from tests.helpers.support import NETWORKS
 
 EPYT = Path(importlib.util.find_spec("epyt").submodule_search_locations[0])
-PUBLIC_NETWORKS = {f"epyt/{path.stem}": path for path in sorted(EPYT.rglob("*.inp"))}
+# EPyT leaves a scratch copy beside each file that it opens, and some of its releases ship a few.
+EPYT_FILES = {path.stem: path for path in sorted(EPYT.rglob("*.inp")) if not path.stem.endswith("_temp")}
+PUBLIC_NETWORKS = {f"epyt/{name}": path for name, path in EPYT_FILES.items()}
 PUBLIC_NETWORKS |= {f"shared/{path.stem}": path for path in sorted(NETWORKS.glob("*.inp"))}
 
 

@@ -25,8 +25,8 @@ def test_throttling_keeps_the_enthalpy():
     orifices = [link("a", "main", "J", 2), link("b", "J", "air", 10)]
     result = run(gas_network(nodes, orifices=orifices, fluid={"name": "Methane", "temperature_k": 300}))
     enthalpy = properties("H", "P", 200e5, "T", 300, "Methane")
-    expected = properties("T", "P", history(result, "pressure", "J") * 1e5, "H", enthalpy, "Methane")
-    assert history(result, "temperature", "J") == pytest.approx(expected, rel=1e-8)
+    expected = properties("T", "P", history(result, "pressure", "J")[0] * 1e5, "H", enthalpy, "Methane")
+    assert history(result, "temperature", "J")[0] == pytest.approx(expected, rel=1e-8)
     assert expected < 230
 
 

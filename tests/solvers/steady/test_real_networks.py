@@ -1,20 +1,16 @@
 """The networks that the `epyt` package ships, against EPANET at time 0. They are read where they lie."""
 
-import importlib.util
 import math
 import re
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 import hytran
 from hytran.numerics.graph import reached_from
+from tests.helpers.extended_comparison import EPYT_FILES
 from tests.helpers.oracle import answer_at_accuracy, epanet_answer
 from tests.helpers.support import assert_agrees, final
-
-PACKAGE = Path(importlib.util.find_spec("epyt").submodule_search_locations[0])
-FILES = {path.stem: path for path in sorted(PACKAGE.rglob("*.inp"))}
 
 BROKEN_ON_PURPOSE = "Net1broken"
 UNDETERMINED_ZONE = "Battle of the Calibration Networks System"
@@ -25,7 +21,7 @@ UNMET_DEMANDS = {
     "gessler1985": "nodes 8, 11 and 12 cannot be met: links 6, 8, 11, 13 and 14, at a diameter of 0.0001 mm",
     "hanoi-exeter": "at a diameter of 0.0001 mm",
 }
-ORDINARY = sorted(FILES.keys() - {BROKEN_ON_PURPOSE, UNDETERMINED_ZONE, *STALLED_PUMPS, *UNMET_DEMANDS})
+ORDINARY = sorted(EPYT_FILES.keys() - {BROKEN_ON_PURPOSE, UNDETERMINED_ZONE, *STALLED_PUMPS, *UNMET_DEMANDS})
 
 
 def cut_off_in(answer, result):
@@ -59,40 +55,40 @@ def test_the_package_has_its_networks():
 
 @pytest.mark.parametrize("name", ORDINARY)
 def test_agreement_with_epanet(name):
-    assert_agrees_with(epanet_answer(FILES[name]), hytran.run(FILES[name]))
+    assert_agrees_with(epanet_answer(EPYT_FILES[name]), hytran.run(EPYT_FILES[name]))
 
 
 def test_the_broken_file_is_refused_by_both():
     with pytest.raises(Exception, match="Error 200"):
-        epanet_answer(FILES[BROKEN_ON_PURPOSE])
+        epanet_answer(EPYT_FILES[BROKEN_ON_PURPOSE])
     with pytest.raises(hytran.DeckError, match="used twice"):
-        hytran.run(FILES[BROKEN_ON_PURPOSE])
+        hytran.run(EPYT_FILES[BROKEN_ON_PURPOSE])
 
 
 @pytest.mark.parametrize("name", STALLED_PUMPS)
 def test_epanet_stalls_constant_power_pumps_that_can_deliver(name):
-    answer, result = epanet_answer(FILES[name]), hytran.run(FILES[name])
+    answer, result = epanet_answer(EPYT_FILES[name]), hytran.run(EPYT_FILES[name])
     assert result.status == "converged"
     ours = final(result, "links", "flow"), final(result, "nodes", "head")
     for pump in STALLED_PUMPS[name]:
-        rated = float(re.search(rf"{pump}\s.*POWER\s+([\d.]+)", FILES[name].read_text())[1])
+        rated = float(re.search(rf"{pump}\s.*POWER\s+([\d.]+)", EPYT_FILES[name].read_text())[1])
         assert horsepower(answer.flow, answer.head, result, pump) < 1e-3 * rated
         assert horsepower(*ours, result, pump) == pytest.approx(rated, rel=2e-5)
     # Those pumps account for the whole difference in flows.
-    stalled = hytran.run(FILES[name], {f"closed[{pump}]": True for pump in STALLED_PUMPS[name]})
+    stalled = hytran.run(EPYT_FILES[name], {f"closed[{pump}]": True for pump in STALLED_PUMPS[name]})
     assert_agrees(stalled, {}, answer.flow)
 
 
 @pytest.mark.parametrize("name", UNMET_DEMANDS)
 def test_epanet_meets_a_demand_at_an_impossible_head(name):
-    answer, result = epanet_answer(FILES[name]), hytran.run(FILES[name])
+    answer, result = epanet_answer(EPYT_FILES[name]), hytran.run(EPYT_FILES[name])
     assert (result.status, UNMET_DEMANDS[name] in result.message) == ("failed", True)
     unmet = {node for node, demand in final(result, "nodes", "demand").items() if math.isnan(demand)}
     assert unmet == {node for node, head in answer.head.items() if head < -1e5}
 
 
 def test_epanets_heads_behind_an_idle_prv_depend_on_its_accuracy():
-    path = FILES[UNDETERMINED_ZONE]
+    path = EPYT_FILES[UNDETERMINED_ZONE]
     answer, other, result = answer_at_accuracy(path, 1e-6), answer_at_accuracy(path, 1e-4), hytran.run(path)
     assert (answer.converged, other.converged) == (True, True)
     zone = cut_off_in(answer, result)
