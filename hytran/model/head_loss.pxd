@@ -21,7 +21,7 @@ cdef class HeadLossModel:
     cdef double _gravity_m_s2, _minor_loss_scale, _hazen_williams_exponent
     cdef double[::1] _resistance, _exponent, _reverse_ratio, _minor_loss
     cdef double[::1] _reynolds_per_mass_flow, _relative_roughness, _size, _power
-    cdef Py_ssize_t[::1] _formula
+    cdef Py_ssize_t[::1] _formula, _other_links
     cdef unsigned char[::1] _has_pipe
     cdef FixedPower _hazen_williams_power
 
@@ -29,10 +29,14 @@ cdef class HeadLossModel:
     @cython.locals(coefficient=double)
     cpdef double loss_coefficient(self, Py_ssize_t link)
     cpdef (double, double) loss_and_gradient(self, Py_ssize_t link, double flow, double density) noexcept
+    @cython.locals(link=Py_ssize_t, per_flow=double, exponent=double)
     cpdef void evaluate(self, double[::1] flow, double[::1] loss, double[::1] gradient) noexcept
     cpdef (double, double) friction(self, Py_ssize_t link, double flow, double size, double density) noexcept
     cdef inline (double, double) _loss_and_gradient(
         self, Py_ssize_t link, double flow, double size, double power, double density
+    ) noexcept
+    cdef inline (double, double) _with_minor_loss(
+        self, Py_ssize_t link, double flow, double size, double per_flow, double gradient
     ) noexcept
     cdef inline (double, double) _friction(
         self, Py_ssize_t link, double flow, double size, double power, double density

@@ -73,13 +73,17 @@ class HeadLossModel:
         resistance, exponent = friction_resistances(network, velocity_head)
         self._resistance: FloatView = resistance
         self._exponent: FloatView = exponent
-        self._reverse_ratio: FloatView = reverse_friction_ratios(network)
+        reverse_ratio, formulas = reverse_friction_ratios(network), friction_formulas(network)
+        self._reverse_ratio: FloatView = reverse_ratio
         self._hazen_williams_exponent = network.hazen_williams.flow_power
         self._hazen_williams_power = fixed_power(self._hazen_williams_exponent - 1)
-        self._has_hazen_williams = bool((exponent == self._hazen_williams_exponent).any())
+        is_hazen_williams = exponent == self._hazen_williams_exponent
+        self._has_hazen_williams = bool(is_hazen_williams.any())
+        is_pipe = (links.device == _NO_DEVICE) & (resistance != 0)
+        is_plain = is_pipe & is_hazen_williams & (reverse_ratio == 1) & (formulas == NO_FORMULA)
+        self._other_links: IntView = np.flatnonzero(~is_plain)
         self._size: FloatView = np.empty(len(exponent))
         self._power: FloatView = np.zeros(len(exponent))
-        formulas = friction_formulas(network)
         self._formula: IntView = formulas
         if (formulas != NO_FORMULA).any():
             per_mass_flow = reynolds_number(np.ones(1), links.diameter_m, network.fluid.viscosity_pa_s)
@@ -122,17 +126,30 @@ class HeadLossModel:
             size[link] = max(abs(flow[link]), self.linear_below_m3_s[link])
         if self._has_hazen_williams:
             self._hazen_williams_power.of_each(size, power)
-        for link in range(len(size)):
+        # Most links are plain Hazen-Williams pipes, so all are first taken as such, in a loop with no branches.
+        exponent = self._hazen_williams_exponent
+        for link in range(len(size) if self._has_hazen_williams else 0):
+            per_flow = self._resistance[link] * power[link]
+            loss[link], gradient[link] = self._with_minor_loss(
+                link, flow[link], size[link], per_flow, per_flow * exponent
+            )
+        for index in range(len(self._other_links)):
+            link = self._other_links[index]
             loss[link], gradient[link] = self._loss_and_gradient(
                 link, flow[link], size[link], power[link], self.density_kg_m3
             )
+
+    def _with_minor_loss(
+        self, link: int, flow: float, size: float, per_flow: float, gradient: float
+    ) -> tuple[float, float]:
+        minor_per_flow = (self.minor_resistance[link] + self.throttling[link]) * size
+        return (per_flow + minor_per_flow) * flow, gradient + 2 * minor_per_flow
 
     def _loss_and_gradient(
         self, link: int, flow: float, size: float, power: float, density: float
     ) -> tuple[float, float]:
         per_flow, gradient = self._friction(link, flow, size, power, density)
-        minor_per_flow = (self.minor_resistance[link] + self.throttling[link]) * size
-        loss, gradient = (per_flow + minor_per_flow) * flow, gradient + 2 * minor_per_flow
+        loss, gradient = self._with_minor_loss(link, flow, size, per_flow, gradient)
         if self.device[link] == _NO_DEVICE and self._resistance[link] != 0:
             return loss, gradient
         device_loss, device_gradient = self._device_loss(link, flow, size, density)
