@@ -23,9 +23,9 @@ class Totals:
     def add(self, time_s: float, step_s: float) -> None:
         """Take account of the present solution, which holds for `step_s`."""
         supply, drawn, fed = self._supply, 0.0, 0.0
+        self.heads.update_all(time_s, supply.head_m)
         for node in range(self._count):
             outflow = supply.reader.outflow[node]
-            self.heads.update(node, time_s, supply.head_m[node])
             if self._is_source[node]:
                 if self._storage.tank_at[node] < 0:
                     self.to_reservoirs_m3 += max(outflow, 0.0) * step_s

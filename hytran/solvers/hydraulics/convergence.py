@@ -112,6 +112,8 @@ class Convergence:
         """A fixed node takes in any surplus, and so for the present does the one that names an isolated zone."""
         system, zones, largest = self._system, self._zones, 0.0
         for node in range(system.all_node_count):
-            if not zones.pinned[node] or not (system.is_fixed[node] or zones.is_isolated[node]):
-                largest = max(largest, abs(self.surplus[node]))
+            if abs(self.surplus[node]) > largest and not (
+                zones.pinned[node] and (system.is_fixed[node] or zones.is_isolated[node])
+            ):
+                largest = abs(self.surplus[node])
         return largest
