@@ -50,7 +50,7 @@ if sys.platform == "win32":
 else:
     # A checked build is for finding faults, and is made several times sooner without optimising.
     FLAGS = ["-O0" if _CHECKED else "-O2", "-g0", "-w", "-ffp-contract=off", "-fno-math-errno"]
-    FLAGS += ["-ftree-vectorize"]  # which GCC's -O2 applies to few loops
+    FLAGS += ["-ftree-vectorize"]  # by itself, GCC's -O2 vectorises few loops
     # A module's top level runs once, so optimising it would only lengthen the build.
     FLAGS += ['-DCYTHON_SMALL_CODE=__attribute__((cold, optimize("O0")))']
 # These shortcuts for calls into Python lengthen the build by a sixth, and hot loops make no such calls.

@@ -21,7 +21,7 @@ cdef class HeadLossModel:
     cdef double _gravity_m_s2, _minor_loss_scale, _hazen_williams_exponent
     cdef double[::1] _resistance, _exponent, _reverse_ratio, _minor_loss
     cdef double[::1] _reynolds_per_mass_flow, _relative_roughness, _size, _power
-    cdef Py_ssize_t[::1] _formula, _other_links
+    cdef Py_ssize_t[::1] _formula, _links_with_other_laws
     cdef unsigned char[::1] _has_pipe
     cdef FixedPower _hazen_williams_power
 

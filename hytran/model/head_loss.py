@@ -81,7 +81,7 @@ class HeadLossModel:
         self._has_hazen_williams = bool(is_hazen_williams.any())
         is_pipe = (links.device == _NO_DEVICE) & (resistance != 0)
         is_plain = is_pipe & is_hazen_williams & (reverse_ratio == 1) & (formulas == NO_FORMULA)
-        self._other_links: IntView = np.flatnonzero(~is_plain)
+        self._links_with_other_laws: IntView = np.flatnonzero(~is_plain)
         self._size: FloatView = np.empty(len(exponent))
         self._power: FloatView = np.zeros(len(exponent))
         self._formula: IntView = formulas
@@ -126,15 +126,15 @@ class HeadLossModel:
             size[link] = max(abs(flow[link]), self.linear_below_m3_s[link])
         if self._has_hazen_williams:
             self._hazen_williams_power.of_each(size, power)
-        # Most links are plain Hazen-Williams pipes, so all are first taken as such, in a loop with no branches.
-        exponent = self._hazen_williams_exponent
-        for link in range(len(size) if self._has_hazen_williams else 0):
-            per_flow = self._resistance[link] * power[link]
-            loss[link], gradient[link] = self._with_minor_loss(
-                link, flow[link], size[link], per_flow, per_flow * exponent
-            )
-        for index in range(len(self._other_links)):
-            link = self._other_links[index]
+            # Most links are plain Hazen-Williams pipes, so for speed all are first taken as such.
+            exponent = self._hazen_williams_exponent
+            for link in range(len(size)):
+                per_flow = self._resistance[link] * power[link]
+                loss[link], gradient[link] = self._with_minor_loss(
+                    link, flow[link], size[link], per_flow, per_flow * exponent
+                )
+        for index in range(len(self._links_with_other_laws)):
+            link = self._links_with_other_laws[index]
             loss[link], gradient[link] = self._loss_and_gradient(
                 link, flow[link], size[link], power[link], self.density_kg_m3
             )

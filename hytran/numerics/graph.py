@@ -71,10 +71,11 @@ def distance_to_nearest(
     wanted: Bools, origins: list[int], starts: Ints, ends: Ints, lengths: Floats
 ) -> list[float]:
     """Return the distance along the links from each origin to the nearest wanted node, or inf if it reaches none."""
-    near = np.concatenate([starts, ends])
-    by_node = np.argsort(near)
-    first = np.searchsorted(near[by_node], np.arange(len(wanted) + 1)).tolist()
-    far, length = np.concatenate([ends, starts])[by_node].tolist(), np.tile(lengths, 2)[by_node].tolist()
+    from hytran.numerics.adjacency import Adjacency  # a kernel, which the ports' start-up does without
+
+    adjacency = Adjacency(len(wanted), starts, ends)
+    first, neighbours = np.asarray(adjacency.first).tolist(), np.asarray(adjacency.neighbours).tolist()
+    length = lengths[np.asarray(adjacency.edges)].tolist()
     found: dict[int, float] = {}
     waiting, unreached = [(0.0, node) for node in np.flatnonzero(wanted).tolist()], set(origins)
     while waiting and unreached:
@@ -83,6 +84,6 @@ def distance_to_nearest(
             found[node] = distance
             unreached.discard(node)
             for place in range(first[node], first[node + 1]):
-                if far[place] not in found:
-                    heappush(waiting, (distance + length[place], far[place]))
+                if neighbours[place] not in found:
+                    heappush(waiting, (distance + length[place], neighbours[place]))
     return [found.get(origin, np.inf) for origin in origins]

@@ -1,6 +1,5 @@
 """`hytran convert --extended`: EPANET runs the source and the copy, and must give the same period."""
 
-import re
 import tomllib
 
 import numpy as np
@@ -12,11 +11,10 @@ from tests.formats.epanet.test_extended import RULES, TOWN
 from tests.helpers.extended_comparison import PUBLIC_NETWORKS
 from tests.helpers.extended_oracle import epanet_run, opened
 from tests.helpers.random_towns import random_town
-from tests.helpers.support import DECKS, ROOT
+from tests.helpers.support import DECKS
+from tests.test_docs import blocks
 
-EXAMPLE = re.findall(
-    r"```toml\n(.*?)```", (ROOT / "docs/formats/network-file.md").read_text("utf-8"), re.DOTALL
-)[1]
+EXAMPLE = blocks("docs/formats/network-file.md", "toml")[1]
 PRICED_TOWN = f"""{TOWN}{RULES}
 [DEMANDS]
 B 60 tariff ;homes; and shops

@@ -15,6 +15,7 @@ from hytran.solvers.hydraulics.iteration import HydraulicSolver
 from hytran.solvers.hydraulics.snapshot import SnapshotReader
 from hytran.solvers.hydraulics.system import HydraulicSystem
 from tests.benchmarks import bare_loop, towns
+from tests.benchmarks.gas_networks import pandapipes_network
 from tests.benchmarks.timing import HYTRAN, Ratio, SelfTimed, after, process, seconds, time_in_turn
 from tests.helpers.support import DECKS, GOLDEN, NETWORKS
 
@@ -125,14 +126,7 @@ def gas(folder):
     streets, path = towns.town(10_000), folder / "gas.toml"
     path.write_text(towns.as_network(streets, gas=True))
     case = hytran.load(path)
-    net = pandapipes.create_empty_network(fluid="air")
-    pandapipes.create_junctions(net, streets.node_count, 39.0, 288.15)
-    pandapipes.create_ext_grid(net, 0, 40 - 1.01325, 288.15)
-    pandapipes.create_sinks(net, range(1, streets.node_count), 5 * np.array(streets.demands))
-    starts, ends = np.transpose(streets.pairs)
-    pandapipes.create_pipes_from_parameters(
-        net, starts, ends, np.array(streets.lengths) / 1000, inner_diameter_mm=300, k_mm=0.1
-    )
+    net = pandapipes_network(streets)
     theirs = partial(pandapipes.pipeflow, net, iter=100, use_numba=True)
     ours = after(partial(hytran.load, path), hytran.Case.run)
     yield time_in_turn("gas, 10,000 nodes, solve / pandapipes with numba", ours, theirs, 0.07, 5)

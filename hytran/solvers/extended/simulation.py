@@ -7,6 +7,7 @@ from hytran.solvers.extended.history import History
 from hytran.solvers.extended.operated_network import NoStateError, OperatedNetwork
 from hytran.solvers.extended.plan import ExtendedPlan
 from hytran.solvers.extended.totals import Totals
+from hytran.solvers.transient.progress import report_time_reached
 from hytran.support.progress import report_progress
 
 
@@ -34,7 +35,7 @@ class ExtendedSimulation:
         try:
             self._solve()
             while self.time_s < duration_s:
-                report_progress(0.999 * self.time_s / duration_s)
+                report_time_reached(self.time_s, duration_s)
                 self._advance()
                 self._solve()
             self.totals.add(self.time_s, 0.0)

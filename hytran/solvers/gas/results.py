@@ -29,9 +29,9 @@ def result_of_simulation(simulation: GasSimulation) -> Result:
     run = Frame(*map(np.array, zip(*frames, strict=True))) if frames else _unknown_run(plan)
     of_nodes, of_links = _of_nodes(plan, run) | _of_vessels(plan, run, vessel_nodes), _of_links(plan, run)
     message, residuals = simulation.message, ""
-    if frames and not message and not _are_finite(run, of_nodes | of_links):
-        message = "the results are too large to hold; check the pressures and the sizes"
     if frames:
+        if not message and not _are_finite(run, of_nodes | of_links):
+            message = "the results are too large to compute with; check the pressures and the sizes"
         mass, energy = worst_imbalance(plan, run, vessel_nodes)
         residuals = f"mass {mass:.1e}, energy {energy:.1e}"
         if not message and not (mass <= MAX_IMBALANCE and energy <= MAX_IMBALANCE):

@@ -7,6 +7,7 @@ from hytran.solvers.gas.record import Record
 from hytran.solvers.gas.state_vector import StateVector
 from hytran.solvers.gas.stepper import Stepper
 from hytran.solvers.gas.system import SWITCHING_TOLERANCE, GasSystem
+from hytran.solvers.transient.progress import report_time_reached
 from hytran.support.errors import NoSolutionError
 from hytran.support.progress import report_progress
 
@@ -64,7 +65,7 @@ class GasSimulation:
             while self._result_times_s and self._result_times_s[-1] <= self._time_s * (1 + _SAME_TIME):
                 self.record.keep_frame(self._result_times_s.pop())
             self._stop_for(stepper.phase_fault or self._vanished_vessel())
-            report_progress(self._time_s / self.plan.duration_s)
+            report_time_reached(self._time_s, self.plan.duration_s)
             if any(valve.overshoot() > -SWITCHING_TOLERANCE for valve in pop_valves):
                 return
 

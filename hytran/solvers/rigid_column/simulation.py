@@ -1,7 +1,6 @@
 """A rigid-column run from its start to its end, and the choice of each time step."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
@@ -13,11 +12,12 @@ from hytran.solvers.rigid_column.stepper import Stepper
 from hytran.solvers.rigid_column.system import RigidColumnSystem
 from hytran.solvers.steady.solution import solve_steady
 from hytran.solvers.transient.plan import TransientPlan
-from hytran.solvers.transient.progress import progress_through
+from hytran.solvers.transient.progress import report_time_reached
 from hytran.solvers.transient.results import Frame
 from hytran.solvers.transient.schedule import Schedule
 from hytran.solvers.transient.start import network_as_solved
 from hytran.support.errors import NoSolutionError
+from hytran.support.progress import report_progress
 
 _SHORT_STEP_SHARE = 1e-3  # of the quickest ramp, the print interval or a second
 _MIN_STEP_SHARE = 1e-3  # of the short step
@@ -57,15 +57,16 @@ class RigidColumnSimulation:
     def run(self) -> None:
         """Step to the end, keeping a frame at each of the plan's times."""
         try:
-            with progress_through(self.plan.duration_s) as report_time:
-                self._start()
-                self._integrate(report_time)
+            self._start()
+            self._integrate()
         except NoSolutionError as error:
             time_s = self._stepper.time_s
             self.message = f"after {time_s:.6g} s, {error}" if self.frames else f"at the start, {error}"
             if self.frames and self.frames[-1].time_s < time_s:
                 self.system.set_time(time_s)
                 self.frames.append(self._frame())
+        finally:
+            report_progress(1.0)
 
     def _start(self) -> None:
         if self._steady is None:
@@ -82,7 +83,7 @@ class RigidColumnSimulation:
         self.record.update_extremes()
         self.frames.append(self._frame())
 
-    def _integrate(self, report_time: Callable[[float], None]) -> None:
+    def _integrate(self) -> None:
         stepper, check = self._stepper, FinalCheck(self.system.hydraulics)
         breakpoints_s = [math.inf, *reversed(self.schedule.breakpoints_s())]
         for result_s in self.plan.times_s[1:].tolist():
@@ -94,7 +95,7 @@ class RigidColumnSimulation:
                 is_recorded = self._step_toward(stop_s)
                 if self.steps - steps_before > _MAX_STEPS:
                     raise NoSolutionError("the flows change too fast to follow; try a shorter duration")
-                report_time(stepper.time_s)
+                report_time_reached(stepper.time_s, self.plan.duration_s)
             if not is_recorded:
                 self.record.update_extremes()  # no printed head may lie outside the extremes
             frame = self._frame()

@@ -19,7 +19,7 @@ cdef class ElasticPipes:
     cdef UnsteadyFriction _unsteady
     cdef Py_ssize_t[::1] _links, _starts, _ends, _first_point
     cdef double[::1] _impedance, _reach_share, _tangent_flow_range, _gas_content, _node_elevation_m
-    cdef double[::1] _forward_m, _backward_m, _resistance, _gas_m3, _other_gas_m3, _gas_acted_s, _head_m, _flow
+    cdef double[::1] _forward_m, _backward_m, _resistance, _gas_m3, _other_gas_m3, _last_gas_change_s, _head_m, _flow
     cdef double[::1] _tangent_flow, _tangent_resistance, _tangent_slope
     cdef double[::1] _at_start_m, _at_start_resistance, _at_end_m, _at_end_resistance
 
@@ -27,7 +27,7 @@ cdef class ElasticPipes:
     @cython.locals(elevation_m=double)
     cdef void _fill_with_gas(self) noexcept
     cdef void advance_interiors(self, double time_s, double[::1] admittance_m2_s, double[::1] inflow_m3_s) noexcept
-    @cython.locals(highest_m=double, lowest_m=double, may_have_grown=bint, before=Py_ssize_t, after=Py_ssize_t)
+    @cython.locals(highest_m=double, lowest_m=double, may_have_cavity=bint, before=Py_ssize_t, after=Py_ssize_t)
     cdef void _advance_interior(self, Py_ssize_t pipe, double time_s) noexcept
     @cython.locals(elevation_m=double, highest_m=double, lowest_m=double, pressure_m=double)
     cdef inline (double, double) _interior_pressure_range_m(self, Py_ssize_t pipe) noexcept

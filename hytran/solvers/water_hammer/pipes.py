@@ -70,7 +70,7 @@ class ElasticPipes:
             self._fill_with_gas()
         self._other_gas_m3: FloatView = np.array(self._gas_m3)
         self._gas_acts_below_m = self._vapour_head_m + ATMOSPHERE_M
-        self._gas_acted_s: FloatView = np.zeros(len(pipes.links))  # when it last did so, in each pipe
+        self._last_gas_change_s: FloatView = np.zeros(len(pipes.links))  # of any gas volume in each pipe
         self._unsteady = _unsteady_friction(plan, layout, grid) if plan.unsteady_friction else None
         self._start_steady()
 
@@ -117,7 +117,7 @@ class ElasticPipes:
                 self._advance_interior(pipe, time_s)
 
     def _advance_interior(self, pipe: int, time_s: float) -> None:
-        """The loops are short and have no branches, so that the compiler can take several points at a time."""
+        """Each stage has its own loop, since the compiler vectorises only those with no branch."""
         first, impedance = self._first_point[pipe], self._impedance[pipe]
         reaches = self._last_point(pipe) - first
         for place in range(1, reaches):
@@ -131,9 +131,9 @@ class ElasticPipes:
         for place in range(1, reaches):
             self._send(first + place, impedance, self._head_m[place], self._flow[place], self._flow[place])
         highest_m, lowest_m = self._interior_pressure_range_m(pipe)
-        # Gas that has grown acts at every second step, so most pipes' volumes need not be read.
-        may_have_grown = time_s < self._gas_acted_s[pipe] + 2.5 * self._time_step_s
-        if self._gas_content[pipe] > 0 and (lowest_m < self._gas_acts_below_m or may_have_grown):
+        # A cavity changes at every second step, so a pipe with no such change in the last two has none.
+        may_have_cavity = time_s < self._last_gas_change_s[pipe] + 2.5 * self._time_step_s
+        if self._gas_content[pipe] > 0 and (lowest_m < self._gas_acts_below_m or may_have_cavity):
             self._apply_gas(pipe, time_s)
             highest_m, lowest_m = self._interior_pressure_range_m(pipe)
         self.pressure_extremes.update(self._links[pipe], time_s, highest_m)
@@ -171,7 +171,7 @@ class ElasticPipes:
                 self._head_m[place] += gain_m
                 self._flow[place] = 0.5 * (inflow + outflow)
                 self._send(point, self._impedance[pipe], self._head_m[place], inflow, outflow)
-                self._gas_acted_s[pipe] = time_s
+                self._last_gas_change_s[pipe] = time_s
 
     def _expand_gas(
         self, pipe: int, point: int, time_s: float, pressure_m: float, upstream: float, downstream: float

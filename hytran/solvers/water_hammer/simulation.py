@@ -1,14 +1,13 @@
 """A water-hammer run, from its steady state to its last result."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
 from hytran.model.naming import node_names
 from hytran.solvers.hydraulics.snapshot import Snapshot
 from hytran.solvers.transient.link_operation import LinkOperation, open_resistances
-from hytran.solvers.transient.progress import progress_through
+from hytran.solvers.transient.progress import report_time_reached
 from hytran.solvers.transient.schedule import Schedule
 from hytran.solvers.water_hammer.cavity import CAVITY_MARGIN_M
 from hytran.solvers.water_hammer.equipment import Equipment
@@ -23,6 +22,7 @@ from hytran.solvers.water_hammer.stepper import Stepper
 from hytran.solvers.water_hammer.stroke_limits import StrokeLimit
 from hytran.support.arrays import Bools
 from hytran.support.errors import NoSolutionError, format_ids
+from hytran.support.progress import report_progress
 
 _ON_STEP = 1e-6  # of a step: a time this near to a step's is taken as that step's
 _POINT_STEPS_PER_PROGRESS = 2_000_000
@@ -63,33 +63,34 @@ class WaterHammerSimulation:
         """Step to the end, keeping a frame at each of the plan's times."""
         self.record.states.append(self.record.now(0.0, self._operation.speed, at_start=True))
         try:
-            with progress_through(self.plan.transient.duration_s) as report_time:
-                for time_s in self.plan.transient.times_s[1:].tolist():
-                    self._advance_to_result(time_s, report_time)
-                    self._check_demands_are_supplied()
+            for time_s in self.plan.transient.times_s[1:].tolist():
+                self._advance_to_result(time_s)
+                self._check_demands_are_supplied()
         except NoSolutionError as error:
             self.message = f"after {self.time_s:.6g} s, {error}"
+        finally:
+            report_progress(1.0)
 
-    def _advance_to_result(self, time_s: float, report_time: Callable[[float], None]) -> None:
+    def _advance_to_result(self, time_s: float) -> None:
         """A result between two steps is interpolated."""
         position = time_s / self.plan.time_step_s
         last_step = max(math.ceil(position - _ON_STEP), 1)
         is_on_step = abs(last_step - position) <= _ON_STEP
         if self.steps < last_step:
-            self._advance(last_step - 1, report_time)
+            self._advance(last_step - 1)
             if not is_on_step or self.plan.transient.times_s[1] < self.plan.time_step_s:
                 self._before = self.record.now(self.time_s, self._operation.speed, at_start=self.steps == 0)
-            self._advance(last_step, report_time)
+            self._advance(last_step)
         state = self.record.now(time_s, self._operation.speed)
         self.record.states.append(state if is_on_step else state.blended(self._before, last_step - position))
 
-    def _advance(self, last_step: int, report_time: Callable[[float], None]) -> None:
+    def _advance(self, last_step: int) -> None:
         progress_steps = _POINT_STEPS_PER_PROGRESS // (self.grid.point_count + _STEP_COST_IN_POINTS) + 1
         while self.steps < last_step:
             self._step((self.steps + 1) * self.plan.time_step_s)
             self.steps += 1
             if self.steps % progress_steps == 0:
-                report_time(self.time_s)
+                report_time_reached(self.time_s, self.plan.transient.duration_s)
 
     def _step(self, time_s: float) -> None:
         is_changing = self._apply_events(time_s)

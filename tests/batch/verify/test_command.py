@@ -12,6 +12,7 @@ import hytran
 from tests.batch.verify.support import printout_and_deck
 from tests.helpers import damage, old_machine
 from tests.helpers.support import DECKS, ROOT
+from tests.test_docs import blocks
 
 SMALL, SMALL_DECK = printout_and_deck("same-steps-1")
 WRONG = SMALL.replace("0.1723708E+02", "0.2823708E+02")
@@ -118,8 +119,6 @@ def test_the_sample_printout_is_what_its_banner_says():
 
 def test_the_example_in_the_docs(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    example = re.search(
-        r"```sh\n(.*?)```", (ROOT / "docs/reference/printouts.md").read_text("utf-8"), re.DOTALL
-    )[1]
+    example = blocks("docs/reference/printouts.md", "sh")[0]
     for line in example.splitlines():
         assert cli(*shlex.split(line, comments=True)[1:]).status == line.endswith("# exits 1"), line

@@ -11,6 +11,7 @@ import pytest
 import hytran
 from tests.helpers.extended_oracle import epanet_run
 from tests.helpers.support import DECKS, ROOT, final, run_text
+from tests.test_docs import blocks
 
 SAMPLE = DECKS / "extended/hill_town.inp"
 EXTENDED = {"analysis": "extended"}
@@ -31,9 +32,7 @@ DURATION 3
 
 def test_the_pages_examples(cli, monkeypatch):
     monkeypatch.chdir(ROOT)
-    lines = re.search(
-        r"```sh\n(.*?)```", (ROOT / "docs/analyses/water-quality.md").read_text("utf-8"), re.DOTALL
-    )[1]
+    lines = blocks("docs/analyses/water-quality.md", "sh")[0]
     chlorine, age, trace = (cli(*shlex.split(line, comments=True)[1:]) for line in lines.splitlines())
     assert [outcome.status for outcome in (chlorine, age, trace)] == [0, 0, 0]
     assert "quality (mg/L)" in chlorine.out

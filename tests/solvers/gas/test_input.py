@@ -1,6 +1,5 @@
 """A gas file's keys and settings, its report, and what is refused."""
 
-import re
 import subprocess
 import sys
 
@@ -13,6 +12,7 @@ from hytran.model.analysis_settings import GAS_STEADY_SETTINGS
 from tests.helpers.gas_networks import history, link, run
 from tests.helpers.support import DECKS, ROOT, run_text
 from tests.solvers.gas.test_vessels import blowdown
+from tests.test_docs import blocks
 
 SAMPLE = DECKS / "gas/reversal_event.toml"
 WALL = {"area_m2": 1, "heat_capacity_j_k": 1e4, "height": 1}
@@ -118,10 +118,7 @@ def test_values_that_have_no_effect_get_notes():
 
 
 def test_the_manuals_example(cli, write):
-    page = (ROOT / "docs/analyses/gas.md").read_text("utf-8")
-    deck, shown = (
-        re.search(rf"```{language}\n(.*?)```", page, re.DOTALL)[1] for language in ("toml", "text")
-    )
+    deck, shown = (blocks("docs/analyses/gas.md", language)[0] for language in ("toml", "text"))
     outcome = cli(write(deck, "bottle.toml"))
     assert outcome.status == 0
     assert shown in outcome.out
